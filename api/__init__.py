@@ -1,0 +1,1 @@
+"""Design cellular manufacturing systems, with a proved bound."""

@@ -1,0 +1,16 @@
+"""Compiles hot loops with numba, and keeps them on disk between runs."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile on first call. numba notices edits to the kernel's own file only, not to kernels that it calls."""
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))

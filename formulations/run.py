@@ -1,0 +1,145 @@
+"""The running account of one solve: the best checked design, the best bound, and when to stop."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from .contract import D, ShopModel
+
+OPTIMAL_GAP = 1e-6
+# Below this, two objective values differ by rounding alone, however near zero they are.
+ROUNDING = 1e-9
+
+
+class CertificateError(RuntimeError):
+    """A design or bound contradicts the model's own costing: a fault in cellwright, never in the shop."""
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    distance = abs(objective - bound)
+    if distance <= ROUNDING:
+        return 0.0
+    return distance / abs(objective) if objective else math.inf
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float = 60.0
+    gap: float = 0.0
+    evaluations: int | None = None
+    stagnation: float | None = None
+    """Seconds without a better design."""
+    target: float | None = None
+    """An objective value that is good enough."""
+
+
+class Run(Generic[D]):
+    """Searches offer it designs and provers bounds, all in the model's own sense. Safe across threads."""
+
+    def __init__(
+        self,
+        model: ShopModel[Any, D],
+        problem: Any,
+        limits: Limits | None = None,
+        *,
+        seed: int = 0,
+        solver: str = "highs",
+        threads: int = 1,
+    ) -> None:
+        self.model, self.problem, self.limits = model, problem, limits or Limits()
+        self.seed, self.solver, self.threads = seed, solver, threads
+        self._sign = -1.0 if model.maximize else 1.0
+        self.best: D | None = None
+        self.best_source = ""
+        self.objective = self._sign * math.inf
+        self.bound = -self._sign * math.inf
+        self.bound_source = ""
+        self.bounds: dict[str, float] = {}
+        self.evaluations = 0
+        self.notes: list[str] = []
+        self.on_change: Callable[[str, Any, str], None] = lambda kind, value, source: None
+        self.cancelled = False
+        self._improved_at = time.monotonic()
+        self._deadline = self._improved_at + self.limits.seconds
+        self._lock = threading.RLock()
+
+    def offer(self, design: D, source: str) -> bool:
+        """Keep a feasible design if it is the best so far. A design that breaks a rule is an error."""
+        objective = self.model.objective(self.problem, design)
+        with self._lock:
+            if self._sign * (objective - self.objective) >= -ROUNDING:
+                return False
+            if broken := self.model.violations(self.problem, design):
+                raise CertificateError(f"{source} gave a design that breaks a rule ({broken[0]})")
+            self.best, self.objective, self.best_source = design, objective, source
+            self._improved_at = time.monotonic()
+            self.on_change("design", design, source)
+            self._check_certificate()
+        return True
+
+    def certify(self, bound: float, source: str) -> None:
+        """Record a bound that holds for the whole model. An infinite one on the far side proves infeasibility."""
+        with self._lock:
+            if not self._sign * bound > self._sign * self.bounds.get(source, -self._sign * math.inf):
+                return
+            self.bounds[source] = bound = float(bound)
+            if self._sign * bound > self._sign * self.bound:
+                self.bound, self.bound_source = bound, source
+            self.on_change("bound", bound, source)
+            self._check_certificate()
+
+    def note(self, text: str) -> None:
+        """Tell the user something about how the run went."""
+        if text not in self.notes:
+            self.notes.append(text)
+            self.on_change("note", text, "")
+
+    def spend(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+
+    def extend(self, seconds: float) -> None:
+        """Give back time that does not count, such as compiling."""
+        self._deadline += seconds
+        self._improved_at += seconds
+
+    @property
+    def gap(self) -> float:
+        if self.best is None or not math.isfinite(self.bound):
+            return math.inf
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def infeasible(self) -> bool:
+        return self._sign * self.bound == math.inf
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def evaluations_left(self) -> float:
+        return math.inf if self.limits.evaluations is None else max(0, self.limits.evaluations - self.evaluations)
+
+    def settled(self) -> bool:
+        """Whether the answer is as good as was asked for."""
+        target = self.limits.target
+        on_target = target is not None and self._sign * (self.objective - target) <= ROUNDING * max(1, abs(target))
+        return self.infeasible or on_target or self.gap <= max(self.limits.gap, OPTIMAL_GAP)
+
+    def over(self) -> bool:
+        """Whether a prover should stop."""
+        return self.cancelled or self.settled() or self.seconds_left() == 0
+
+    def search_over(self) -> bool:
+        """Whether a search should stop."""
+        patience = self.limits.stagnation
+        stagnant = patience is not None and self.best is not None and time.monotonic() - self._improved_at > patience
+        return self.over() or stagnant or self.evaluations_left() == 0
+
+    def _check_certificate(self) -> None:
+        if self.best is not None and self._sign * (self.bound - self.objective) > 0 and self.gap > OPTIMAL_GAP:
+            raise CertificateError(
+                f"the bound {self.bound!r} from {self.bound_source} passes "
+                f"the checked design of {self.objective!r} from {self.best_source}"
+            )
