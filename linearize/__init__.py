@@ -1,0 +1,33 @@
+"""A small modelling language, and its exact rewrite into a mixed-integer linear program."""
+
+from .conditions import Condition, either, implies
+from .errors import ModelError
+from .expression import Expr, Var, total
+from .linearization import Linearization, linearize
+from .milp import Milp
+from .model import Model
+from .point import Point
+from .rectangles import Rectangle, apart, inside
+from .terms.ceiling import ceil
+from .terms.extremes import maximum, minimum
+
+__all__ = [
+    "Condition",
+    "Expr",
+    "Linearization",
+    "Milp",
+    "Model",
+    "ModelError",
+    "Point",
+    "Rectangle",
+    "Var",
+    "apart",
+    "ceil",
+    "either",
+    "implies",
+    "inside",
+    "linearize",
+    "maximum",
+    "minimum",
+    "total",
+]

@@ -1,0 +1,175 @@
+"""Expressions: a constant plus a weighted sum of terms, each a variable or a nonlinear function of expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING, NoReturn
+
+from .conditions import Comparison
+from .errors import ModelError
+from .terms.base import Term, Variable
+
+if TYPE_CHECKING:
+    ExprKey = tuple[tuple[tuple[int, float], ...], float]
+
+
+class TermTable:
+    """A model's terms. Each comes after its operands, so one pass in order evaluates them all."""
+
+    def __init__(self) -> None:
+        self.terms: list[Term] = []
+        self.variables: list[Var] = []
+        self._positions: dict[Hashable, int] = {}
+
+    def append(self, term: Term) -> Expr:
+        self.terms.append(term)
+        return self.at(len(self.terms) - 1)
+
+    def shared(self, key: Hashable, make: Callable[[], Term]) -> Expr:
+        """The one term with this key, so that equal subterms get one auxiliary."""
+        if key not in self._positions:
+            self._positions[key] = len(self.terms)
+            self.terms.append(make())
+        return self.at(self._positions[key])
+
+    def at(self, position: int) -> Expr:
+        return Expr(self, {position: 1.0}, 0.0)
+
+
+class Expr:
+    """Immutable. `weights` maps positions in the table to coefficients, none of them zero."""
+
+    __slots__ = ("constant", "table", "weights")
+    __array_ufunc__ = None  # Makes numpy's scalars hand arithmetic to us.
+    __hash__ = object.__hash__
+
+    def __init__(self, table: TermTable | None, weights: dict[int, float], constant: float) -> None:
+        self.table = table
+        self.weights = weights
+        self.constant = constant
+
+    def __add__(self, other: Expr | float) -> Expr:
+        if isinstance(other, Expr):
+            return total((self, other))
+        return Expr(self.table, self.weights, self.constant + _number(other))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Expr | float) -> Expr:
+        return self + (-other if isinstance(other, Expr) else -_number(other))
+
+    def __rsub__(self, other: float) -> Expr:
+        return -self + other
+
+    def __neg__(self) -> Expr:
+        return self * -1.0
+
+    def __mul__(self, other: Expr | float) -> Expr:
+        if isinstance(other, Expr):
+            from .terms.product import multiply
+
+            return multiply(self, other)
+        scale = _number(other)
+        if not scale:
+            return Expr(None, {}, 0.0)
+        return Expr(self.table, {at: weight * scale for at, weight in self.weights.items()}, self.constant * scale)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Expr:
+        if isinstance(divisor, Expr) or not divisor:
+            raise ModelError(f"({self}) / ({divisor}): divide by a constant other than zero.")
+        return self * (1.0 / divisor)
+
+    def __abs__(self) -> Expr:
+        from .terms.extremes import absolute
+
+        return absolute(self)
+
+    def __le__(self, other: Expr | float) -> Comparison:
+        return Comparison(self - other)
+
+    def __ge__(self, other: Expr | float) -> Comparison:
+        return Comparison(-self + other)
+
+    def __eq__(self, other: Expr | float) -> Comparison:  # type: ignore[override]
+        return Comparison(self - other, equality=True)
+
+    def _strict(self, other: object) -> NoReturn:
+        raise ModelError(f"{self}: <, > and != have no linear form. Use <=, >= and either(); maximum() for max().")
+
+    __lt__ = __gt__ = __ne__ = _strict
+
+    def key(self) -> ExprKey:
+        return tuple(sorted(self.weights.items())), self.constant
+
+    def lone_term(self) -> int | None:
+        """The position of the term that this expression is a multiple of, if there is one."""
+        return next(iter(self.weights)) if len(self.weights) == 1 and not self.constant else None
+
+    def __repr__(self) -> str:
+        if self.table is None or not self.weights:
+            return f"{self.constant:g}"
+        shown = [
+            {1.0: "", -1.0: "-"}.get(weight, f"{weight:g}*") + str(self.table.terms[at])
+            for at, weight in list(self.weights.items())[:4]
+        ]
+        shown += ["..."] * (len(self.weights) > 4) + [f"{self.constant:g}"] * bool(self.constant)
+        return " + ".join(shown).replace("+ -", "- ")
+
+
+class Var(Expr):
+    """A declared variable. `column` is its place in the MILP, where declared variables come first."""
+
+    __slots__ = ("column", "position", "term")
+
+    def __init__(self, table: TermTable, term: Variable) -> None:
+        self.position, self.column, self.term = len(table.terms), len(table.variables), term
+        super().__init__(table, {self.position: 1.0}, 0.0)
+        table.terms.append(term)
+        table.variables.append(self)
+
+
+def total(summands: Iterable[Expr | float]) -> Expr:
+    """The sum, in time linear in its length, where Python's `sum` would take quadratic time."""
+    table = None
+    weights: dict[int, float] = {}
+    constant = 0.0
+    for summand in summands:
+        if not isinstance(summand, Expr):
+            constant += _number(summand)
+            continue
+        constant += summand.constant
+        if summand.table is not table:
+            table = _one_table(table, summand.table)
+        for at, weight in summand.weights.items():
+            weights[at] = weights[at] + weight if at in weights else weight
+    if 0.0 in weights.values():
+        weights = {at: weight for at, weight in weights.items() if weight}
+    return Expr(table, weights, constant)
+
+
+def as_expr(value: Expr | float) -> Expr:
+    return value if isinstance(value, Expr) else Expr(None, {}, _number(value))
+
+
+def table_of(expressions: Iterable[Expr]) -> TermTable | None:
+    """The table that the expressions share, or None if all are constant."""
+    table = None
+    for expression in expressions:
+        if expression.weights:
+            table = _one_table(table, expression.table)
+    return table
+
+
+def _one_table(first: TermTable | None, second: TermTable | None) -> TermTable | None:
+    if first is not None and second is not None and first is not second:
+        raise ModelError("An expression mixes the variables of two models.")
+    return first or second
+
+
+def _number(value: float) -> float:
+    try:
+        return value.__float__()
+    except (AttributeError, TypeError):
+        raise ModelError(f"Expected a number or an expression, not {value!r}.") from None

@@ -1,0 +1,98 @@
+"""From a model to its MILP, and between their points."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .box import Box
+from .conditions import Comparison
+from .explanation import Explanation
+from .expression import Expr, TermTable, Var
+from .milp import Floats, Milp
+from .model import Model
+from .point import Point
+from .propagation import tighten
+from .rewriter import Place, Rewriter
+
+
+@dataclass(frozen=True, eq=False)
+class Linearization:
+    model: Model
+    milp: Milp
+    _positions: list[int]
+    _explanations: list[Explanation]
+    _variable_count: int
+
+    def lift(self, point: Point | Mapping[Var, float]) -> Floats:
+        """Values for every column. They are feasible, at the same cost, if the point is feasible in the model."""
+        if not isinstance(point, Point):
+            point = self.model.point(point)
+        return np.array(point.term_values(max(self._positions, default=-1) + 1), dtype=float)[self._positions]
+
+    def point(self, values: Floats) -> Point:
+        """The model's variables in a solver's answer, with the integers rounded."""
+        cleaned = np.clip(np.where(self.milp.integer, np.round(values), values), self.milp.low, self.milp.high)
+        return Point(self.model.table, cleaned[: self._variable_count].tolist())
+
+    def explain(self) -> list[Explanation]:
+        return self._explanations
+
+
+def linearize(model: Model, cutoff: float | None = None) -> Linearization:
+    """The exact linear form. With the `cutoff` of a known solution, points that are worse may be lost."""
+    out = Rewriter(_bounds_of(model, cutoff))
+    explanations = []
+    for family, members in model.families.items():
+        explanations.append(Explanation(family, len(members)))
+        for key, condition in members:
+            out.enter(Place(explanations[-1], key))
+            out.require(condition)
+    for name, term in model.terms.items():
+        explanations.append(Explanation(f"objective: {name}", 0))
+        out.enter(Place(explanations[-1], None))
+        out.push_down(-term if model.maximizing else term)
+    out.finish()
+    positions = [variable.position for variable in model.variables] + sorted(out.auxiliaries)
+    milp = _assemble(model.table, out, positions, model.objective, model.maximizing)
+    return Linearization(model, milp, positions, explanations, len(model.variables))
+
+
+def _bounds_of(model: Model, cutoff: float | None) -> Box:
+    conditions = [condition for members in model.families.values() for _, condition in members]
+    linear = len(model.table.terms) == len(model.variables) and all(type(one) is Comparison for one in conditions)
+    if linear and cutoff is None:
+        return Box(model.table)
+    comparisons = [
+        one for condition in conditions for one in condition.comparisons() if one.excess.table is model.table
+    ]
+    box = Box(model.table, comparisons)
+    if cutoff is not None:
+        objective, margin = model.objective, 1e-6 * max(1.0, abs(cutoff))
+        comparisons.append(objective >= cutoff - margin if model.maximizing else objective <= cutoff + margin)
+    tighten(box, comparisons)
+    return box
+
+
+def _assemble(table: TermTable, out: Rewriter, positions: list[int], objective: Expr, maximize: bool) -> Milp:
+    column_of = np.zeros(len(table.terms), dtype=np.int32)
+    column_of[positions] = np.arange(len(positions))
+    cost = np.zeros(len(positions))
+    cost[column_of[list(objective.weights)]] = list(objective.weights.values())
+    low, high = np.array(out.box.ranges(len(table.terms)), dtype=float).reshape(-1, 2)[positions].T.copy()
+    rows = out.rows
+    return Milp(
+        cost=cost,
+        offset=objective.constant,
+        low=low,
+        high=high,
+        integer=np.array([table.terms[at].integer for at in positions], dtype=bool),
+        starts=np.array(rows.starts, dtype=np.int32),
+        columns=column_of[np.array(rows.positions, dtype=np.intp)],
+        weights=np.array(rows.weights, dtype=float),
+        row_low=np.array(rows.lows, dtype=float),
+        row_high=np.array(rows.highs, dtype=float),
+        maximize=maximize,
+    )

@@ -1,0 +1,50 @@
+"""Values for a model's variables, from which every expression follows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .conditions import Condition
+from .errors import ModelError
+from .expression import Expr, TermTable, Var
+from .terms.base import Variable
+
+
+class Point:
+    def __init__(self, table: TermTable, variable_values: Sequence[float]) -> None:
+        self._table = table
+        self._variable_values = variable_values
+        self._values: list[float] = []
+        self._variables_seen = 0
+        self._best_options: dict[int, int] = {}
+
+    def __getitem__(self, expression: Expr | float) -> float:
+        if isinstance(expression, Var) and expression.table is self._table:
+            return self._variable_values[expression.column]
+        if not isinstance(expression, Expr):
+            return float(expression)
+        if not expression.weights:
+            return expression.constant
+        if expression.table is not self._table:
+            raise ModelError(f"{expression} belongs to another model than this point.")
+        values = self.term_values(max(expression.weights) + 1)
+        return expression.constant + sum(weight * values[at] for at, weight in expression.weights.items())
+
+    def whole(self, expression: Expr | float) -> int:
+        return round(self[expression])
+
+    def term_values(self, count: int) -> list[float]:
+        """The values of at least the table's first `count` terms."""
+        for term in self._table.terms[len(self._values) : count]:
+            if isinstance(term, Variable):
+                self._values.append(self._variable_values[self._variables_seen])
+                self._variables_seen += 1
+            else:
+                self._values.append(term.value(self))
+        return self._values
+
+    def best_option(self, options: list[Condition]) -> int:
+        if id(options) not in self._best_options:
+            misses = [option.violation(self) for option in options]
+            self._best_options[id(options)] = misses.index(min(misses))
+        return self._best_options[id(options)]

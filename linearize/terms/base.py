@@ -1,0 +1,63 @@
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..box import Box
+    from ..expression import Expr
+    from ..point import Point
+    from ..rewriter import Rewriter
+
+# The two sides of a rewrite. Rows for a side make `side * auxiliary >= side * value` hold.
+AT_LEAST, AT_MOST = 1, -1
+
+
+class Term:
+    """Something that gets one column of the MILP."""
+
+    __slots__ = ()
+    kind = ""
+    integer = False
+    """Whether the column has to be declared integer."""
+
+    def value(self, point: Point) -> float:
+        raise NotImplementedError
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        raise NotImplementedError
+
+    def denominator(self, box: Box) -> int | None:
+        """A number whose multiple of this term is always whole, if there is one."""
+        return 1 if self.integer else None
+
+    def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
+        """Emit rows that keep the auxiliary on one side of the term's value, and allow that value itself."""
+
+
+class Variable(Term):
+    __slots__ = ("high", "integer", "key", "low", "name")
+
+    def __init__(self, name: str, key: Hashable, low: float, high: float, integer: bool) -> None:
+        self.name, self.key, self.low, self.high, self.integer = name, key, low, high, integer
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        return self.low, self.high
+
+    def __str__(self) -> str:
+        return indexed(self.name, self.key)
+
+
+class Switch(Term):
+    """A binary that a rewrite brings in. The solver chooses it freely; `value` only serves to lift a start."""
+
+    integer = True
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        return 0.0, 1.0
+
+
+def indexed(name: str, key: Hashable) -> str:
+    if key is None:
+        return name
+    return f"{name}[{', '.join(map(str, key)) if isinstance(key, tuple) else key}]"

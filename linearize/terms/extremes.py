@@ -1,0 +1,88 @@
+"""Maximum, minimum and absolute value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ..conditions import either
+from ..errors import ModelError
+from ..expression import Expr, as_expr, table_of
+from .base import AT_LEAST, Term
+
+if TYPE_CHECKING:
+    from ..box import Box
+    from ..point import Point
+    from ..rewriter import Rewriter
+
+
+class Maximum(Term):
+    kind = "maximum or minimum"
+
+    def __init__(self, operands: list[Expr]) -> None:
+        self.operands = operands
+
+    def value(self, point: Point) -> float:
+        return max(point[operand] for operand in self.operands)
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        lows, highs = zip(*map(box.interval, self.operands), strict=True)
+        return max(lows), max(highs)
+
+    def denominator(self, box: Box) -> int | None:
+        return math.lcm(*(box.denominator(operand) or 0 for operand in self.operands)) or None
+
+    def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
+        leader = max(self.operands, key=lambda operand: out.box.interval(operand)[0])
+        floor = out.box.interval(leader)[0]
+        contenders = [op for op in self.operands if op is leader or out.box.interval(op)[1] > floor]
+        if side == AT_LEAST:
+            for operand in contenders:
+                out.require(auxiliary >= operand)
+        else:
+            out.require(either(*(auxiliary <= operand for operand in contenders)))
+
+    def __str__(self) -> str:
+        return f"maximum({', '.join(map(str, self.operands[:4]))}{', ...' * (len(self.operands) > 4)})"
+
+
+class Absolute(Maximum):
+    kind = "absolute value"
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        low, high = super().bounds(box)
+        return max(low, 0.0), high
+
+    def __str__(self) -> str:
+        return f"abs({self.operands[0]})"
+
+
+def absolute(operand: Expr) -> Expr:
+    if operand.table is None or not operand.weights:
+        return as_expr(abs(operand.constant))
+    if operand.weights[min(operand.weights)] < 0:
+        operand = -operand
+    return operand.table.shared(("abs", operand.key()), lambda: Absolute([operand, -operand]))
+
+
+def maximum(*operands: Expr | float | Iterable[Expr | float]) -> Expr:
+    """The largest of the arguments, or of one iterable."""
+    distinct = {operand.key(): operand for operand in _flatten(operands)}
+    expressions = list(distinct.values())
+    table = table_of(expressions)
+    if table is None or len(expressions) == 1:
+        return max(expressions, key=lambda operand: operand.constant)
+    return table.shared(("max", frozenset(distinct)), lambda: Maximum(expressions))
+
+
+def minimum(*operands: Expr | float | Iterable[Expr | float]) -> Expr:
+    """The smallest of the arguments, or of one iterable."""
+    return -maximum(-operand for operand in _flatten(operands))
+
+
+def _flatten(operands: Iterable[Expr | float | Iterable[Expr | float]]) -> list[Expr]:
+    flat = [as_expr(one) for given in operands for one in (given if isinstance(given, Iterable) else [given])]
+    if not flat:
+        raise ModelError("maximum() and minimum() need at least one operand.")
+    return flat

@@ -1,0 +1,161 @@
+"""Products in which all factors but one take finitely many values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..expression import Expr, TermTable, as_expr, table_of, total
+from .base import AT_LEAST, Switch, Term, Variable
+
+if TYPE_CHECKING:
+    from ..box import Box
+    from ..point import Point
+    from ..rewriter import Rewriter
+
+
+class Product(Term):
+    kind = "product"
+
+    def __init__(self, factors: Sequence[Expr]) -> None:
+        self.factors = factors
+
+    def value(self, point: Point) -> float:
+        return math.prod(point[factor] for factor in self.factors)
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        low = high = 1.0
+        for factor in self.factors:
+            corners = [a * b if a and b else 0.0 for a in (low, high) for b in box.interval(factor)]
+            low, high = min(corners), max(corners)
+        return low, high
+
+    def denominator(self, box: Box) -> int | None:
+        return math.prod(box.denominator(factor) or 0 for factor in self.factors) or None
+
+    def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
+        gates = [factor for factor in self.factors if out.box.is_binary(factor)]
+        others = [factor for factor in self.factors if not out.box.is_binary(factor)]
+        if gates and others:
+            out.gates.add(auxiliary, side, product_of(gates), product_of(others))
+        elif len(gates) == 2:
+            out.gates.add(auxiliary, side, gates[0], gates[1], commutes=True)
+        elif not gates:
+            self._rewrite_integer_product(auxiliary, side, out)
+        elif side == AT_LEAST:
+            out.require(auxiliary >= total(gates) - (len(gates) - 1))
+        else:
+            for gate in gates:
+                out.require(auxiliary <= gate)
+
+    def _rewrite_integer_product(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
+        """Turn one factor into a sum of binaries, each of which then gates the rest."""
+        box = out.box
+        choice = min(self.factors, key=lambda factor: _expansion_size(factor, box))
+        at = next(at for at, factor in enumerate(self.factors) if factor is choice)
+        rest = product_of([*self.factors[:at], *self.factors[at + 1 :]])
+        low, high = box.interval(choice)
+        if low == high:
+            out.require(side * (auxiliary - low * rest) >= 0)
+            return
+        if not _is_discrete(choice, box):
+            raise out.refusal(f"{self} multiplies continuous by continuous. Make all factors but one integer.")
+        out.finite(choice, -1), out.finite(choice, 1)
+        expanded = choice if _distributes(choice, box) else _in_binary(choice, out)
+        parts = (weight * product_of([box.table.at(at), rest]) for at, weight in expanded.weights.items())
+        out.require(side * (auxiliary - expanded.constant * rest - total(parts)) >= 0)
+        # McCormick's envelope adds nothing for whole values, but the bits alone relax far more loosely.
+        for corner, rest_corner in zip((low, high), box.interval(side * rest), strict=True):
+            if math.isfinite(rest_corner):
+                out.require(side * auxiliary >= corner * side * rest + rest_corner * (choice - corner))
+
+    def __str__(self) -> str:
+        return " * ".join(f"({factor})" if factor.lone_term() is None else str(factor) for factor in self.factors)
+
+
+class Bit(Switch):
+    kind = "binary expansion"
+
+    def __init__(self, number: Expr, place: int) -> None:
+        self.number, self.place = number, place
+
+    def value(self, point: Point) -> float:
+        return float(point.whole(self.number) >> self.place & 1)
+
+    def __str__(self) -> str:
+        return f"bit {self.place} of ({self.number})"
+
+
+def multiply(left: Expr, right: Expr) -> Expr:
+    """One flat product, so that `a * b * x` and `x * b * a` are the same term."""
+    table = table_of((left, right))
+    if table is None or not right.weights:
+        return left * right.constant
+    if not left.weights:
+        return right * left.constant
+    scale = 1.0
+    factors: list[Expr] = []
+    binaries: set[int] = set()
+    for operand in (left, right):
+        weight, parts = _factors(operand, table)
+        scale *= weight
+        for part in parts:
+            at = part.lone_term()
+            if at is not None and _is_declared_binary(table.terms[at]):
+                if at in binaries:
+                    continue
+                binaries.add(at)
+            factors.append(part)
+    return scale * product_of(factors)
+
+
+def product_of(factors: Sequence[Expr]) -> Expr:
+    """The product of the factors as they are given, not flattened."""
+    table = table_of(factors)
+    if table is None or len(factors) == 1:
+        return factors[0] if len(factors) == 1 else as_expr(math.prod(factor.constant for factor in factors))
+    return table.shared(("product", *sorted(factor.key() for factor in factors)), lambda: Product(factors))
+
+
+def _factors(operand: Expr, table: TermTable) -> tuple[float, Sequence[Expr]]:
+    at = operand.lone_term()
+    if at is None:
+        return 1.0, [operand]
+    term = table.terms[at]
+    return operand.weights[at], term.factors if isinstance(term, Product) else [table.at(at)]
+
+
+def _is_declared_binary(term: Term) -> bool:
+    return isinstance(term, Variable) and term.integer and term.low >= 0 and term.high <= 1
+
+
+def _is_discrete(factor: Expr, box: Box) -> bool:
+    return all(box.denominator(box.table.at(at)) for at in factor.weights)
+
+
+def _expansion_size(factor: Expr, box: Box) -> tuple[bool, float]:
+    low, high = box.interval(factor)
+    return low != high and not _is_discrete(factor, box), (high - low) * (box.denominator(factor) or 1)
+
+
+def _distributes(factor: Expr, box: Box) -> bool:
+    """Whether to multiply out: a sum of binaries needs no new ones, and fractional weights would need too many."""
+    if all(box.is_binary(box.table.at(at)) for at in factor.weights):
+        return True
+    return box.denominator(factor) != 1 and (factor.lone_term() is None or 1.0 not in factor.weights.values())
+
+
+def _in_binary(factor: Expr, out: Rewriter) -> Expr:
+    steps = out.box.denominator(factor) or 1
+    low, high = (round(steps * end) for end in out.box.interval(factor))
+    number = steps * factor - low
+    key = number.key()
+    bits = [
+        out.box.table.shared(("bit", key, place), lambda place=place: Bit(number, place))  # type: ignore[misc]
+        for place in range((high - low).bit_length())
+    ]
+    written = total(2**place * bit for place, bit in enumerate(bits))
+    if out.first_time(("bits", key)):
+        out.require(number == written)
+    return (written + low) / steps
