@@ -1,0 +1,22 @@
+"""One contract over HiGHS, SCIP and PuLP. A solver's library is imported only when it is used."""
+
+from .contract import SOLVERS, Options, Outcome, SolverError, Watch
+from .files import write_milp
+from .master_lp import LpSolution, MasterLp
+from .solving import polish, solve_milp, solve_model, solve_nonlinear, to_pulp
+
+__all__ = [
+    "SOLVERS",
+    "LpSolution",
+    "MasterLp",
+    "Options",
+    "Outcome",
+    "SolverError",
+    "Watch",
+    "polish",
+    "solve_milp",
+    "solve_model",
+    "solve_nonlinear",
+    "to_pulp",
+    "write_milp",
+]

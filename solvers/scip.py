@@ -1,0 +1,116 @@
+"""SCIP, through PySCIPOpt."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
+
+from ..linearize import Milp
+from ..linearize.milp import Floats
+from .contract import Answer, Options, SolverError, Watch
+
+
+def new_scip(options: Options) -> Any:
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.setParam("limits/time", min(options.seconds, 1e20))
+    scip.setParam("limits/gap", options.gap)
+    scip.setParam("limits/totalnodes", -1 if options.nodes is None else options.nodes)
+    scip.setParam("randomization/randomseedshift", options.seed % 2**30)
+    scip.setParam("misc/catchctrlc", False)
+    return scip
+
+
+def add_variable(scip: Any, low: float, high: float, integer: bool, cost: float = 0.0) -> Any:
+    kind = "C" if not integer else "B" if low >= 0 and high <= 1 else "I"
+    return scip.addVar(vtype=kind, lb=_finite(low), ub=_finite(high), obj=cost)
+
+
+def answer_of(scip: Any, variables: Sequence[Any]) -> Answer:
+    status = scip.getStatus()
+    if status == "infeasible":
+        return Answer(None, math.inf)
+    if status in ("unbounded", "inforunbd"):
+        raise SolverError(f"SCIP stopped without an answer: {status}.")
+    bound = scip.getDualbound()
+    values = _best_values(scip, variables) if scip.getNSols() else None
+    return Answer(values, bound if abs(bound) < 1e20 else -math.inf)
+
+
+def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None) -> Answer:
+    scip = new_scip(options)
+    domains = zip(milp.low.tolist(), milp.high.tolist(), milp.integer.tolist(), milp.cost.tolist(), strict=True)
+    variables = [add_variable(scip, *domain) for domain in domains]
+    scip.addObjoffset(milp.offset)
+    monomials = [pyscipopt.scip.Term(variable) for variable in variables]
+    members, weights = [monomials[column] for column in milp.columns.tolist()], milp.weights.tolist()
+    for (first, end), low, high in zip(pairwise(milp.starts.tolist()), milp.row_low, milp.row_high, strict=True):
+        if math.isfinite(low) or math.isfinite(high):
+            row = pyscipopt.Expr(dict(zip(members[first:end], weights[first:end], strict=True)))
+            scip.addCons(pyscipopt.ExprCons(row, _finite(low), _finite(high)))
+    if options.cutoff is not None:
+        scip.setObjlimit(options.cutoff)
+    if start is not None:
+        scip.addSol(_solution(scip, variables, start))
+    failures = _subscribe(scip, variables, watch) if watch else []
+    scip.optimizeNogil()
+    if failures:
+        raise failures[0]
+    return answer_of(scip, variables)
+
+
+def _subscribe(scip: Any, variables: Sequence[Any], watch: Watch) -> list[BaseException]:
+    """Returns the list that will hold any exception, which SCIP would otherwise print and swallow."""
+    failures: list[BaseException] = []
+
+    def guarded(action: Callable[[], object]) -> None:
+        try:
+            action()
+            stop = watch.should_stop()
+        except BaseException as error:
+            failures.append(error)
+            stop = True
+        # Interrupting is refused in some of SCIP's stages; a spent time limit works in all.
+        if stop:
+            scip.setParam("limits/time", 0.0)
+
+    def report(event: Any) -> None:
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+            watch.on_solution(_best_values(scip, variables))
+        elif abs(bound := scip.getDualbound()) < 1e20:
+            watch.on_bound(bound)
+
+    def inject() -> None:
+        if (values := watch.better_solution()) is not None:
+            scip.trySol(_solution(scip, variables, values), printreason=False)
+
+    class Injector(pyscipopt.Heur):  # type: ignore[misc]
+        def heurexec(self, heurtiming: int, nodeinfeasible: bool) -> dict[str, int]:
+            guarded(inject)
+            return {"result": SCIP_RESULT.DIDNOTFIND}
+
+    events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
+    scip.attachEventHandlerCallback(lambda _, event: guarded(lambda: report(event)), events)
+    timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
+    scip.includeHeur(Injector(), "injector", "solutions from outside", "X", timingmask=timing)
+    return failures
+
+
+def _solution(scip: Any, variables: Sequence[Any], values: Floats) -> Any:
+    solution = scip.createOrigSol()
+    for variable, value in zip(variables, values.tolist(), strict=True):
+        scip.setSolVal(solution, variable, value)
+    return solution
+
+
+def _best_values(scip: Any, variables: Sequence[Any]) -> Floats:
+    best = scip.getBestSol()
+    return np.array([best[variable] for variable in variables], dtype=float)
+
+
+def _finite(limit: float) -> float | None:
+    return float(limit) if math.isfinite(limit) else None

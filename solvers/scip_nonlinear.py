@@ -1,0 +1,99 @@
+"""The model as written, in SCIP's own nonlinear and indicator constraints. No big-M of ours is involved."""
+
+import math
+from functools import reduce
+from typing import Any
+
+import pyscipopt
+
+from ..linearize import Condition, Expr, Model, Point
+from ..linearize.box import Box
+from ..linearize.conditions import AllOf, Comparison, Either, Implication
+from ..linearize.terms.base import Term
+from ..linearize.terms.ceiling import Ceiling
+from ..linearize.terms.extremes import Absolute, Maximum
+from ..linearize.terms.product import Product
+from .contract import Options
+from .scip import add_variable, answer_of, new_scip
+
+
+def solve(model: Model, options: Options) -> tuple[Point | None, float]:
+    """The best point, and a bound on the objective as a minimization."""
+    translation = _Translation(model, options)
+    for members in model.families.values():
+        for _, condition in members:
+            translation.require(condition, None)
+    scip = translation.scip
+    scip.setObjective(translation.linear(-model.objective if model.maximizing else model.objective))
+    scip.optimizeNogil()
+    answer = answer_of(scip, [translation.variables[variable.position] for variable in model.variables])
+    if answer.values is None:
+        return None, answer.bound
+    values = zip(model.variables, answer.values.tolist(), strict=True)
+    return model.point({var: round(value) if var.term.integer else value for var, value in values}), answer.bound
+
+
+class _Translation:
+    """Each term is a SCIP variable, tied to its operands by a nonlinear equation."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self.scip = new_scip(options)
+        # The check is on the model, not on SCIP's handling of symmetry in nonlinear constraints.
+        self.scip.setParam("misc/usesymmetry", 0)
+        self._table = model.table
+        self._box = Box(model.table)
+        self.variables = {
+            variable.position: add_variable(self.scip, variable.term.low, variable.term.high, variable.term.integer)
+            for variable in model.variables
+        }
+
+    def linear(self, expression: Expr) -> Any:
+        for at in expression.weights:
+            if at not in self.variables:
+                self.variables[at] = self._define(self._table.terms[at])
+        parts = (weight * self.variables[at] for at, weight in expression.weights.items())
+        return pyscipopt.quicksum(parts) + expression.constant
+
+    def require(self, condition: Condition, active: Any) -> None:
+        """`active` is the binary under which the condition holds, or None for always."""
+        scip = self.scip
+        if isinstance(condition, Comparison):
+            for excess in (condition.excess, -condition.excess)[: 1 + condition.equality]:
+                self._at_most_zero(self.linear(excess), active)
+        elif isinstance(condition, AllOf):
+            for part in condition.parts:
+                self.require(part, active)
+        elif isinstance(condition, Either):
+            chosen = [scip.addVar(vtype="B") for _ in condition.options]
+            scip.addCons(pyscipopt.quicksum(chosen) >= (1 if active is None else active))
+            for option, switch in zip(condition.options, chosen, strict=True):
+                self.require(option, switch)
+        elif isinstance(condition, Implication):
+            switch = scip.addVar(vtype="B")
+            scip.addCons(switch >= self.linear(condition.premise) - (0 if active is None else 1 - active))
+            self.require(condition.conclusion, switch)
+
+    def _at_most_zero(self, excess: Any, active: Any) -> None:
+        if active is None:
+            self.scip.addCons(excess <= 0)
+        else:
+            self.scip.addConsIndicator(excess <= 0, active)
+
+    def _define(self, term: Term) -> Any:
+        if isinstance(term, Product):
+            return reduce(lambda a, b: self._equal_to(a * b), map(self.linear, term.factors))
+        if isinstance(term, Absolute):
+            return self._equal_to(abs(self.linear(term.operands[0])))
+        if isinstance(term, Maximum):
+            return reduce(lambda a, b: self._equal_to((a + b + abs(a - b)) / 2), map(self.linear, term.operands))
+        assert isinstance(term, Ceiling)
+        whole = add_variable(self.scip, -math.inf, math.inf, integer=True)
+        excess = whole - self.linear(term.operand)
+        self.scip.addCons(excess >= 0)
+        self.scip.addCons(excess <= 1 - 1 / (self._box.denominator(term.operand) or math.inf))
+        return whole
+
+    def _equal_to(self, formula: Any) -> Any:
+        variable = self.scip.addVar(lb=None)
+        self.scip.addCons(variable == formula)
+        return variable
