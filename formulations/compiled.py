@@ -14,3 +14,9 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def step(function: F) -> F:
+    """A kernel's helper that allocates nothing and returns no array, and so is spared reference counting."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(F, numba.njit(error_model="numpy", **options)(function))

@@ -61,9 +61,8 @@ class Absolute(Maximum):
 def absolute(operand: Expr) -> Expr:
     if operand.table is None or not operand.weights:
         return as_expr(abs(operand.constant))
-    if operand.weights[min(operand.weights)] < 0:
-        operand = -operand
-    return operand.table.shared(("abs", operand.key()), lambda: Absolute([operand, -operand]))
+    upright = operand if operand.weights[min(operand.weights)] > 0 else -operand
+    return operand.table.shared(("abs", upright.key()), lambda: Absolute([upright, -upright]))
 
 
 def maximum(*operands: Expr | float | Iterable[Expr | float]) -> Expr:
