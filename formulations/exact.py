@@ -21,6 +21,15 @@ def too_large(nonzeros: float, seconds: float = math.inf) -> bool:
     return nonzeros > min(LARGEST_MILP, NONZEROS_A_SECOND * max(seconds, 5.0))
 
 
+def fits(run: Run[Any], name: str) -> bool:
+    """Whether the run can afford the named formulation. If not, the user is told."""
+    nonzeros = run.model.nonzeros(run.problem, name)
+    if too_large(nonzeros, run.seconds_left()):
+        run.note(f"The {name} MILP, of about {nonzeros:,.0f} nonzeros, is too large for this run and was not built.")
+        return False
+    return True
+
+
 def solver_options(run: Run[Any], seconds: float | None = None, **more: Any) -> Options:
     """The run's solver and seed, within the time that it has left."""
     seconds = min(run.seconds_left(), math.inf if seconds is None else seconds)
@@ -31,11 +40,7 @@ def solver_options(run: Run[Any], seconds: float | None = None, **more: Any) -> 
 
 def solve_formulation(run: Run[D], name: str, seconds: float | None = None) -> None:
     """Solve a whole formulation from the run's best design, trading designs with the run as it goes."""
-    nonzeros = run.model.nonzeros(run.problem, name)
-    if run.over():
-        return
-    if too_large(nonzeros, run.seconds_left()):
-        run.note(f"The {name} MILP, of about {nonzeros:,.0f} nonzeros, is too large for this run and was not built.")
+    if run.over() or not fits(run, name):
         return
     formulation = run.model.formulations[name](run.problem)
     linear = linearize(formulation.model, None if run.best is None else run.objective)

@@ -12,6 +12,8 @@ from .contract import D, ShopModel
 OPTIMAL_GAP = 1e-6
 # Below this, two objective values differ by rounding alone, however near zero they are.
 ROUNDING = 1e-9
+# Starting up can use all of a short time limit, so a run that has no design yet may search this much longer.
+OVERTIME = 1.2
 
 
 class CertificateError(RuntimeError):
@@ -34,6 +36,8 @@ class Limits:
     """Seconds without a better design."""
     target: float | None = None
     """An objective value that is good enough."""
+    reserved: float = 0.0
+    """The last seconds, which a search leaves to the prover."""
 
 
 class Run(Generic[D]):
@@ -118,6 +122,9 @@ class Run(Generic[D]):
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 
+    def overdue(self, by: float) -> bool:
+        return time.monotonic() > self._deadline + by
+
     def evaluations_left(self) -> float:
         return math.inf if self.limits.evaluations is None else max(0, self.limits.evaluations - self.evaluations)
 
@@ -131,11 +138,17 @@ class Run(Generic[D]):
         """Whether a prover should stop."""
         return self.cancelled or self.settled() or self.seconds_left() == 0
 
+    def seconds_stagnant(self) -> float:
+        return time.monotonic() - self._improved_at
+
     def search_over(self) -> bool:
         """Whether a search should stop."""
-        patience = self.limits.stagnation
-        stagnant = patience is not None and self.best is not None and time.monotonic() - self._improved_at > patience
-        return self.over() or stagnant or self.evaluations_left() == 0
+        if self.cancelled or self.settled() or self.evaluations_left() == 0:
+            return True
+        if self.best is None:
+            return self.overdue(-self.limits.reserved or OVERTIME)
+        stagnant = self.limits.stagnation is not None and self.seconds_stagnant() > self.limits.stagnation
+        return stagnant or self.seconds_left() <= self.limits.reserved
 
     def _check_certificate(self) -> None:
         if self.best is not None and self._sign * (self.bound - self.objective) > 0 and self.gap > OPTIMAL_GAP:
