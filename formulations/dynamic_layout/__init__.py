@@ -1,0 +1,27 @@
+"""Cells and their layout over periods (Golmohammadi, Tavakkoli-Moghaddam, Jolai and Golmohammadi, 2014)."""
+
+from ..contract import ShopModel
+from ..floor.obstacles import obstacles
+from ..floor.quick_bound import quick_bound
+from ..floor.reading import READS
+from ..floor.rules import RULES, violations
+from .design import costs, measures
+from .problem import read_problem
+from .tables import from_tables, to_tables
+
+MODEL = ShopModel(
+    name="dynamic-layout",
+    reads=READS | {"machines.relocation_cost", "parts.exception_cost"},
+    problem=read_problem,
+    obstacles=obstacles,
+    costs=costs,
+    rules=RULES,
+    violations=violations,
+    to_tables=to_tables,
+    from_tables=from_tables,
+    formulations={},
+    nonzeros=lambda problem, name: float("inf"),
+    quick_bound=quick_bound,
+    prove=lambda problem, run: None,
+    measures=measures,
+)

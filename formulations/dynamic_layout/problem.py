@@ -1,0 +1,36 @@
+"""Reads a shop as the floor over periods, with one route a part."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...instances import Shop, ShopError
+from ..floor.problem import FloorProblem, Route
+from ..floor.reading import Steps, floor_lacks, read_floor, routings
+
+
+def read_problem(shop: Shop) -> FloorProblem:
+    routes_by_part = routings(shop)
+    if lacks := [*floor_lacks(shop), *_choices(routes_by_part)]:
+        raise ShopError(*lacks)
+    routes = [
+        Route(part, name, tuple(machines[0] for machines in steps))
+        for part, only in enumerate(routes_by_part.values())
+        for name, steps in only.items()
+    ]
+    exception_cost = {row["part"]: row["exception_cost"] for row in shop.rows("parts")}
+    return replace(
+        read_floor(shop, list(routes_by_part), routes),
+        relocation_cost=np.array([row["relocation_cost"] for row in shop.rows("machines")], dtype=np.float64),
+        exception_cost=np.array([exception_cost[part] for part in routes_by_part], dtype=np.float64),
+    )
+
+
+def _choices(routes_by_part: dict[str, dict[str, Steps]]) -> Iterator[str]:
+    fix = "Keep one, or use the model reliable-layout, which chooses."
+    for part, routes in routes_by_part.items():
+        if len(routes) > 1:
+            yield f"operations: part {part} has {len(routes)} routes, and dynamic-layout takes one. {fix}"
+        elif any(len(machines) > 1 for steps in routes.values() for machines in steps):
+            yield f"operations: part {part} has a step with several machines, and dynamic-layout takes one. {fix}"

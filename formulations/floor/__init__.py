@@ -1,0 +1,1 @@
+"""The floor that dynamic-layout and reliable-layout share: its problem, designs, formulations and bounds."""

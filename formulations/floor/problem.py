@@ -1,0 +1,123 @@
+"""One problem type for both floor models. Each leaves the other's costs at zero."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+FREE = -1
+CHART = -1
+
+
+class Route(NamedTuple):
+    part: int
+    name: str
+    machines: tuple[int, ...]
+    hazard: float = 0.0
+
+
+class Legs(NamedTuple):
+    """All moves between two different machines that have trips, as parallel arrays."""
+
+    period: Ints
+    origin: Ints
+    target: Ints
+    route: Ints
+    """The route that makes the move, or CHART for a row of the from-to chart."""
+    trips: Floats
+    intra: Floats
+    """The cost of all the trips for each unit of distance, within a cell."""
+    inter: Floats
+
+    def where(self, wanted: Flags) -> "Legs":
+        return Legs._make(column[wanted] for column in self)
+
+
+@dataclass(frozen=True, eq=False)
+class Restrictions:
+    x: Ints
+    """Pins by period and machine, or FREE; so are `y` and `cell`. Cells count from 0."""
+    y: Ints
+    cell: Ints
+    blocked: frozenset[tuple[int, int]]
+    together: tuple[tuple[int, int], ...]
+    apart: tuple[tuple[int, int], ...]
+
+    @property
+    def pins_places(self) -> bool:
+        return bool((self.x != FREE).any() or (self.y != FREE).any())
+
+    @property
+    def pins_cells(self) -> bool:
+        return bool((self.cell != FREE).any())
+
+
+@dataclass(frozen=True, eq=False)
+class FloorProblem:
+    machines: tuple[str, ...]
+    parts: tuple[str, ...]
+    periods: tuple[int, ...]
+    cells: int
+    min_cell_size: int
+    max_cell_size: int
+    length: int
+    width: int
+    restrictions: Restrictions
+    routes: tuple[Route, ...]
+    """Sorted by part. Every part has at least one; in dynamic-layout, exactly one."""
+    legs: Legs
+    relocation_cost: Floats
+    """By machine."""
+    exception_cost: Floats
+    """By part."""
+    reliability_weight: float = 0.0
+    hazard_lacks: tuple[str, ...] = ()
+    """What the shop lacks for hazards, which are then all zero."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.periods), len(self.machines)
+
+    @cached_property
+    def routes_of(self) -> tuple[range, ...]:
+        """For each part, the positions of its routes in `routes`."""
+        starts = np.searchsorted([route.part for route in self.routes], np.arange(len(self.parts) + 1)).tolist()
+        return tuple(map(range, starts, starts[1:]))
+
+    @cached_property
+    def hazards(self) -> Floats:
+        """By route."""
+        return np.array([route.hazard for route in self.routes], dtype=np.float64)
+
+    @cached_property
+    def visits(self) -> Flags:
+        """By route and machine."""
+        visits = np.zeros((len(self.routes), len(self.machines)), dtype=np.bool_)
+        for row, route in zip(visits, self.routes, strict=True):
+            row[list(route.machines)] = True
+        return visits
+
+    @cached_property
+    def certain_legs(self) -> Flags:
+        """Which legs every design has: the chart's, and those of parts with one route."""
+        return np.isin(self.legs.route, [CHART, *(routes[0] for routes in self.routes_of if len(routes) == 1)])
+
+    def legs_on(self, routes: Ints) -> Legs:
+        """The legs of the chart and of these routes."""
+        taken = np.zeros(len(self.routes) + 1, dtype=np.bool_)
+        taken[routes] = taken[CHART] = True
+        return self.legs.where(taken[self.legs.route])
+
+    def rates(self, legs: Legs) -> tuple[Floats, Floats]:
+        """Intra-cell and inter-cell cost a unit of distance, by period and both machines; symmetric."""
+        rates = np.zeros((2, *self.shape, len(self.machines)))
+        for table, rate in zip(rates, (legs.intra, legs.inter), strict=True):
+            np.add.at(table, (legs.period, legs.origin, legs.target), rate)
+            np.add.at(table, (legs.period, legs.target, legs.origin), rate)
+        return rates[0], rates[1]

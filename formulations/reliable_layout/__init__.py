@@ -1,0 +1,29 @@
+"""Cells, their layout and reliable routes (Golmohammadi, Honarvar, Tian and Hosseini-Nasab, 2019)."""
+
+from ..contract import ShopModel
+from ..floor.obstacles import obstacles
+from ..floor.quick_bound import quick_bound
+from ..floor.reading import READS
+from ..floor.rules import RULES, violations
+from .design import costs, measures
+from .problem import read_problem
+from .tables import from_tables, to_tables
+from .trade_off import TRADE_OFF
+
+MODEL = ShopModel(
+    name="reliable-layout",
+    reads=READS | {"machines.mtbf", "machines.weibull_shape", "settings.mission_time", "settings.reliability_weight"},
+    problem=read_problem,
+    obstacles=obstacles,
+    costs=costs,
+    rules=RULES,
+    violations=violations,
+    to_tables=to_tables,
+    from_tables=from_tables,
+    formulations={},
+    nonzeros=lambda problem, name: float("inf"),
+    quick_bound=quick_bound,
+    prove=lambda problem, run: None,
+    measures=measures,
+    trade_off=TRADE_OFF,
+)

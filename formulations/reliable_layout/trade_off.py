@@ -1,0 +1,18 @@
+"""Handling against hazard."""
+
+from ...instances import ShopError
+from ..contract import TradeOff
+from ..floor.problem import FloorProblem
+
+
+def _emphases(problem: FloorProblem) -> list[dict[str, float]]:
+    """Weights around the one at which the spread of the routes' hazards is worth as much as handling."""
+    if problem.hazard_lacks:
+        raise ShopError(*problem.hazard_lacks)
+    spread = sum(problem.hazards[routes].max() - problem.hazards[routes].min() for routes in problem.routes_of)
+    scale = float((problem.legs.intra + problem.legs.inter).sum() / 4 / spread) if spread > 1e-9 else 0.0
+    weights = dict.fromkeys(min(factor * scale, 1e9) for factor in (0, 0.1, 0.3, 1, 3, 100))
+    return [{"reliability_weight": weight} for weight in weights]
+
+
+TRADE_OFF = TradeOff("handling", "hazard", _emphases)
