@@ -1,0 +1,10 @@
+"""The Shop: one schema, its readers and writers, generators and bundled examples."""
+
+from .errors import ShopError
+from .files import atomic_write
+from .reading import examples, read
+from .shop import Shop
+from .workbooks import write_workbook
+from .writing import write
+
+__all__ = ["Shop", "ShopError", "atomic_write", "examples", "read", "write", "write_workbook"]

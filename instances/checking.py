@@ -1,0 +1,126 @@
+"""Checks a shop's document value by value against the schema, and gathers all of its problems."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from . import limits
+from .errors import ShopError, listed, shown, suggestion
+from .kinds import Kind, is_blank
+from .schema import FORMAT, LABELS, SETTINGS, TABLES, TEXT, WHOLE, Row, Table
+
+
+class PlacedRow(Row):
+    """A row that knows where the user wrote it."""
+
+    __slots__ = ("place",)
+
+    def __init__(self, place: str, values: Mapping[str, Any] | Iterable[tuple[str, Any]] = ()) -> None:
+        super().__init__(values)
+        self.place = place
+
+
+class Problems(list[str]):
+    """All that is wrong so far. It gives up on input that is wrong throughout."""
+
+    def add(self, place: str, problem: str) -> None:
+        self.append(f"{place}: {problem}")
+        if len(self) >= limits.PROBLEMS:
+            raise ShopError(*self, f"Stopped checking after {limits.PROBLEMS:,} problems.")
+
+    def parse(self, place: str, name: str, kind: Kind, value: object) -> Any:
+        """The value, or None after noting what is wrong with it."""
+        try:
+            return kind.parse(value)
+        except ValueError as error:
+            self.add(place, f"{name} {error}")
+            return None
+
+    def raise_any(self) -> None:
+        if self:
+            raise ShopError(*self)
+
+
+def checked_values(document: object, problems: Problems) -> dict[str, Any]:
+    """The document with blanks dropped and values parsed; a value that is wrong becomes None."""
+    if not isinstance(document, Mapping):
+        raise ShopError(f"A shop is an object of tables and settings, and this is {shown(document)}.")
+    check_format(document.get("format", FORMAT))
+    known = ("format", *LABELS, "settings", *TABLES)
+    for key in document:
+        if key not in known:
+            problems.add("shop", f"there is no table {shown(key)}. {suggestion(key, known)}")
+    checked: dict[str, Any] = {"format": FORMAT}
+    for label in LABELS:
+        if not is_blank(document.get(label)):
+            checked[label] = problems.parse("shop", label, TEXT, document[label])
+    checked["settings"] = _checked_settings(document.get("settings"), problems)
+    for name, table in TABLES.items():
+        if rows := _checked_table(table, document.get(name), problems):
+            checked[name] = rows
+    return checked
+
+
+def check_format(version: object) -> None:
+    try:
+        number = WHOLE.parse(version)
+    except ValueError:
+        number = 0
+    if number > FORMAT:
+        raise ShopError(
+            f"This shop has format {number}, and this cellwright reads format {FORMAT}. Upgrade cellwright."
+        )
+    if number != FORMAT:
+        raise ShopError(f"shop: format is {shown(version)}. Write {FORMAT}.")
+
+
+def _checked_settings(settings: object, problems: Problems) -> Row:
+    if settings is None:
+        return {}
+    if not isinstance(settings, Mapping):
+        problems.add("settings", f'this is {shown(settings)}. Write names with values, as in {{"cells": 2}}.')
+        return {}
+    checked = {}
+    for name, value in settings.items():
+        place = "settings"
+        if isinstance(value, PlacedRow):
+            place, value = value.place, value.get("value")
+        if name not in SETTINGS:
+            problems.add(place, f"there is no setting {shown(name)}. {suggestion(name, SETTINGS)}")
+        elif not is_blank(value):
+            checked[name] = problems.parse(place, name, SETTINGS[name].kind, value)
+    return checked
+
+
+def _checked_table(table: Table, rows: object, problems: Problems) -> list[PlacedRow]:
+    if rows is None:
+        return []
+    if not isinstance(rows, list | tuple):
+        problems.add(table.name, f"this is {shown(rows)}. Write a list of rows.")
+        return []
+    if len(rows) > limits.ROWS:
+        raise ShopError(f"{table.name}: {len(rows):,} rows are more than the limit of {limits.ROWS:,}.")
+    checked = []
+    unknown: set[object] = set()
+    for number, row in enumerate(rows, 1):
+        place = row.place if isinstance(row, PlacedRow) else f"{table.name}, row {number}"
+        if not isinstance(row, Mapping):
+            problems.add(place, f"this is {shown(row)}. Write an object with {listed(table.columns)}.")
+            continue
+        for name in row:
+            if name not in table.columns and name not in unknown:
+                unknown.add(name)
+                problems.add(place, f"there is no column {shown(name)}. {suggestion(name, table.columns)}")
+        checked.append(_checked_row(table, row, place, problems))
+    return checked
+
+
+def _checked_row(table: Table, row: Mapping[str, object], place: str, problems: Problems) -> PlacedRow:
+    checked = PlacedRow(place)
+    for name, field in table.columns.items():
+        value = row.get(name)
+        if not is_blank(value):
+            checked[name] = problems.parse(place, name, field.kind, value)
+        elif field.required:
+            checked[name] = None
+            problems.add(place, f"{name} is missing. Fill it in, or remove the row.")
+    return checked

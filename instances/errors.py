@@ -1,0 +1,43 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable
+from itertools import islice
+
+MOST_SHOWN = 50
+
+
+class ShopError(ValueError):
+    """Bad input. Each of `problems` names a place, what is wrong there, and the fix."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        hidden = len(self.problems) - MOST_SHOWN
+        return "\n".join([*self.problems[:MOST_SHOWN], *([f"... and {hidden:,} more."] if hidden > 0 else [])])
+
+
+def shown(value: object) -> str:
+    """A user's value in a message: quoted, short, and with no control character left to act on a terminal."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    first = [name if isinstance(name, str) and name.isidentifier() else shown(name) for name in islice(names, most + 1)]
+    return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """The known name that a misspelled one is closest to, or else the choice."""
+    # Comparing with only so many keeps a file full of unknown names from taking quadratic time.
+    by_folded = {option.casefold()[:60]: option for option in islice(known, 200)}
+    if close := difflib.get_close_matches(str(name).casefold()[:60], by_folded, n=1, cutoff=0.7):
+        return f"Did you mean {shown(by_folded[close[0]])}?"
+    return f"Choose from {listed(by_folded.values(), 40)}."
