@@ -2,9 +2,10 @@
 
 from .errors import ShopError
 from .files import atomic_write
+from .generating import generate, template
 from .reading import examples, read
 from .shop import Shop
 from .workbooks import write_workbook
 from .writing import write
 
-__all__ = ["Shop", "ShopError", "atomic_write", "examples", "read", "write", "write_workbook"]
+__all__ = ["Shop", "ShopError", "atomic_write", "examples", "generate", "read", "template", "write", "write_workbook"]

@@ -1,0 +1,218 @@
+"""Draws each model's tables on its paper's ranges, with settings under which a design exists."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from random import Random
+
+from .consistency import Document
+from .errors import ShopError
+from .schema import Row
+
+
+class Draw:
+    """Seeded rows. A column is given as its one value, or as the (least, most) of a uniform draw."""
+
+    def __init__(self, seed: int, machines: int, parts: int) -> None:
+        self.random = Random(seed)
+        self.machines = [f"M{number}" for number in range(1, machines + 1)]
+        self.parts = [f"P{number}" for number in range(1, parts + 1)]
+
+    def value(self, span: float | tuple[float, float]) -> float:
+        if not isinstance(span, tuple):
+            return span
+        least, most = span
+        if isinstance(least, int) and isinstance(most, int):
+            return self.random.randint(least, most)
+        return round(self.random.uniform(least, most), 2)
+
+    def table(self, key: str, **columns: float | tuple[float, float]) -> list[Row]:
+        names = self.machines if key == "machine" else self.parts
+        return [{key: name} | {column: self.value(span) for column, span in columns.items()} for name in names]
+
+    def demand(self, periods: int, span: tuple[int, int], idle_share: float = 0) -> list[Row]:
+        return [
+            {"part": part, "period": period, "quantity": 0 if self.random.random() < idle_share else self.value(span)}
+            for part in self.parts
+            for period in range(1, periods + 1)
+        ]
+
+    def route(self, part: str, steps: int, **columns: str) -> list[Row]:
+        """It revisits a machine only when there are more steps than machines."""
+        visited = self.random.sample(self.machines, min(steps, len(self.machines)))
+        return [{"part": part, **columns, "step": at + 1, "machine": visited[at % len(visited)]} for at in range(steps)]
+
+    def timed_operations(self, steps: int, time: tuple[float, float]) -> list[Row]:
+        """Two alternative machines for each step, as in all three papers that load machines."""
+        return [
+            {"part": part, "step": step, "machine": machine, "time": self.value(time)}
+            for part in self.parts
+            for step in range(1, steps + 1)
+            for machine in self.random.sample(self.machines, min(2, len(self.machines)))
+        ]
+
+
+def dynamic_layout(draw: Draw, periods: int = 2, steps: int = 3, cells: int | None = None) -> Document:
+    return {
+        "settings": _floor(len(draw.machines), cells),
+        # The paper's own relocation costs, in the thousands, would keep every machine where it is.
+        "machines": draw.table("machine", relocation_cost=(50, 400)),
+        "parts": draw.table("part", batch_size=(10, 30), intra_cost=1, inter_cost=10, exception_cost=20),
+        "operations": [row for part in draw.parts for row in draw.route(part, steps)],
+        "demand": draw.demand(periods, (100, 500), idle_share=0.25),
+    }
+
+
+def reliable_layout(draw: Draw, routes: int = 3, steps: int = 5, cells: int | None = None) -> Document:
+    """`routes` and `steps` are the most that a part has."""
+    return {
+        "settings": _floor(len(draw.machines), cells) | {"mission_time": 100, "reliability_weight": 100},
+        "machines": draw.table("machine", mtbf=(300, 1400), weibull_shape=(1.1, 2.0)),
+        "parts": draw.table("part", batch_size=10, intra_cost=1, inter_cost=10),
+        "operations": [
+            row
+            for part in draw.parts
+            for route in range(draw.random.randint(1, routes))
+            for row in draw.route(part, draw.random.randint(min(3, steps), steps), route=f"R{route + 1}")
+        ],
+        "demand": draw.demand(1, (40, 200)),
+    }
+
+
+def _floor(machines: int, cells: int | None) -> Row:
+    """A floor that holds a grid of equal rooms, one for each cell, with squares to spare."""
+    cells = cells or max(min(2, machines), round(math.sqrt(machines) * 0.9))
+    share = math.ceil(machines / cells)
+    room_length, room_width = _rectangle(share)
+    rooms_along_width, rooms_along_length = _rectangle(cells)
+    roomy = math.ceil(math.sqrt(1.5 * machines))
+    sides = max(room_length * rooms_along_length, roomy), max(room_width * rooms_along_width, roomy)
+    return {
+        "cells": cells,
+        "min_cell_size": int(cells <= machines),
+        "max_cell_size": min(share + 1, machines),
+        "floor_length": max(sides),
+        "floor_width": min(sides),
+    }
+
+
+def _rectangle(squares: int) -> tuple[int, int]:
+    length = math.ceil(math.sqrt(squares))
+    return length, math.ceil(squares / length)
+
+
+def reconfigurable(draw: Draw, periods: int = 2, steps: int = 2, cells: int | None = None) -> Document:
+    tables = {
+        "machines": draw.table("machine", capacity=(10, 50), purchase_cost=(100, 200)),
+        "parts": draw.table("part", batch_size=5, inter_cost=100),
+        "operations": draw.timed_operations(steps, (1, 10)),
+        "demand": draw.demand(periods, (1, 10)),
+    }
+    cells = cells or len(draw.machines)
+    size = max(math.isqrt(len(draw.parts)) + 1, _sufficient_cell_size(tables, cells))
+    return {
+        "settings": {"cells": cells, "max_cell_size": size, "modification_cost": 20, "restoration_cost": 10}
+    } | tables
+
+
+def production_planning(draw: Draw, periods: int = 2, steps: int = 3, cells: int | None = None) -> Document:
+    tables = {
+        "machines": draw.table(
+            "machine", capacity=500, purchase_cost=(1000, 2000), overhead_cost=(50, 80), operating_cost=(1, 10)
+        ),
+        "parts": draw.table(
+            "part",
+            batch_size=(10, 40),
+            inter_cost=(20, 50),
+            setup_cost=(100, 200),
+            outsourcing_cost=(10, 30),
+            holding_cost=(10, 15),
+            backorder_cost=(20, 50),
+        ),
+        "operations": draw.timed_operations(steps, (0.1, 1.0)),
+        "demand": draw.demand(periods, (0, 1000)),
+    }
+    cells = cells or max(2, math.isqrt(len(draw.parts)))
+    size = _sufficient_cell_size(tables, cells)
+    return {"settings": {"cells": cells, "min_cell_size": 1, "max_cell_size": size, "imbalance_cost": 10}} | tables
+
+
+def _sufficient_cell_size(tables: Document, cells: int) -> int:
+    """The largest cell of one design that makes everything: each step on its best machine, dealt out type by type."""
+    capacity = {row["machine"]: row["capacity"] for row in tables["machines"]}
+    demand = defaultdict(list)
+    for row in tables["demand"]:
+        demand[row["part"]].append(row["quantity"])
+    options = defaultdict(list)
+    for row in tables["operations"]:
+        options[row["part"], row["step"]].append((row["time"] / capacity[row["machine"]], row["machine"], row["part"]))
+    chosen = sorted((min(alternatives) for alternatives in options.values()), key=lambda option: option[1])
+    peaks = [share * max(demand[part]) for share, _, part in chosen]
+    cell_share, dealt = sum(peaks) / cells or 1, 0.0
+    loads: dict[tuple[int, str], dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for (share, machine, part), peak in zip(chosen, peaks, strict=True):
+        cell = min(int((dealt + peak / 2) / cell_share), cells - 1)
+        dealt += peak
+        for period, quantity in enumerate(demand[part]):
+            loads[cell, machine][period] += share * quantity
+    sizes = [0] * cells
+    for (cell, _), by_period in loads.items():
+        sizes[cell] += math.floor(max(by_period.values())) + 1
+    return max(sizes)
+
+
+def group_layout(
+    draw: Draw, periods: int = 2, steps: int = 3, cells: int | None = None, locations: int | None = None
+) -> Document:
+    """Parts can be bought in without limit, so any number of locations is enough."""
+    locations = locations or max(len(draw.machines), math.ceil(0.55 * steps * len(draw.parts)))
+    cells = cells or math.ceil(locations / 3.5)
+    length, _ = _rectangle(locations)
+    return {
+        "settings": {
+            "cells": cells,
+            "min_cell_size": 2 if locations >= 2 * cells else 1,
+            "max_cell_size": max(2, math.ceil(locations / cells)),
+            "cell_cost": 20000,
+        },
+        "machines": draw.table(
+            "machine",
+            capacity=500,
+            purchase_cost=(12000, 18000),
+            overhead_cost=(1200, 1800),
+            operating_cost=(5, 9),
+            relocation_cost=(600, 900),
+        ),
+        "parts": draw.table("part", intra_cost=5, inter_cost=50, outsourcing_cost=200, holding_cost=20),
+        "operations": draw.timed_operations(steps, (0.1, 1.0)),
+        "demand": draw.demand(periods, (0, 700)),
+        "locations": [{"location": f"L{at + 1}", "x": at % length, "y": at // length} for at in range(locations)],
+    }
+
+
+def grouping(draw: Draw, steps: int = 4, cells: int | None = None) -> Document:
+    """Hidden families, each part with about one visit in six outside its own. `steps` is the most that a part has."""
+    most = min(len(draw.machines), len(draw.parts))
+    if cells and cells > most:
+        raise ShopError(f"cells is {cells}, and each cell needs a machine and a part. Ask for at most {most}.")
+    count = cells or min(most, math.ceil(len(draw.machines) / (steps + 1)))
+    shuffled = draw.random.sample(draw.machines, len(draw.machines))
+    families = [shuffled[first::count] for first in range(count)]
+    operations = []
+    for part in draw.parts:
+        family = draw.random.choice(families)
+        own = draw.random.sample(family, min(len(family), draw.random.randint(math.ceil(steps / 2), steps)))
+        visited = dict.fromkeys(draw.random.choice(shuffled) if draw.random.random() < 1 / 6 else name for name in own)
+        operations += [{"part": part, "step": step, "machine": machine} for step, machine in enumerate(visited, 1)]
+    return {"settings": {"cells": cells}, "machines": draw.table("machine"), "operations": operations}
+
+
+# Each model's drawing, and its numbers of machines and parts when neither is asked for.
+DRAWINGS: dict[str, tuple[Callable[..., Document], int, int]] = {
+    "dynamic-layout": (dynamic_layout, 5, 8),
+    "reliable-layout": (reliable_layout, 6, 8),
+    "reconfigurable": (reconfigurable, 4, 4),
+    "production-planning": (production_planning, 4, 3),
+    "group-layout": (group_layout, 3, 2),
+    "grouping": (grouping, 12, 18),
+}
