@@ -1,0 +1,25 @@
+"""Cells and part families from the machine-part matrix alone, for the greatest grouping efficacy."""
+
+from ..contract import ShopModel
+from ..exact import solve_formulation
+from . import design, paper, tables, tight
+from .problem import READS, obstacles, read_problem
+from .spectral import spectral_bound
+
+MODEL = ShopModel(
+    name="grouping",
+    reads=READS,
+    problem=read_problem,
+    obstacles=obstacles,
+    costs=design.costs,
+    rules=design.RULES,
+    violations=design.violations,
+    to_tables=tables.to_tables,
+    from_tables=tables.from_tables,
+    formulations={"paper": paper.formulate, "tight": tight.formulate},
+    nonzeros=lambda problem, name: {"paper": paper.nonzeros, "tight": tight.nonzeros}[name](problem),
+    quick_bound=spectral_bound,
+    prove=lambda problem, run: solve_formulation(run, "tight"),
+    measures=design.measures,
+    maximize=True,
+)

@@ -1,0 +1,50 @@
+"""The best part families for given cells of machines."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ..shop_data import Ints
+from .design import Design, efficacy
+from .problem import Problem
+
+
+def with_best_families(problem: Problem, machine_cells: Sequence[int]) -> Design:
+    """Dinkelbach's iteration over the parts alone. If the machines' cells allow a feasible design, this is the best."""
+    cells = _cells_on_offer(problem, machine_cells)
+    members = np.array(machine_cells) == cells[:, None]
+    ones = np.array([problem.matrix[machines].sum(axis=0) for machines in members])
+    voids = members.sum(axis=1, keepdims=True) - ones
+    if not problem.residual:
+        needs_a_part = np.ones(len(cells), dtype=np.bool_)
+    else:
+        needs_a_part = ~members.any(axis=1) & (problem.cells is not None)
+
+    ratio = Fraction(0)
+    while True:
+        families = _assign(ratio.denominator * ones - ratio.numerator * voids, np.flatnonzero(needs_a_part))
+        design = Design(tuple(machine_cells), tuple(cells[families].tolist()))
+        if (reached := efficacy(problem, design)) <= ratio:
+            return design
+        ratio = reached
+
+
+def _cells_on_offer(problem: Problem, machine_cells: Sequence[int]) -> Ints:
+    """The machines' cells, then as many without machines as are wanted."""
+    taken = set(machine_cells)
+    wanted = 0 if problem.min_size else 1 if problem.cells is None else max(0, problem.cells - len(taken))
+    wanted = min(wanted, len(problem.parts))
+    spare = [cell for cell in range(1, len(taken) + wanted + 1) if cell not in taken]
+    return np.array(sorted(taken) + spare[:wanted], dtype=np.int64)
+
+
+def _assign(worth: Ints, needy_cells: Ints) -> Ints:
+    """Each part's best row of `worth`, but for one part a needy cell, matched at the least loss."""
+    families: Ints = worth.argmax(axis=0)
+    if not set(needy_cells.tolist()) <= set(families.tolist()):
+        from scipy.optimize import linear_sum_assignment
+
+        rows, parts = linear_sum_assignment(worth.max(axis=0) - worth[needy_cells])
+        families[parts] = needy_cells[rows]
+    return families

@@ -1,0 +1,46 @@
+"""Which machines must share a cell, and which must not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Flags = NDArray[np.bool_]
+
+
+class Pair(NamedTuple):
+    machine: int
+    other: int
+    together: bool
+
+
+class Ties(NamedTuple):
+    """Two machine-by-machine tables that hold all that follows from a list of pairs."""
+
+    together: Flags
+    apart: Flags
+
+    @staticmethod
+    def of(machines: int, pairs: Iterable[Pair]) -> Ties:
+        ties = Ties(np.eye(machines, dtype=np.bool_), np.zeros((machines, machines), dtype=np.bool_))
+        for machine, other, together in sorted(pairs, key=lambda pair: not pair.together):
+            first, second = ties.together[machine], ties.together[other]
+            table, block = ties.together if together else ties.apart, np.ix_(first, second)
+            table[block] = table.T[block] = True
+        return ties
+
+    def groups(self) -> Flags:
+        """A row for each set of machines that can only move as one."""
+        groups: Flags = self.together[np.unique(self.together.argmax(axis=1))]
+        return groups
+
+    def allow(self, machine_sets: Flags) -> Flags:
+        """Which of the rows could be the machines of one cell."""
+        tied = self.apart.any(axis=1) | (self.together.sum(axis=1) > 1)
+        members = machine_sets[:, tied]
+        block = np.ix_(tied, tied)
+        broken = (members @ self.apart[block] & members) | (members @ self.together[block] & ~members)
+        return np.asarray(~broken.any(axis=1))
