@@ -10,7 +10,7 @@ Dice = NDArray[np.uint64]
 
 def new_dice(seed: int) -> Dice:
     """Call this from Python, and the rest from kernels only."""
-    return np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)
+    return np.asarray(np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64), np.uint64)
 
 
 @step

@@ -1,0 +1,1 @@
+"""The papers' metaheuristics. They see a model only through its `Encoding`."""

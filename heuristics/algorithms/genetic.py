@@ -1,0 +1,101 @@
+"""The genetic algorithm. The four papers that use it differ in their operators, and in who breeds and who survives."""
+
+import math
+from typing import NamedTuple
+
+from ...formulations.compiled import step
+from ..dice import Dice, below
+from ..parameters import PARENTS
+from .arena import Arena, mutate, next_generation
+from .linking import borrowing_kernel
+from .population import (
+    Population,
+    assess,
+    clone,
+    mate,
+    member,
+    new_population,
+    populate,
+    rank,
+    spin,
+    survive_by_roulette,
+)
+
+ROULETTE, ELITE, ABOVE_MEAN = (PARENTS.index(name) for name in ("roulette", "elite", "above-mean"))
+
+
+class Breeding(NamedTuple):
+    couples: int
+    mutants: int
+    parents: int
+    elite: int
+    threshold: float
+    roulette_survival: bool
+
+
+def run_round(
+    arena: Arena,
+    *,
+    population: int,
+    patience: int,
+    crossover: float,
+    mutation: float,
+    parents: str,
+    survivors: str,
+    elite: float,
+    threshold: float,
+) -> None:
+    breeding = Breeding(
+        couples=math.ceil(crossover * population / 2),
+        mutants=math.ceil(mutation * population),
+        parents=PARENTS.index(parents),
+        elite=max(1, round(elite * population)),
+        threshold=threshold,
+        roulette_survival=survivors == "roulette",
+    )
+    spare = 2 * breeding.couples + breeding.mutants + population
+    _evolve(arena, new_population(arena, population, spare), breeding, patience)
+
+
+@borrowing_kernel
+def _evolve(arena: Arena, population: Population, breeding: Breeding, patience: int) -> None:
+    populate(arena, population)
+    while next_generation(arena, patience):
+        stop = _breed(arena, population, breeding)
+        rank(population, 0, stop)
+        if breeding.roulette_survival:
+            survive_by_roulette(arena.dice, population, 1, stop)
+
+
+@step
+def _breed(arena: Arena, population: Population, breeding: Breeding) -> int:
+    """Put the offspring after the population, and give the place where they end."""
+    dice, size = arena.dice, population.size
+    pool = _above_mean(population) if breeding.parents == ABOVE_MEAN else size
+    first_pool = breeding.elite if breeding.parents == ELITE else pool
+    first_mutant = size + 2 * breeding.couples
+    for nursery in range(size, first_mutant, 2):
+        first, second = _parent(dice, breeding, first_pool), _parent(dice, breeding, pool)
+        mate(arena, population, first, second, nursery, breeding.threshold)
+    for mutant in range(first_mutant, first_mutant + breeding.mutants):
+        clone(population, _parent(dice, breeding, size), mutant)
+        mutate(arena, member(population, mutant), member(population, 0))
+        assess(arena, population, mutant)
+    return first_mutant + breeding.mutants
+
+
+@step
+def _parent(dice: Dice, breeding: Breeding, pool: int) -> int:
+    return spin(dice, pool) if breeding.parents == ROULETTE else below(dice, pool)
+
+
+@step
+def _above_mean(population: Population) -> int:
+    """How many members are at least as fit as the mean."""
+    mean = 0.0
+    for place in range(population.size):
+        mean += population.cost[place] / population.size
+    count = 1
+    while count < population.size and population.cost[count] <= mean:
+        count += 1
+    return count

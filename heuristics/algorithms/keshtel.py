@@ -1,0 +1,55 @@
+"""The Keshtel algorithm, as Golmohammadi, Honarvar, Tian and Hosseini-Nasab (2019) outline it."""
+
+from ...formulations.compiled import step
+from ..dice import another, uniform
+from .arena import Arena, clip, draw, next_generation
+from .linking import borrowing_kernel
+from .population import Population, assess, challenge, member, nearest, new_population, populate, rank
+
+
+def run_round(arena: Arena, *, population: int, patience: int, lucky: float, middle: float, swirls: int) -> None:
+    lucky_count = max(1, round(lucky * population))
+    first_worst = min(population, lucky_count + round(middle * population))
+    _feed(arena, new_population(arena, population, spare=1), lucky_count, first_worst, swirls, patience)
+
+
+@borrowing_kernel
+def _feed(arena: Arena, flock: Population, lucky: int, first_worst: int, swirls: int, patience: int) -> None:
+    populate(arena, flock)
+    while next_generation(arena, patience):
+        for keshtel in range(lucky):
+            swirl(arena, flock, keshtel, flock.size, swirls)
+        for keshtel in range(lucky, flock.size):
+            if keshtel < first_worst:
+                _drift(arena, flock, keshtel)
+            else:
+                draw(arena, member(flock, keshtel))
+            assess(arena, flock, keshtel)
+        rank(flock, 0, flock.size)
+
+
+@step
+def swirl(arena: Arena, flock: Population, keshtel: int, neighbours: int, swirls: int) -> None:
+    """Try both sides of the keshtel, at 1, 1/2, 1/3... of the way from its nearest neighbour, until one gains."""
+    centre, trial = member(flock, keshtel), member(flock, flock.size)
+    neighbour = member(flock, nearest(arena, flock, keshtel, 0, neighbours))
+    for attempt in range(2 * swirls):
+        reach = (-1 if attempt % 2 else 1) / (1 + attempt // 2)
+        for gene in range(len(trial)):
+            trial[gene] = centre[gene] + reach * (centre[gene] - neighbour[gene])
+        clip(arena, trial)
+        assess(arena, flock, flock.size)
+        if challenge(flock, keshtel, flock.size):
+            return
+
+
+@step
+def _drift(arena: Arena, flock: Population, keshtel: int) -> None:
+    """Move towards a point between two other keshtels."""
+    dice, genes = arena.dice, member(flock, keshtel)
+    first = member(flock, another(dice, flock.size, keshtel))
+    second = member(flock, another(dice, flock.size, keshtel))
+    for gene in range(len(genes)):
+        between = first[gene] + uniform(dice) * (second[gene] - first[gene])
+        genes[gene] += uniform(dice) * (between - genes[gene])
+    clip(arena, genes)

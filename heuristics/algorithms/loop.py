@@ -1,0 +1,96 @@
+"""The search loop that all algorithms share.
+
+An algorithm's `run_round` goes from a fresh population to its own end. Every so many evaluations its kernel reports to
+Python, which is where designs are offered and the limits are checked. When the reports fall has no bearing on the path
+of the search, so a seed and an evaluation budget fix the result.
+"""
+
+import math
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, Generic
+
+import numpy as np
+
+from ...formulations.contract import D
+from ...formulations.run import Run
+from ..dice import new_dice
+from ..encoding import Encoding, Genes
+from ..methods import ALGORITHM_MODULES
+from .arena import BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT, Arena
+from .linking import Linker
+
+SLICE_SECONDS = 0.03
+
+
+class _SearchOver(Exception):
+    pass
+
+
+def run_algorithm(method: str, encoding: Encoding[D], run: Run[D], parameters: Mapping[str, Any]) -> None:
+    if run.search_over():
+        return
+    algorithm = import_module(f".{ALGORITHM_MODULES[method]}", __package__)
+    referee = Referee(method, encoding, run)
+    with suppress(_SearchOver):
+        while True:
+            algorithm.run_round(referee.new_round(), **parameters)
+
+
+class Referee(Generic[D]):
+    """Stands between the kernels and the run. Its arena is valid while it lives."""
+
+    def __init__(self, method: str, encoding: Encoding[D], run: Run[D]) -> None:
+        self._method, self._encoding, self._run = method, encoding, run
+        self._linker = Linker(encoding.data)
+        link = self._linker.link
+        spans = np.array(encoding.spans, np.float64)
+        genes, dice = np.zeros_like(spans), new_dice(run.seed)
+        self._arena = Arena(
+            cost=link(encoding.cost, genes),
+            draw=link(encoding.draw, genes, dice),
+            cross=link(encoding.cross, genes, genes, dice),
+            mutate=link(encoding.mutate, genes, genes, 0, dice),
+            moves=int(encoding.moves),
+            spans=spans,
+            dice=dice,
+            start=np.empty(0),
+            best=genes,
+            tally=np.full(4, math.inf),
+            report=id(self),
+        )
+        self._offered = math.inf
+        self._known: D | None = None
+        self._begin_slice(1)
+
+    def new_round(self) -> Arena:
+        self._arena.tally[BEST_OF_ROUND] = math.inf
+        self._arena.tally[IDLE_GENERATIONS] = 0
+        return self._arena._replace(start=self._start())
+
+    def __call__(self) -> None:
+        """Take the kernel's report."""
+        pace = self._slice / max(time.monotonic() - self._slice_began, 1e-9)
+        self._run.spend(self._slice)
+        if self._arena.tally[BEST_FEASIBLE] < self._offered:
+            self._offered = self._arena.tally[BEST_FEASIBLE]
+            design = self._encoding.design(self._arena.best.copy())
+            if self._run.offer(design, self._method):
+                self._known = design
+        if self._run.search_over():
+            raise _SearchOver
+        self._begin_slice(min(4 * self._slice, pace * SLICE_SECONDS, self._run.evaluations_left()))
+
+    def _begin_slice(self, evaluations: float) -> None:
+        self._arena.tally[UNTIL_REPORT] = self._slice = math.ceil(evaluations)
+        self._slice_began = time.monotonic()
+
+    def _start(self) -> Genes:
+        """The run's best design, once, if it came from elsewhere."""
+        design, self._known, known = self._run.best, self._run.best, self._known
+        if design is None or design is known or self._encoding.genes is None:
+            return np.empty(0)
+        genes = self._encoding.genes(design)
+        return np.empty(0) if genes is None else np.array(genes, np.float64)

@@ -1,0 +1,58 @@
+"""The heuristics by name. Nothing is compiled, and numba is not imported, until one runs."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from ..formulations.registry import folder_of
+from ..formulations.run import Run
+from ..instances import ShopError
+from .parameters import DEFAULTS, KINDS, TUNED, conflicts
+
+ALGORITHM_MODULES = {
+    "ga": "genetic",
+    "sa": "annealing",
+    "ica": "imperialist",
+    "dpso": "particle_swarm",
+    "ka": "keshtel",
+    "rda": "red_deer",
+    "hrdkga": "red_deer_hybrid",
+}
+METHODS = ("search", *ALGORITHM_MODULES)
+
+
+def parameters(method: str, model_name: str) -> dict[str, Any]:
+    """The method's defaults on this model."""
+    if method not in METHODS:
+        raise ShopError(f"There is no heuristic {method!r}. Choose one of: {', '.join(METHODS)}.")
+    return DEFAULTS[method] | TUNED.get((method, model_name), {})
+
+
+def checked_parameters(method: str, model_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults with the given values, which may be text, laid over them."""
+    values = parameters(method, model_name)
+    problems = []
+    for name, value in given.items():
+        if name not in values:
+            problems.append(f"The method {method} has no parameter {name!r}. It has: {', '.join(values) or 'none'}.")
+            continue
+        try:
+            values[name] = KINDS[name].read(value)
+        except (TypeError, ValueError, OverflowError):
+            problems.append(f"The parameter {name} of {method} must be {KINDS[name]}, not {value!r}.")
+    if problems := problems or [f"In {method}, {conflict}" for conflict in conflicts(values)]:
+        raise ShopError(*problems)
+    return values
+
+
+def run_method(method: str, problem: Any, run: Run[Any], params: Mapping[str, Any]) -> None:
+    """Offer the run designs until its search is over."""
+    values = checked_parameters(method, run.model.name, params)
+    folder = folder_of(run.model.name)
+    if method == "search":
+        import_module(f".{folder}.search", __package__).search(problem, run)
+        return
+
+    from .algorithms.loop import run_algorithm
+
+    run_algorithm(method, import_module(f".{folder}.encoding", __package__).encoding(problem), run, values)
