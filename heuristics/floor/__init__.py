@@ -1,0 +1,1 @@
+"""The search that both floor models share."""

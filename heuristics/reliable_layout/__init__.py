@@ -1,0 +1,1 @@
+"""Heuristics for reliable-layout."""
