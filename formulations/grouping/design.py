@@ -26,6 +26,11 @@ class Design:
     def cells(self) -> list[int]:
         return sorted({*self.machine_cells, *self.part_cells} - {NO_CELL})
 
+    def slots(self, count: int) -> dict[int, int]:
+        """A place below `count` for each cell. Cells without machines come last, and merge if they do not fit."""
+        order = dict.fromkeys(self.machine_cells + self.part_cells)
+        return {cell: min(at, count - 1) for at, cell in enumerate(order)}
+
 
 def numbered(problem: Problem, machine_labels: Iterable[int], part_labels: Iterable[int]) -> Design:
     """The design that these labels stand for. Pinned cells get their numbers, and the rest the lowest that are free."""

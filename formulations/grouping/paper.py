@@ -46,13 +46,11 @@ def formulate(problem: Problem) -> Formulation[Design]:
     )
 
     def start(design: Design) -> dict[Var, float]:
-        # Cells without machines come last, where any that the model has no room for merge at no cost.
-        order = dict.fromkeys(design.machine_cells + design.part_cells)
-        slot = {cell: min(at, cells[-1]) for at, cell in enumerate(order)}
+        slot = design.slots(len(cells))
         return (
             {X[i, c]: float(slot[design.machine_cells[i]] == c) for i, c in X}
             | {Y[j, c]: float(slot[design.part_cells[j]] == c) for j, c in Y}
-            | {formed[c]: float(c < len(order)) for c in cells}
+            | {formed[c]: float(c < len(slot)) for c in cells}
             | {E: float(100 * efficacy(problem, design))}
         )
 

@@ -1,0 +1,113 @@
+"""The default search: annealing from scratch, and then from shaken copies of what it found."""
+
+import math
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations.grouping.design import Design
+from ...formulations.grouping.problem import Problem, obstacles
+from ...formulations.run import Run
+from ...formulations.shop_data import Ints
+from ..dice import new_dice
+from .annealing import anneal, load, new_state
+from .graph import design_of, graph_of, slots_of
+
+_STAGES = 8
+_MOST_MOVES_A_CALL = 100_000
+_COLDEST = 0.06
+_SWEEPS_AFTER_A_SHAKE = 40
+
+
+class _Found(NamedTuple):
+    efficacy: float
+    slot_of: Ints
+
+
+def search(problem: Problem, run: Run[Design]) -> None:
+    if obstacles(problem):
+        return
+    searcher = _Searcher(problem, run)
+    for attempt in count():
+        if run.search_over():
+            return
+        if attempt % 2 == 0 and run.best is not None:
+            found = _Found(run.objective, slots_of(problem, run.best))
+        else:
+            found = searcher.from_scratch(sweeps=50 * 2 ** min(attempt // 2, 6))
+        searcher.refine(found, patience=min(5 + 5 * attempt, 3 * len(problem.machines)))
+
+
+class _Searcher:
+    def __init__(self, problem: Problem, run: Run[Design]) -> None:
+        self.problem, self.run = problem, run
+        self.graph = graph_of(problem)
+        self.state = new_state(self.graph)
+        self.dice, self.rng = new_dice(run.seed), np.random.default_rng(run.seed % 2**64)
+        # No single move gains more than this, so as a penalty it outweighs them all.
+        self.strictest = float(self.graph.sizes.max() * max(problem.matrix.shape))
+        self.hottest = 0.5 * math.sqrt(max(problem.ones / max(problem.matrix.shape), 2.0))
+
+    def from_scratch(self, sweeps: int) -> _Found:
+        problem, graph = self.problem, self.graph
+        fewest = min(math.ceil(len(problem.machines) / problem.max_size), graph.slots)
+        cells = problem.cells or round(self._between(fewest, graph.slots))
+        sides = graph.groups, len(problem.parts)
+        slot_of = np.concatenate([self.rng.permutation(members) % cells for members in sides])
+        return self._cool(slot_of, self._between(0.4, self.hottest), sweeps)
+
+    def refine(self, found: _Found, patience: int) -> None:
+        """Shake and cool again, until that has failed `patience` times in a row."""
+        failures = 0
+        while failures < patience and not self.run.search_over():
+            again = self._cool(self._shaken(found.slot_of), self._between(0.08, 0.4), _SWEEPS_AFTER_A_SHAKE)
+            failures = 0 if again.efficacy > found.efficacy else failures + 1
+            if again.efficacy >= found.efficacy:
+                found = again
+
+    def _shaken(self, slot_of: Ints) -> Ints:
+        """Merge two cells, let a machine leave with its parts, or both: changes that small moves rarely add up to."""
+        graph, slot_of = self.graph, slot_of.copy()
+        kind = self.rng.integers(4)
+        kept, merged = self.rng.choice(slot_of, 2)
+        if kind < 2:
+            slot_of[slot_of == merged] = kept
+        if kind > 0:
+            group = self.rng.integers(graph.groups)
+            parts = graph.visits.others[graph.visits.starts[group] : graph.visits.starts[group + 1]]
+            emptiest = np.bincount(slot_of, minlength=graph.slots).argmin()
+            slot_of[[group, *parts]] = kept if kind == 3 else emptiest
+        return slot_of
+
+    def _cool(self, slot_of: Ints, heat: float, sweeps: int) -> _Found:
+        run, state = self.run, self.state
+        load(self.graph, state, slot_of)
+        first_penalty = self._between(0.3, self.strictest)
+        for stage in range(_STAGES):
+            progress = stage / (_STAGES - 1)
+            stage_heat = heat * (_COLDEST / heat) ** progress
+            penalty = first_penalty * (self.strictest / first_penalty) ** progress
+            self._hold(sweeps * len(slot_of) // _STAGES, stage_heat, penalty)
+            if run.best is None:
+                self._report()
+        self._report()
+        efficacy = float(state.best_efficacy[0])
+        return _Found(efficacy, (state.slot_of if efficacy < 0 else state.best_slot_of).copy())
+
+    def _hold(self, moves: int, heat: float, penalty: float) -> None:
+        run, state = self.run, self.state
+        while moves > 0 and not run.search_over():
+            batch = int(min(moves, _MOST_MOVES_A_CALL, run.evaluations_left()))
+            ratio = max(run.objective, float(state.best_efficacy[0]), 0.0)
+            anneal(self.graph, state, self.dice, batch, heat, penalty, ratio)
+            run.spend(batch)
+            moves -= batch
+
+    def _report(self) -> None:
+        if self.state.best_efficacy[0] > max(self.run.objective, -1.0):
+            self.run.offer(design_of(self.problem, self.state.best_slot_of), "search")
+
+    def _between(self, low: float, high: float) -> float:
+        """A draw that is uniform in its logarithm."""
+        return float(low * (high / low) ** self.rng.random())
