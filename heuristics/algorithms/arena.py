@@ -13,6 +13,7 @@ from .linking import Link, call_python, operate
 BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT = range(4)
 
 _ROUNDING = 1e-9
+_DEAREST = 1e300
 _JUST_UNDER = 1 - 1e-12
 
 
@@ -46,7 +47,8 @@ def evaluate(arena: Arena, genes: Genes) -> float:
     tally[UNTIL_REPORT] -= 1
     if tally[UNTIL_REPORT] <= 0:
         call_python(arena.report)
-    return objective + penalty
+    # Algorithms add and subtract costs, which an infinite one would spoil.
+    return objective + penalty if objective + penalty < _DEAREST else _DEAREST
 
 
 @step
@@ -104,9 +106,9 @@ def mutate(arena: Arena, genes: Genes, guide: Genes) -> None:
     dice = arena.dice
     if arena.mutate.operator:
         operate(arena.mutate, (genes, guide, below(dice, arena.moves), dice))
-        return
-    gene, other = below(dice, len(genes)), below(dice, len(genes))
-    if arena.spans[gene] == arena.spans[other] and below(dice, 2):
-        genes[gene], genes[other] = genes[other], genes[gene]
-    else:
-        genes[gene] = uniform(dice) * arena.spans[gene]
+    elif len(genes):
+        gene, other = below(dice, len(genes)), below(dice, len(genes))
+        if gene != other and arena.spans[gene] == arena.spans[other] and below(dice, 2):
+            genes[gene], genes[other] = genes[other], genes[gene]
+        else:
+            genes[gene] = uniform(dice) * arena.spans[gene]

@@ -5,7 +5,10 @@ With addresses an algorithm is compiled once, and so is a model's operator. Only
 model's data from memory and pass it on, depend on both.
 """
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
@@ -50,17 +53,18 @@ class Linker:
     """Links operators to one model's data. The links are valid while it lives."""
 
     def __init__(self, data: tuple[Any, ...]) -> None:
-        self._data = data
+        self._data = data  # Only borrowed by the memory below, so it is kept alive here.
+        self._layout = numba.typeof(_unnamed(data))
         self._memory = np.zeros(_field_count(data) * _WORDS_PER_FIELD, np.int64)
-        _remember(self._memory, _unnamed(data))
+        _kernel_for(_remember, self._layout)(self._memory, _unnamed(data))
 
     def link(self, operator: Any, *example_arguments: Any) -> Link:
         if operator is None:
             return Link()
         arguments = numba.typeof(example_arguments)
-        pointer = types.CPointer(numba.typeof(_unnamed(self._data)))
+        relayed = types.intp, types.CPointer(self._layout), arguments
         return Link(
-            _address(_relay, (types.intp, pointer, arguments)),
+            _address(_kernel_for(_relay, relayed), relayed),
             _address(operator, (numba.typeof(self._data), *arguments)),
             self._memory.ctypes.data,
         )
@@ -73,6 +77,14 @@ def _unnamed(value: Any) -> Any:
 
 def _field_count(value: Any) -> int:
     return sum(map(_field_count, value)) if isinstance(value, tuple) else 1
+
+
+@cache
+def _kernel_for(function: Any, signature: Any) -> Any:
+    """A copy of the function with cache files of its own. Processes that add types to one index can corrupt it."""
+    twin = FunctionType(function.__code__, function.__globals__)
+    twin.__qualname__ = f"{function.__name__}_{hashlib.sha256(str(signature).encode()).hexdigest()[:16]}"
+    return borrowing_kernel(twin)
 
 
 def _address(function: Any, signature: tuple[Any, ...]) -> int:
@@ -123,12 +135,10 @@ call_python = intrinsic(_call_python)
 """`call_python(id(function))`, from a kernel. An exception that the function raises ends the kernel."""
 
 
-@borrowing_kernel
 def _remember(memory: Any, data: Any) -> None:
     store(memory, data)
 
 
-@borrowing_kernel
 def _relay(operator: int, data: Any, arguments: Any) -> Any:
     return call_address(operator, (data[0], *arguments))
 

@@ -2,7 +2,8 @@
 
 An algorithm's `run_round` goes from a fresh population to its own end. Every so many evaluations its kernel reports to
 Python, which is where designs are offered and the limits are checked. When the reports fall has no bearing on the path
-of the search, so a seed and an evaluation budget fix the result.
+of the search. Under an evaluation budget, designs are offered at fixed checkpoints, so the seed fixes the result even
+if a target or a gap ends the run.
 """
 
 import math
@@ -23,6 +24,8 @@ from .arena import BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT,
 from .linking import Linker
 
 SLICE_SECONDS = 0.03
+# Each checkpoint lies this much further into the run than the last.
+CHECKPOINT_GROWTH = 1.1
 
 
 class _SearchOver(Exception):
@@ -63,6 +66,7 @@ class Referee(Generic[D]):
         )
         self._offered = math.inf
         self._known: D | None = None
+        self._spent, self._checkpoint = 0, 1
         self._begin_slice(1)
 
     def new_round(self) -> Arena:
@@ -73,15 +77,23 @@ class Referee(Generic[D]):
     def __call__(self) -> None:
         """Take the kernel's report."""
         pace = self._slice / max(time.monotonic() - self._slice_began, 1e-9)
-        self._run.spend(self._slice)
+        run = self._run
+        run.spend(self._slice)
+        self._spent += self._slice
+        if run.limits.evaluations is None or self._spent >= self._checkpoint:
+            self._checkpoint = math.ceil(self._spent * CHECKPOINT_GROWTH)
+            self._offer()
+        if run.search_over():
+            self._offer()
+            raise _SearchOver
+        self._begin_slice(min(pace * SLICE_SECONDS, self._checkpoint - self._spent, run.evaluations_left()))
+
+    def _offer(self) -> None:
         if self._arena.tally[BEST_FEASIBLE] < self._offered:
             self._offered = self._arena.tally[BEST_FEASIBLE]
             design = self._encoding.design(self._arena.best.copy())
             if self._run.offer(design, self._method):
                 self._known = design
-        if self._run.search_over():
-            raise _SearchOver
-        self._begin_slice(min(4 * self._slice, pace * SLICE_SECONDS, self._run.evaluations_left()))
 
     def _begin_slice(self, evaluations: float) -> None:
         self._arena.tally[UNTIL_REPORT] = self._slice = math.ceil(evaluations)
@@ -89,7 +101,8 @@ class Referee(Generic[D]):
 
     def _start(self) -> Genes:
         """The run's best design, once, if it came from elsewhere."""
-        design, self._known, known = self._run.best, self._run.best, self._known
+        design, known = self._run.best, self._known
+        self._known = design
         if design is None or design is known or self._encoding.genes is None:
             return np.empty(0)
         genes = self._encoding.genes(design)

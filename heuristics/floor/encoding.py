@@ -6,6 +6,7 @@ Once the machines stand, each part's best route and best family follow on their 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...formulations.compiled import kernel, step
 from ...formulations.floor.design import FloorDesign, completed
@@ -13,30 +14,35 @@ from ...formulations.floor.problem import Floats, FloorProblem, Ints
 from ..encoding import Encoding, Genes
 from .encoding_repair import CELL, Site, X, Y, repair, site_of
 
+# Unsigned, so that kernels need not allow for counting from the end.
+Indices = NDArray[np.uint32]
+
 
 class Traffic(NamedTuple):
     """Choices among routes, each with a price and legs. The first choice has one route: all that is certain."""
 
-    first_route: Ints
-    first_leg: Ints
+    first_route: Indices
+    first_leg: Indices
     price: Floats
-    ends: Ints
+    ends: Indices
     """By leg, the slots that it joins."""
     rates: Floats
     """By leg, the cost of a unit of distance within a cell and between cells."""
 
 
 class Families(NamedTuple):
-    """The parts that pay for exceptions, and the machines that each visits."""
+    """Period by period, the parts that pay for exceptions, and the slots that each visits."""
 
     exception_cost: Floats
-    first_visit: Ints
-    machine: Ints
+    first_visit: Indices
+    slot: Indices
     visits_in_cell: Ints
 
 
 class FloorData(NamedTuple):
     site: Site
+    choices: Ints
+    """The site's spots, as one row that matches the genes."""
     traffic: Traffic
     families: Families
     relocation_cost: Floats
@@ -53,7 +59,7 @@ def floor_encoding(problem: FloorProblem) -> Encoding[FloorDesign]:
     others = problem.relocation_cost.sum() + families.exception_cost.sum() * len(problem.machines)
     fault_cost = float(handling + traffic.price.sum() + others * len(problem.periods)) or 1.0
     return Encoding(
-        data=FloorData(site, traffic, families, np.array(problem.relocation_cost, np.float64), fault_cost),
+        data=FloorData(site, site.spots.reshape(-1), traffic, families, problem.relocation_cost.copy(), fault_cost),
         spans=np.repeat([float(problem.cells), problem.length, problem.width], site.spots.shape[1]),
         cost=cost,
         design=design,
@@ -75,41 +81,45 @@ def _traffic(problem: FloorProblem) -> Traffic:
         rates.append(np.column_stack([legs.intra, legs.inter]))
         price.append(prices[route])
     return Traffic(
-        first_route=np.cumsum([0, 1, *map(len, choices)]),
-        first_leg=np.cumsum([0, *map(len, ends)]),
+        first_route=np.cumsum([0, 1, *map(len, choices)], dtype=np.uint32),
+        first_leg=np.cumsum([0, *map(len, ends)], dtype=np.uint32),
         price=np.array(price, np.float64),
-        ends=np.concatenate(ends),
+        ends=np.concatenate(ends).astype(np.uint32),
         rates=np.concatenate(rates),
     )
 
 
 def _families(problem: FloorProblem) -> Families:
+    periods, machines = problem.shape
     paying = problem.exception_cost.nonzero()[0]
-    part, machine = problem.visits[paying].nonzero()
-    first_visit = np.searchsorted(part, np.arange(len(paying) + 1))
-    return Families(problem.exception_cost[paying], first_visit, machine.copy(), np.zeros(problem.cells, np.int64))
+    visits = np.tile(problem.visits[paying], (periods, 1, 1))
+    period, _, machine = visits.nonzero()
+    return Families(
+        exception_cost=np.tile(problem.exception_cost[paying], periods),
+        first_visit=np.cumsum([0, *visits.sum(axis=2).ravel()], dtype=np.uint32),
+        slot=(period * machines + machine).astype(np.uint32),
+        visits_in_cell=np.zeros(problem.cells, np.int64),
+    )
 
 
 @kernel
 def cost(data: FloorData, genes: Genes) -> tuple[float, float]:
     spots = data.site.spots
     periods, machines = data.site.order.shape
-    slots = periods * machines
-    for row in range(3):
-        for slot in range(slots):
-            spots[row, slot] = int(genes[row * slots + slot])
-    faults, objective = 0, 0.0
+    for gene in range(len(genes)):
+        data.choices[gene] = int(genes[gene])
+    faults = 0
     for period in range(periods):
         faults += repair(data.site, period)
-        objective += _exceptions(data.families, spots, period * machines)
-    for row in range(3):
-        for slot in range(slots):
-            gene = row * slots + slot
-            genes[gene] = genes[gene] if int(genes[gene]) == spots[row, slot] else spots[row, slot] + 0.5
-    for slot in range(machines, slots):
-        moved = (spots[X, slot] != spots[X, slot - machines]) | (spots[Y, slot] != spots[Y, slot - machines])
-        objective += moved * data.relocation_cost[slot % machines]
-    return objective + _cheapest_routes(data.traffic, spots), faults * data.fault_cost
+    for gene in range(len(genes)):
+        genes[gene] = genes[gene] if int(genes[gene]) == data.choices[gene] else data.choices[gene] + 0.5
+    objective = _cheapest_routes(data.traffic, spots) + _exceptions(data.families, spots)
+    for before in range(0, (periods - 1) * machines, machines):
+        for machine in range(machines):
+            old, new = before + machine, before + machines + machine
+            moved = (spots[X, old] != spots[X, new]) | (spots[Y, old] != spots[Y, new])
+            objective += moved * data.relocation_cost[machine]
+    return objective, faults * data.fault_cost
 
 
 @step
@@ -129,16 +139,16 @@ def _cheapest_routes(traffic: Traffic, spots: Ints) -> float:
 
 
 @step
-def _exceptions(families: Families, spots: Ints, first_slot: int) -> float:
-    """The part-family phase for one period: each part joins the cell that has most of its machines."""
+def _exceptions(families: Families, spots: Ints) -> float:
+    """The part-family phase: each part joins the cell that has most of its machines."""
     total, visits_in_cell = 0.0, families.visits_in_cell
     for part in range(len(families.exception_cost)):
         visits, most = range(families.first_visit[part], families.first_visit[part + 1]), 0
         for visit in visits:
-            cell = spots[CELL, first_slot + families.machine[visit]]
+            cell = spots[CELL, families.slot[visit]]
             visits_in_cell[cell] += 1
             most = max(most, visits_in_cell[cell])
         for visit in visits:
-            visits_in_cell[spots[CELL, first_slot + families.machine[visit]]] = 0
+            visits_in_cell[spots[CELL, families.slot[visit]]] = 0
         total += families.exception_cost[part] * (len(visits) - most)
     return total
