@@ -5,7 +5,7 @@ from typing import Any
 
 from . import limits
 from .errors import ShopError, listed, shown, suggestion
-from .kinds import Kind, is_blank
+from .kinds import Kind, Unreadable, is_blank
 from .schema import FORMAT, LABELS, SETTINGS, TABLES, TEXT, WHOLE, Row, Table
 
 
@@ -19,17 +19,19 @@ class PlacedRow(Row):
         self.place = place
 
 
-class Problems(list[str]):
-    """All that is wrong so far. It gives up on input that is wrong throughout."""
+class Problems(dict[str, None]):
+    """All that is wrong so far, in order and each once. It gives up on input that is wrong throughout."""
 
     def add(self, place: str, problem: str) -> None:
-        self.append(f"{place}: {problem}")
+        self[f"{place}: {problem}"] = None
         if len(self) >= limits.PROBLEMS:
             raise ShopError(*self, f"Stopped checking after {limits.PROBLEMS:,} problems.")
 
     def parse(self, place: str, name: str, kind: Kind, value: object) -> Any:
         """The value, or None after noting what is wrong with it."""
         try:
+            if isinstance(value, Unreadable):
+                raise ValueError(value.problem)
             return kind.parse(value)
         except ValueError as error:
             self.add(place, f"{name} {error}")

@@ -34,6 +34,11 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
 
 
+def printable(text: str) -> str:
+    """A file's or sheet's name, fit for one line of a message."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text[:200])
+
+
 def suggestion(name: object, known: Iterable[str]) -> str:
     """The known name that a misspelled one is closest to, or else the choice."""
     # Comparing with only so many keeps a file full of unknown names from taking quadratic time.

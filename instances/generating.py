@@ -25,7 +25,7 @@ def generate(model: str, seed: int = 0, **sizes: int | str | None) -> Shop:
     defaults = {"machines": None, "parts": None} | {parameter.name: parameter.default for parameter in parameters}
     problems = Problems()
     seed = problems.parse("generate", "seed", WHOLE, seed)
-    chosen = defaults | _checked_sizes(model, sizes, defaults, problems)
+    chosen: dict[str, Any] = defaults | _checked_sizes(model, sizes, defaults, problems)
     problems.raise_any()
 
     machines, parts = chosen.pop("machines"), chosen.pop("parts")

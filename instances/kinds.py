@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -10,12 +11,27 @@ from .errors import shown, suggestion
 
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # What a workbook cannot hold, and a terminal would act on.
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x200B: None, 0xFEFF: None}
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in for a cell that a reader could not make out, so that it is reported only where it is needed."""
+
+    problem: str
+
+
+def tidy(text: str) -> str:
+    """One spelling for what looks the same: composed accents, plain spaces and line ends, nothing at either end."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.replace("\r\n", "\n").strip()
+
+
 def is_blank(value: object) -> bool:
-    return value is None or (isinstance(value, str) and not value.strip())
+    return value is None or (isinstance(value, str) and not tidy(value))
 
 
 @dataclass(frozen=True)
@@ -24,14 +40,14 @@ class Text:
         return "text"
 
     def parse(self, value: object) -> str:
-        if isinstance(value, Real) and not isinstance(value, bool):
-            return str(Number(least=-math.inf).parse(value))
         if not isinstance(value, str):
+            if isinstance(value, Real) and not isinstance(value, bool):
+                return str(Number(least=-math.inf).parse(value))
             raise ValueError(f"is {shown(value)}, which is not text. Write it as text.")
-        text = value.strip().replace("\r\n", "\n")
+        text = tidy(value)
         if len(text) > limits.TEXT_LENGTH:
             raise ValueError(f"is longer than the limit of {limits.TEXT_LENGTH:,} characters. Shorten it.")
-        if found := _CONTROL.search(text):
+        if found := CONTROL.search(text):
             raise ValueError(f"{shown(text)} holds the control character {shown(found[0])}. Remove it.")
         return text
 

@@ -1,19 +1,101 @@
 """Reads a shop from whatever the user has."""
 
-import json
+import os
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from .files import StrPath, read_bytes
+from .errors import ShopError, printable, shown, suggestion
+from .files import StrPath
+from .readers.books import read_book
+from .readers.draft import Draft
+from .readers.frames import frame_sheet, is_frame
+from .readers.options import Options
+from .readers.shapes import read_shape
+from .readers.sheet import Sheet
+from .readers.sources import Book, Json, opened
 from .shop import Shop
 
-_BUNDLED = Path(__file__).parent / "bundled"
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_BUNDLED = {path.stem: path for path in sorted(Path(__file__).with_name("bundled").glob("*.json"))}
 
 
 def examples() -> dict[str, Shop]:
-    return {path.stem: read(path) for path in sorted(_BUNDLED.glob("*.json"))}
+    """The bundled shops, by name."""
+    return {name: _example(name) for name in _BUNDLED}
 
 
-def read(source: StrPath) -> Shop:
-    path = Path(source) if Path(source).is_file() else _BUNDLED / f"{source}.json"
-    document = json.loads(read_bytes(path))
-    return Shop.from_dict(document.get("shop", document), origin=f"{path.name}: a shop in JSON")
+def read(
+    source: "StrPath | Mapping[str, Any] | DataFrame | Shop",
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Shop:
+    """Read a file, a folder of CSV files, a bundled example by its name, a DataFrame, or a dict of tables.
+
+    `columns` maps headers to our columns, or to "ignore". `encoding` and `decimal` ("." or ",") settle what a text
+    file leaves open. The shop's `origin` says how the input was understood; a ShopError lists all that is wrong.
+    """
+    draft = Draft(Options(columns, encoding, decimal))
+    if isinstance(source, Shop):
+        return source
+    if is_frame(source):
+        return _shop_of(frame_sheet("DataFrame", source), draft)
+    if isinstance(source, Mapping):
+        return _shop_of_mapping(source, draft)
+    if not isinstance(source, str | os.PathLike):
+        raise ShopError(f"A {type(source).__name__} is not a shop. Give a path, a DataFrame or a dict of tables.")
+    path = Path(os.path.expanduser(source))
+    # A folder of results may well be named after the example that it came from.
+    if str(source) in _BUNDLED and not os.path.isfile(path) and not any(path.glob("settings.csv")):
+        return _example(str(source))
+    if not str(source) or not os.path.exists(path):
+        raise ShopError(f"There is no file, folder or bundled example {shown(str(source))}. {_hint(path)}")
+    content = opened(path, encoding)
+    if isinstance(content, Json):
+        return _shop_of_json(content)
+    return _shop_of(content, draft, printable(path.absolute().stem))
+
+
+def _hint(path: Path) -> str:
+    return "Check the path." if path.suffix or len(path.parts) > 1 else suggestion(path.name, _BUNDLED)
+
+
+def _example(name: str) -> Shop:
+    content = opened(_BUNDLED[name], None)
+    assert isinstance(content, Json)
+    return Shop.from_dict(content.document, origin=f"{name}: a bundled example")
+
+
+def _shop_of_json(content: Json) -> Shop:
+    if isinstance(content.document, dict) and "shop" in content.document:
+        return Shop.from_dict(content.document["shop"], origin=f"{content.label}: the shop of a saved result")
+    return Shop.from_dict(content.document, origin=f"{content.label}: a shop in JSON")
+
+
+def _shop_of_mapping(tables: Mapping[str, Any], draft: Draft) -> Shop:
+    frames = {str(name): table for name, table in tables.items() if is_frame(table)}
+    if not frames:
+        return Shop.from_dict(tables)
+    draft.document = {
+        name: list(value) if isinstance(value, list | tuple) else value
+        for name, value in tables.items()
+        if not is_frame(value)
+    }
+    sheets = {name: partial(frame_sheet, f"DataFrame {printable(name)}", frame) for name, frame in frames.items()}
+    return _shop_of(Book("DataFrames", "a dict", dict(sheets)), draft)
+
+
+def _shop_of(content: Book | Sheet, draft: Draft, name: str | None = None) -> Shop:
+    if isinstance(content, Book):
+        understood = read_book(content, draft)
+    else:
+        understood = "; ".join([read_shape(content, draft), *content.notes])
+    # What `write` saved comes back exactly as it was, with no name if it had none.
+    if "format" not in draft.document:
+        draft.document.setdefault("name", name)
+    return draft.shop(f"{content.label}: {understood}")

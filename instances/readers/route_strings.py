@@ -1,0 +1,82 @@
+"""Splits routes such as "Saw > Lathe 2 > Wash" into machines, at the one separator that a whole column uses."""
+
+import re
+from collections.abc import Iterable
+
+from ..checking import PlacedRow, Problems
+from ..errors import ShopError, shown
+
+_ARROW = r"(?:-{1,3}|=|\u2013)?>{1,2}|[→⇒➔⟶]"
+# In order of trust. Names seldom hold the first ones, and often the last.
+_CLEAR = {
+    "arrows": _ARROW,
+    "semicolons": ";",
+    "bars": r"\|",
+    "commas": ",",
+    "dashes": " [-\u2013\u2014] ",
+    "line breaks": "\n",
+}
+_DOUBTFUL = {"hyphens": "[-\u2013]", "slashes": "/", "spaces": r"\s+"}
+_TIMED = re.compile(r".*\S\s?[(:]\s?[\d.,]+\s?\w{0,3}\)?")
+_FIX = "Write > between the machines, as in Saw > Lathe 2."
+
+
+def has_clear_separator(cells: Iterable[object]) -> bool:
+    return any(isinstance(cell, str) and re.search(_ARROW, cell) for cell in cells)
+
+
+def split_routes(rows: list[PlacedRow], column: str, problems: Problems) -> tuple[str, dict[str, list[str]]]:
+    """The separator's name, and the machines of each route string in the column."""
+    places = {row[column]: row.place for row in reversed(rows) if isinstance(row.get(column), str)}
+    name, separator = _separator(places)
+    routes = {text: _machines(text, separator) for text in places}
+    known = {machine for machines in routes.values() for machine in machines}
+    for text, machines in reversed(routes.items()):
+        if "" in machines or not machines:
+            problems.add(places[text], f"the route {shown(text)} has an empty step. {_FIX}")
+        elif joined := next((machine for machine in machines if _joins_known(machine, known)), None):
+            problems.add(
+                places[text], f"{shown(joined)} looks like several machines, and the others are split at {name}. {_FIX}"
+            )
+    if len(known) > 1 and all(_TIMED.fullmatch(machine[:200]) for machine in known):
+        problems.add(
+            rows[0].place,
+            "the routes seem to hold times beside the machines. Give a row per operation, with a time column.",
+        )
+    return name, {text: [machine for machine in machines if machine] for text, machines in routes.items()}
+
+
+def _machines(text: str, separator: str) -> list[str]:
+    machines = [piece.strip() for piece in re.split(separator, text)]
+    return machines[:-1] if not machines[-1] else machines
+
+
+def _joins_known(name: str, known: set[str]) -> bool:
+    for separator in (*_CLEAR.values(), _DOUBTFUL["hyphens"], _DOUBTFUL["slashes"]):
+        pieces = _machines(name, separator)
+        if len(pieces) > 1 and known.issuperset(pieces):
+            return True
+    return False
+
+
+def _separator(places: dict[str, str]) -> tuple[str, str]:
+    for name, separator in _CLEAR.items():
+        if any(re.search(separator, text) for text in places):
+            return name, separator
+    present = {
+        name: separator for name, separator in _DOUBTFUL.items() if any(re.search(separator, text) for text in places)
+    }
+    plausible = [(name, separator) for name, separator in present.items() if _leaves_whole_names(places, separator)]
+    if len(plausible) == 1:
+        return plausible[0]
+    # Nothing is left to split in "Lathe 2" or "CNC-1".
+    if not plausible and all(len(re.findall(r"[^\W_]+", text)) <= 2 for text in places):
+        return "arrows", _ARROW
+    text = max(places, key=len)
+    marks = " and ".join(present)
+    raise ShopError(f"{places[text]}: in {shown(text)} it is not clear which {marks} separate machines. {_FIX}")
+
+
+def _leaves_whole_names(texts: Iterable[str], separator: str) -> bool:
+    """A split that leaves both words and numbers has cut a name such as "Lathe 2" in two."""
+    return len({piece[0].isdigit() for text in texts for piece in _machines(text, separator) if piece}) == 1

@@ -1,0 +1,209 @@
+"""Routings in one table: a row per operation, a column per step, or a route string."""
+
+from collections import Counter
+from typing import Any
+
+from .. import limits
+from ..checking import PlacedRow
+from ..errors import ShopError, shown
+from ..schema import TABLE_OF_SETTING
+from .decimals import is_number
+from .draft import Draft, as_name
+from .records import Header, column_option, read_records
+from .route_strings import has_clear_separator, split_routes
+from .vocabulary import IGNORE, Vocabulary, is_total, series_of, word
+
+ROUTINGS = Vocabulary(
+    ("routing", "route", "step", "machine", "part", "time", "quantity", "period", *TABLE_OF_SETTING),
+    series=("step", "time", "quantity"),
+)
+_STRING_COLUMNS = ("routing", "machine", "route", "step")
+_NO_STEP = ("-", "\u2013", "\u2014")
+
+# The values of each operation of one row: a step and a machine, and perhaps a time.
+Steps = list[dict[str, Any]]
+
+
+def holds_routings(header: Header) -> bool:
+    columns = header.positions
+    return "part" in columns and bool(series_of(columns, "step") or columns.keys() & _STRING_COLUMNS)
+
+
+def read_routings(header: Header, draft: Draft) -> str:
+    """Add the operations, and whatever stands beside them, to the draft. Returns the shape, in words."""
+    rows = read_records(header, draft)
+    if rows and len(rows[-1]) > 1 and is_total(rows[-1].get("part")) and not _has_steps(rows[-1]):
+        header.sheet.note("the row of totals skipped")
+        rows.pop()
+    if not rows:
+        raise ShopError(f"{header.sheet.label} has a header and no rows under it. Add the routings.")
+    if series_of(header.positions, "step"):
+        shape = _read_step_columns(header, rows, draft)
+    elif _is_row_per_operation(header, rows):
+        shape = _read_operation_rows(header, rows, draft)
+    else:
+        shape = _read_route_strings(header, rows, draft)
+    state_demand(header, rows, draft)
+    _state_columns(rows, draft)
+    return shape
+
+
+def _has_steps(row: PlacedRow) -> bool:
+    return any(column in ("routing", "machine", "route") or column.startswith("step ") for column in row)
+
+
+def _route_key(row: PlacedRow) -> tuple[object, ...]:
+    return row.get("part"), row.get("route"), row.get("period")
+
+
+def _is_row_per_operation(header: Header, rows: list[PlacedRow]) -> bool:
+    if "machine" not in header.positions:
+        return False
+    if "step" in header.positions:
+        return True
+    strings = (row.get(column) for row in rows for column in ("routing", "machine"))
+    return len({_route_key(row) for row in rows}) < len(rows) and not has_clear_separator(strings)
+
+
+def _read_operation_rows(header: Header, rows: list[PlacedRow], draft: Draft) -> str:
+    numbered = "step" in header.positions
+    steps = [row["step"] for row in rows if "step" in row]
+    if steps and all(isinstance(step, str) for step in steps):
+        theirs = header.theirs("step")
+        raise ShopError(
+            f"{header.sheet.label}: the column {shown(theirs)} holds no step numbers. Name the one that does with "
+            f"--column THEIRS=step, or take the steps in the order of the rows with {column_option(theirs, IGNORE)}."
+        )
+    counts: Counter[tuple[object, ...]] = Counter()
+    operations = []
+    for row in rows:
+        # Beside a machine column, "routing" can only be the route's name.
+        if "routing" in row and "route" not in header.positions:
+            row["route"] = as_name(row["routing"])
+        counts[_route_key(row)] += 1
+        values = {column: row[column] for column in ("step", "machine", "time") if column in row}
+        operations.append((row, [values if numbered else values | {"step": counts[_route_key(row)]}]))
+    _add_operations(operations, draft)
+    return "a row per operation" + ("" if numbered else ", with the steps in the order of the rows")
+
+
+def _read_step_columns(header: Header, rows: list[PlacedRow], draft: Draft) -> str:
+    numbers = series_of(header.positions, "step")
+    cells = [row[column] for row in rows for column in numbers if column in row]
+    if all(map(is_number, cells)):
+        _check_numbers_are_machines(header, draft)
+    # Machines that go by numbers leave 0 for the steps that a part does not have.
+    blanks = (*_NO_STEP, "0") if all(is_number(cell) or cell in _NO_STEP for cell in cells) else _NO_STEP
+    operations = []
+    for row in rows:
+        steps = [
+            {"step": numbers[column], "machine": cell, "time": row.get(f"time {numbers[column]}")}
+            for column, cell in row.items()
+            if column in numbers and cell not in blanks
+        ]
+        operations.append((row, sorted(steps, key=lambda step: step["step"])))
+    _add_routes(header, operations, draft)
+    return "a column per step"
+
+
+def _check_numbers_are_machines(header: Header, draft: Draft) -> None:
+    """Under "Step 2" a number is a machine. Under "2" or "Machine 2" it could be anything."""
+    theirs = header.theirs(next(iter(series_of(header.positions, "step"))))
+    if not draft.options.ours(theirs) and not any(stem in word(theirs) for stem in ("step", "op", "seq", "stage")):
+        raise ShopError(
+            f"{header.sheet.place(header.line)}: the numbers under {shown(theirs)} could be machines, times or steps. "
+            f"If they are machines, say so with {column_option(theirs, 'step 1')}."
+        )
+
+
+def _read_route_strings(header: Header, rows: list[PlacedRow], draft: Draft) -> str:
+    column = next(column for column in _STRING_COLUMNS if column in header.positions)
+    numbered_steps = "step" in header.positions and all(is_number(row.get("step", 0)) for row in rows)
+    if numbered_steps and not has_clear_separator(row.get(column) for row in rows):
+        raise header.missing("machine")
+    for row in rows:
+        if column in row:
+            row["routing"] = as_name(row.pop(column))
+    separator, routes = split_routes(rows, "routing", draft.problems)
+    if sum(len(routes.get(row.get("routing", ""), ())) for row in rows) > limits.ROWS:
+        raise ShopError(f"{header.sheet.label} has more operations than the limit of {limits.ROWS:,} rows.")
+    operations = []
+    for row in rows:
+        machines = routes.get(row["routing"], [row["routing"]]) if "routing" in row else []
+        operations.append((row, [{"step": step, "machine": machine} for step, machine in enumerate(machines, 1)]))
+    _add_routes(header, operations, draft)
+    return f"route strings, split at {separator}"
+
+
+def _add_routes(header: Header, routes: list[tuple[PlacedRow, Steps]], draft: Draft) -> None:
+    """For the shapes in which one row holds a whole route."""
+    if beside := [
+        column for column in header.positions if column == "time" or TABLE_OF_SETTING.get(column) == "machines"
+    ]:
+        header.sheet.note(f"unused, as a row has several machines: {', '.join(beside)}")
+    first: dict[tuple[object, ...], PlacedRow] = {}
+    kept = []
+    for row, steps in routes:
+        row.pop("machine", None)
+        earlier = first.setdefault(_route_key(row), row)
+        if earlier is not row and "part" in row:
+            fix = "Remove one, or tell them apart in a column route (for alternatives) or period."
+            draft.problems.add(row.place, f"part {shown(row['part'])} is a duplicate of {earlier.place}. {fix}")
+        else:
+            kept.append((row, steps or [{"step": 1}]))
+    _add_operations(kept, draft)
+
+
+def _add_operations(routes: list[tuple[PlacedRow, Steps]], draft: Draft) -> None:
+    """A route that is repeated for each period is taken once, and must be the same in all."""
+    by_period: dict[tuple[object, object], dict[object, list[PlacedRow]]] = {}
+    operations = []
+    for row, steps in routes:
+        periods = by_period.setdefault((row.get("part"), row.get("route")), {})
+        names = {column: row[column] for column in ("part", "route") if column in row}
+        rows = [PlacedRow(row.place, names | step) for step in steps]
+        periods.setdefault(row.get("period"), []).extend(rows)
+        if row.get("period") == next(iter(periods)):
+            operations += rows
+    for (part, _), periods in by_period.items():
+        usual, *others = periods.values()
+        for rows in others:
+            if _as_set(rows) != _as_set(usual):
+                problem = f"the route of {shown(part)} differs from the one in another period ({usual[0].place})."
+                draft.problems.add(rows[0].place, f"{problem} Make them agree, or name them in a column route.")
+    draft.add("operations", operations)
+
+
+def _as_set(operations: list[PlacedRow]) -> set[frozenset[tuple[str, object]]]:
+    return {frozenset(row.items()) for row in operations}
+
+
+def state_demand(header: Header, rows: list[PlacedRow], draft: Draft) -> None:
+    """The quantities that stand beside parts: in one column, or in a column for each period."""
+    periods = series_of(header.positions, "quantity")
+    if periods and "quantity" in header.positions:
+        header.sheet.note(f"{shown(header.theirs('quantity'))} unused, as there is a column for each period")
+    if not periods and not any("quantity" in row for row in rows):
+        if header.positions.keys() & {"quantity", "period"}:
+            header.sheet.note("no quantities given")
+        return
+    for row in rows:
+        if "part" not in row:
+            continue
+        key = {"part": row["part"]}
+        for column, period in periods.items():
+            draft.state(
+                "demand", row.place, key | {"period": period}, {"quantity": row[column]} if column in row else {}
+            )
+        if not periods:
+            key |= {"period": row["period"]} if "period" in row else {}
+            draft.state("demand", row.place, key, {"quantity": row["quantity"]} if "quantity" in row else {})
+
+
+def _state_columns(rows: list[PlacedRow], draft: Draft) -> None:
+    for row in rows:
+        for column in [column for column in row if column in TABLE_OF_SETTING]:
+            table = TABLE_OF_SETTING[column]
+            key = table.removesuffix("s")
+            if key in row:
+                draft.state(table, row.place, {key: row[key]}, {column: row[column]})

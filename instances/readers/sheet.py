@@ -1,0 +1,76 @@
+"""The grid of cells that a text file, a worksheet or a DataFrame becomes before it is understood."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .. import limits
+from ..errors import ShopError
+
+SPREADSHEET_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"))
+
+# How far down a sheet its header is looked for.
+TOP_LINES = 40
+
+
+class Line(NamedTuple):
+    number: int
+    """The row, as the user sees it numbered."""
+    cells: dict[int, Any]
+    """The cells that are not blank, from left to right, by column from 0."""
+
+    @property
+    def first(self) -> Any:
+        return next(iter(self.cells.values()))
+
+
+@dataclass
+class Sheet:
+    label: str
+    """How messages name it."""
+    lines: list[Line]
+    """The rows that are not empty."""
+    delimiter: str | None = None
+    """What separates the cells of a text file."""
+    notes: list[str] = field(default_factory=list)
+    """What was decided in reading it, for the shop's origin."""
+
+    def place(self, line: Line, column: int | None = None) -> str:
+        row = f"row {line.number}" if line.number else "header"
+        return f"{self.label}, {row}" + ("" if column is None else f", column {column + 1}")
+
+    def note(self, decision: str) -> None:
+        if decision not in self.notes:
+            self.notes.append(decision)
+
+    def body(self, start: int, width: int) -> list[Line]:
+        """The lines from `start` on, less remarks that stand alone under an empty row below a wider table."""
+        end = len(self.lines)
+        for at in range(len(self.lines) - 1, start, -1):
+            line = self.lines[at]
+            if width < 2 or len(line.cells) > 1 or not (isinstance(line.first, str) and line.first.count(" ") > 1):
+                break
+            if line.number > self.lines[at - 1].number + 1:
+                end = at
+        if end < len(self.lines):
+            self.note(f"remarks from row {self.lines[end].number} on skipped")
+        return self.lines[start:end]
+
+
+def filled_lines(label: str, lines: Iterable[Line]) -> list[Line]:
+    """The lines that hold something, refused as soon as they pass a limit."""
+    kept: list[Line] = []
+    cells = 0
+    for line in lines:
+        if line.cells:
+            kept.append(line)
+            cells += len(line.cells)
+            check_size(label, len(kept) - TOP_LINES, cells)
+    return kept
+
+
+def check_size(label: str, rows: int, cells: int) -> None:
+    if rows > limits.ROWS:
+        raise ShopError(f"{label} has more rows than the limit of {limits.ROWS:,}. Keep the parts that matter.")
+    if cells > limits.CELLS:
+        raise ShopError(f"{label} has more cells than the limit of {limits.CELLS:,}. Keep the columns that matter.")
