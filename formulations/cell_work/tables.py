@@ -1,0 +1,101 @@
+"""The `work` and `loads` tables, and the work of a layout that was typed without any."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...linearize import Var
+from ...solvers import Options, solve_model
+from ..contract import D, Formulation, Tables
+from ..design_rows import DesignRow, design_rows
+from ..exact import too_large
+from ..shop_data import Floats, Ints
+from .problem import CellProblem, Job, Place, Work
+
+# What the solver may spend on the best use of a typed layout. The nodes decide, except on the largest shops.
+COMPLETION = Options(seconds=20.0, nodes=500)
+
+
+def station_columns(problem: CellProblem, period: int, cell: int, machine: int) -> dict[str, Any]:
+    return {"period": problem.periods[period], "cell": cell + 1, "machine": problem.machines[machine]}
+
+
+def work_table(problem: CellProblem, work: Work, quantity: Floats | Ints) -> list[dict[str, Any]]:
+    return [
+        {
+            "period": problem.periods[job.period],
+            "part": problem.parts[job.part],
+            "step": problem.steps[job.part][job.step].number,
+            "machine": problem.machines[place.machine],
+            "cell": place.cell + 1,
+            "quantity": quantity[job.part, job.period].item(),
+        }
+        for job, place in sorted(work.items())
+    ]
+
+
+def loads_table(problem: CellProblem, load: Floats, available: Floats) -> list[dict[str, Any]]:
+    return [
+        station_columns(problem, *station)
+        | {"load": float(load[tuple(station)]), "capacity": float(available[tuple(station)])}
+        for station in np.argwhere((load > 0) | (available > 0)).tolist()
+    ]
+
+
+def read_place(problem: CellProblem, row: DesignRow) -> Place:
+    return Place(row.index("cell", range(1, problem.cells + 1)), row.index("machine", problem.machines))
+
+
+def read_work(problem: CellProblem, tables: Tables) -> Work:
+    work: Work = {}
+    for row in design_rows(tables, "work"):
+        part = row.index("part", problem.parts)
+        step = row.index("step", [step.number for step in problem.steps[part]])
+        for period in row.periods(problem.periods):
+            if (job := Job(period, part, step)) in work:
+                raise row.error(f"{problem.describe(job)} is listed twice. A step goes whole to one place: keep one.")
+            work[job] = read_place(problem, row)
+    return work
+
+
+def read_count(row: DesignRow) -> int:
+    count = row.whole("count") if row.has("count") else 1
+    if not 0 <= count <= 10_000:
+        raise row.error(f"count is {count}. Write a number from 0 to 10000.")
+    return count
+
+
+def read_counts(problem: CellProblem, tables: Tables) -> Ints:
+    """Machines by period, cell and type."""
+    counts = np.zeros(problem.shape, dtype=np.int64)
+    for row in design_rows(tables, "machines"):
+        cell, machine = read_place(problem, row)
+        counts[list(row.periods(problem.periods)), cell, machine] += read_count(row)
+    return counts
+
+
+def can_complete(nonzeros: float) -> bool:
+    return not too_large(nonzeros, COMPLETION.seconds / 2)
+
+
+def best_completion(formulation: Formulation[D], layout: Mapping[Var, float]) -> D | None:
+    point = solve_model(formulation.model, COMPLETION, fixed=layout).point
+    return None if point is None else formulation.design(point)
+
+
+def greedy_work(problem: CellProblem, counts: Ints, quantity: Floats | Ints) -> Work:
+    """Each job where it overloads least, and then in the cell of the step before."""
+    spare = counts * problem.capacity
+    work: Work = {}
+    for job in problem.jobs(quantity):
+        needs = {
+            place: quantity[job.part, job.period] * problem.times(job)[place.machine] for place in problem.places(job)
+        }
+        *_, place = min(
+            (max(0.0, need - spare[job.period][place]), work.get(job.before, place).cell != place.cell, need, place)
+            for place, need in needs.items()
+        )
+        work[job] = place
+        spare[job.period][place] -= needs[place]
+    return work

@@ -1,0 +1,65 @@
+"""The loads, handling and rules of an assignment of jobs. Quantities are by part and period."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...linearize.terms.ceiling import round_up
+from ..contract import Violation
+from ..shop_data import Floats, Ints
+from .problem import CellProblem, Work
+
+SHARED_RULES = ("one place a step", "capable machine", "cell size", "pin", "capacity")
+# The share of a machine's capacity by which a load may pass it through rounding alone.
+SLACK = 1e-7
+
+
+def loads(problem: CellProblem, work: Work, quantity: Floats | Ints) -> Floats:
+    """The time asked of each type, by period, cell and type."""
+    load = np.zeros(problem.shape)
+    for job, (cell, machine) in work.items():
+        load[job.period, cell, machine] += quantity[job.part, job.period] * problem.times(job).get(machine, 0.0)
+    return load
+
+
+def move_cost(problem: CellProblem, part: int, quantity: float) -> float:
+    """The cost of taking a quantity from one cell to another."""
+    return float(round_up(quantity / problem.batch_size[part]) * problem.inter_cost[part])
+
+
+def handling(problem: CellProblem, work: Work, quantity: Floats | Ints) -> float:
+    return sum(
+        (
+            move_cost(problem, job.part, quantity[job.part, job.period])
+            for job, place in work.items()
+            if work.get(job.before, place).cell != place.cell
+        ),
+        0.0,
+    )
+
+
+def work_violations(problem: CellProblem, work: Work, quantity: Floats | Ints) -> Iterator[Violation]:
+    for job in problem.jobs(quantity):
+        if job not in work:
+            yield Violation("one place a step", f"{problem.describe(job)} has no machine")
+    for job, place in work.items():
+        if place.machine not in problem.times(job):
+            yield Violation("capable machine", f"{problem.machines[place.machine]} cannot do {problem.describe(job)}")
+
+
+def count_violations(problem: CellProblem, counts: Ints, min_cell_size: int = 0) -> Iterator[Violation]:
+    for (period, cell), size in np.ndenumerate(counts.sum(axis=2)):
+        if not min_cell_size <= size <= problem.max_cell_size:
+            yield Violation(
+                "cell size",
+                f"cell {cell + 1} has {size} machines in period {problem.periods[period]}, "
+                f"and may have {min_cell_size} to {problem.max_cell_size}",
+            )
+    for station in np.argwhere(counts < problem.pinned):
+        yield Violation("pin", f"there is no {problem.describe_station(*station)}")
+
+
+def overloads(problem: CellProblem, load: Floats, available: Floats) -> Iterator[Violation]:
+    for station in map(tuple, np.argwhere(load > available + SLACK * problem.capacity)):
+        where = problem.describe_station(*station)
+        yield Violation("capacity", f"{where} has a load of {load[station]:g}, and time for {available[station]:g}")

@@ -1,0 +1,21 @@
+"""Cells formed together with a production plan (Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini)."""
+
+from ..contract import ShopModel
+from . import bounds, design, paper, tables, tight
+from .problem import READS, obstacles, problem_of
+
+MODEL = ShopModel(
+    name="production-planning",
+    reads=READS,
+    problem=problem_of,
+    obstacles=obstacles,
+    costs=design.costs,
+    rules=design.RULES,
+    violations=design.violations,
+    to_tables=tables.to_tables,
+    from_tables=tables.from_tables,
+    formulations={"paper": paper.formulation, "tight": tight.formulation},
+    nonzeros=tight.nonzeros,
+    quick_bound=bounds.quick_bound,
+    prove=bounds.prove,
+)

@@ -1,0 +1,43 @@
+"""Bounds that ignore the walls between cells, and the order in which the prover tries its means."""
+
+import numpy as np
+
+from ..contract import Bound
+from ..exact import solve_formulation, solve_relaxation, too_large
+from ..run import Run
+from .design import Design
+from .problem import Problem, obstacles
+from .tight import Tight, nonzeros
+
+
+def quick_bound(problem: Problem) -> Bound:
+    """Machines by the fraction, with a rent on each for the limit on room. Every rent gives a bound."""
+    scale = max(float(problem.machine_cost.max()), 1.0)
+    rents = [0.0, -float(problem.machine_cost.min()), *(scale * 2.0 ** np.arange(-3, 3.5, 0.5))]
+    return Bound(max(_cost_at_rent(problem, rent) for rent in rents), "each unit at its lowest price")
+
+
+def _cost_at_rent(problem: Problem, rent: float) -> float:
+    periods, demand = len(problem.periods), problem.demand.sum(axis=1)
+    unit_cost = problem.unit_costs(problem.operating_cost + (problem.machine_cost + rent) / problem.capacity)
+    bought = np.minimum(periods * problem.most_bought, demand)
+    making = demand * unit_cost + problem.setup_cost * (demand > 0)
+    buying = bought * problem.outsourcing_cost + (demand - bought) * unit_cost + problem.setup_cost * (bought < demand)
+    rented = periods * problem.cells * (problem.max_cell_size if rent > 0 else problem.min_cell_size)
+    return float(np.minimum(making, buying).sum() - rent * rented)
+
+
+def one_cell_bound(problem: Problem, run: Run[Design], seconds: float) -> None:
+    merged = problem.as_one_cell()
+    if not run.over() and not too_large(nonzeros(merged, "tight"), run.seconds_left()):
+        solve_relaxation(run, Tight(merged).model, "all machines in one cell", seconds)
+
+
+def prove(problem: Problem, run: Run[Design]) -> None:
+    run.certify(*quick_bound(problem))
+    if obstacles(problem):
+        run.certify(np.inf, "capacity")
+        return
+    if problem.cells > 1:
+        one_cell_bound(problem, run, run.seconds_left() / 3)
+    solve_formulation(run, "tight")

@@ -1,0 +1,153 @@
+"""A shop as Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini see it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...instances import Shop
+from ..cell_work.problem import SHARED_READS, CellProblem, shared_fields
+from ..cell_work.work import SLACK
+from ..shop_data import Floats, Ints, column, require_timed_work, whole_demand
+
+READS = SHARED_READS | {
+    *("machines.overhead_cost", "machines.operating_cost"),
+    *("parts.setup_cost", "parts.holding_cost", "parts.backorder_cost"),
+    *("parts.outsourcing_cost", "parts.outsourcing_limit"),
+    *("settings.min_cell_size", "settings.imbalance_cost", "settings.outsourcing", "settings.stock"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(CellProblem):
+    demand: Ints
+    min_cell_size: int
+    purchase_cost: Floats
+    overhead_cost: Floats
+    operating_cost: Floats
+    imbalance_cost: float
+    setup_cost: Floats
+    holding_cost: Floats
+    may_stock: bool
+    backorder_cost: Floats
+    may_backlog: NDArray[np.bool_]
+    outsourcing_cost: Floats
+    outsourcing_limit: Floats
+    """In each period: 0 for a part that cannot be bought in, and infinite where there is no limit."""
+
+    @property
+    def machine_cost(self) -> Floats:
+        return self.purchase_cost + self.overhead_cost
+
+    @cached_property
+    def most_bought(self) -> Ints:
+        """By part, in a period. To buy more than the whole demand only costs."""
+        return np.asarray(np.minimum(self.outsourcing_limit, self.demand.sum(axis=1)), dtype=np.int64)
+
+    @cached_property
+    def most_made(self) -> Ints:
+        """By part, in a period: what the slowest step gets through in a cell of its own."""
+        most = self.demand.sum(axis=1)
+        for part, steps in enumerate(self.steps):
+            rate = max(
+                (min(time / self.capacity[kind] for kind, time in step.times.items()) for step in steps), default=0
+            )
+            if rate or not steps:
+                most[part] = math.floor(min((self.max_cell_size + SLACK) / rate, 1e15)) if steps else 0
+            elif any(time for step in steps for time in step.times.values()):
+                most[part] = max(most[part], self._most_that_loads_a_machine(part))
+        return np.asarray(most, dtype=np.int64)
+
+    def _most_that_loads_a_machine(self, part: int) -> int:
+        rates = [time / self.capacity[kind] for step in self.steps[part] for kind, time in step.times.items() if time]
+        return math.floor(min((self.max_cell_size + SLACK) / min(rates), 1e15))
+
+    def unit_costs(self, price_of_time: Floats) -> Floats:
+        """By part, the least that a unit's steps cost at these prices for each type's time."""
+        return np.array(
+            [
+                sum(min(time * price_of_time[kind] for kind, time in step.times.items()) for step in steps)
+                for steps in self.steps
+            ],
+            dtype=np.float64,
+        )
+
+    @cached_property
+    def surplus_may_pay(self) -> NDArray[np.bool_]:
+        """By part, whether a unit that nobody wants could even out the loads by more than it costs.
+
+        A load that changes by a share of a machine changes its cell's imbalance by at most twice that share.
+        """
+        net_cost = self.unit_costs(self.operating_cost - 2 * self.imbalance_cost / self.capacity) + self.holding_cost
+        return (net_cost < 0) & self.may_stock
+
+    def as_one_cell(self) -> "Problem":
+        """A relaxation: all the room in a single cell, whose imbalance is free."""
+        return replace(
+            self,
+            cells=1,
+            min_cell_size=self.cells * self.min_cell_size,
+            max_cell_size=self.room,
+            pinned=self.pinned.sum(axis=1, keepdims=True),
+            imbalance_cost=0.0,
+        )
+
+
+def problem_of(shop: Shop) -> Problem:
+    require_timed_work(shop, "settings.cells", "settings.max_cell_size")
+    may_buy = np.isfinite(column(shop, "parts", "outsourcing_cost")) & bool(shop.setting("outsourcing"))
+    return Problem(
+        **shared_fields(shop),
+        demand=whole_demand(shop),
+        min_cell_size=int(shop.setting("min_cell_size")),
+        purchase_cost=column(shop, "machines", "purchase_cost"),
+        overhead_cost=column(shop, "machines", "overhead_cost"),
+        operating_cost=column(shop, "machines", "operating_cost"),
+        imbalance_cost=float(shop.setting("imbalance_cost")),
+        setup_cost=column(shop, "parts", "setup_cost"),
+        holding_cost=column(shop, "parts", "holding_cost"),
+        may_stock=bool(shop.setting("stock")),
+        backorder_cost=column(shop, "parts", "backorder_cost", missing=0.0),
+        may_backlog=np.isfinite(column(shop, "parts", "backorder_cost")),
+        outsourcing_cost=column(shop, "parts", "outsourcing_cost", missing=0.0),
+        outsourcing_limit=np.where(may_buy, np.floor(column(shop, "parts", "outsourcing_limit")), 0.0),
+    )
+
+
+def must_make(problem: Problem, first: int, last: int) -> Ints:
+    """By part, the fewest units that the periods from `first` to `last` have to make."""
+    horizon = len(problem.periods)
+    closed = (~problem.may_backlog | (last == horizon - 1)) & (first == 0 or not problem.may_stock)
+    due = problem.demand[:, first : last + 1].sum(axis=1) - (last + 1 - first) * problem.most_bought
+    return np.where(closed, np.maximum(due, 0), 0)
+
+
+def obstacles(problem: Problem) -> list[str]:
+    machines_a_unit = problem.unit_costs(1 / problem.capacity)
+    reasons: dict[int | None, str] = {}
+    for last, period in enumerate(problem.periods):
+        for first in [0] if problem.may_stock else range(last, -1, -1):
+            length, due = last + 1 - first, must_make(problem, first, last)
+            span = f"period {period}" if length == 1 else f"periods {problem.periods[first]} to {period}"
+            for part in np.flatnonzero(due > length * problem.most_made).tolist():
+                reasons.setdefault(part, _too_much_of(problem, part, due[part], span))
+            if (needed := due @ machines_a_unit / length) > problem.room * (1 + SLACK):
+                reasons.setdefault(
+                    None,
+                    f"There is too little room in {span}: what cannot be bought in takes {needed:.4g} machines, and "
+                    f"{problem.cells} cells of {problem.max_cell_size} hold {problem.room}. "
+                    "Raise cells or max_cell_size.",
+                )
+    return problem.crowded_by_pins() + list(reasons.values())
+
+
+def _too_much_of(problem: Problem, part: int, due: int, span: str) -> str:
+    need = f"Part {problem.parts[part]} needs {due} units made in {span}"
+    if not problem.steps[part]:
+        return f"{need}, and has no operations. Add them, or let it be bought in."
+    return (
+        f"{need}, and its slowest step gets through {problem.most_made[part]} a period in a cell of "
+        f"{problem.max_cell_size}. Raise max_cell_size, or let more be bought in."
+    )

@@ -1,0 +1,90 @@
+"""A shop as Rabbani, Samavati, Ziaee and Rafiei (2014) see it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...instances import Shop, ShopError
+from ..cell_work.problem import SHARED_READS, CellProblem, Job, shared_fields
+from ..cell_work.work import SLACK
+from ..shop_data import Floats, Ints, column, demand_by_part_and_period, require_timed_work
+
+READS = SHARED_READS | {
+    f"settings.{name}" for name in ("modification_cost", "restoration_cost", "objective", "goal_cost", "goal_idle")
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(CellProblem):
+    demand: Floats
+    purchase_cost: Floats
+    modification_cost: float
+    restoration_cost: float
+    objective: str
+    goal_cost: float | None
+    goal_idle: float | None
+
+    @property
+    def pinned_purchases(self) -> Ints:
+        """By cell and type. Machines never move, so a pin in one period holds in all."""
+        purchases: Ints = self.pinned.max(axis=0)
+        return purchases
+
+    def needs(self, job: Job) -> dict[int, float]:
+        """The time that the whole job takes on each capable type."""
+        quantity = float(self.demand[job.part, job.period])
+        return {machine: quantity * time for machine, time in self.times(job).items()}
+
+    def least_loads(self) -> Floats:
+        """By period, with every job on its fastest type."""
+        load = np.zeros(len(self.periods))
+        for job in self.jobs(self.demand):
+            load[job.period] += min(self.needs(job).values())
+        return load
+
+    def as_one_cell(self) -> "Problem":
+        """A relaxation: all the room in a single cell."""
+        return replace(self, cells=1, max_cell_size=self.room, pinned=self.pinned.sum(axis=1, keepdims=True))
+
+
+def problem_of(shop: Shop) -> Problem:
+    require_timed_work(shop, "settings.cells", "settings.max_cell_size")
+    fields, demand = shared_fields(shop), demand_by_part_and_period(shop)
+    if unrouted := [
+        f"operations: part {part} has demand and no steps. Add its operations, or remove its demand."
+        for part, steps, quantities in zip(shop.parts, fields["steps"], demand, strict=True)
+        if quantities.any() and not steps
+    ]:
+        raise ShopError(*unrouted)
+    fields["pinned"][:] = fields["pinned"].max(axis=0)
+    return Problem(
+        **fields,
+        demand=demand,
+        purchase_cost=column(shop, "machines", "purchase_cost"),
+        modification_cost=float(shop.setting("modification_cost")),
+        restoration_cost=float(shop.setting("restoration_cost")),
+        objective=shop.setting("objective") or "cost",
+        goal_cost=shop.setting("goal_cost"),
+        goal_idle=shop.setting("goal_idle"),
+    )
+
+
+def obstacles(problem: Problem) -> list[str]:
+    # Any type can be modified to any other, so a cell of the largest machines has the most time for every job.
+    cell_time = problem.max_cell_size * float(problem.capacity.max())
+    most = cell_time * (1 + SLACK)
+    reasons = problem.crowded_by_pins()
+    reasons += [
+        f"No cell has time for {problem.describe(job)}: it takes at least {need:g}, and "
+        f"{problem.max_cell_size} of the largest machines give {cell_time:g}. Raise max_cell_size."
+        for job in problem.jobs(problem.demand)
+        if (need := min(problem.needs(job).values())) > most
+    ]
+    reasons += [
+        f"Period {period} lacks capacity: its work takes at least {load:g}, and {problem.cells} cells of "
+        f"{problem.max_cell_size} of the largest machines give {problem.cells * cell_time:g}. "
+        "Raise cells or max_cell_size."
+        for period, load in zip(problem.periods, problem.least_loads(), strict=True)
+        if load > problem.cells * most
+    ]
+    return reasons

@@ -1,0 +1,152 @@
+"""Counts machines by state instead of naming each, which leaves no products and no symmetry among machines."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+
+from ...linearize import Expr, Model, Point, Var, maximum, total
+from ...linearize.terms.ceiling import round_up
+from ..cell_work.problem import Job, Place
+from ..cell_work.routing import CellOrder, Routing
+from ..cell_work.work import move_cost
+from ..contract import Formulation
+from .design import Design, Machine
+from .problem import Problem
+
+
+class Tight:
+    def __init__(self, problem: Problem, ordered: bool = True) -> None:
+        self.problem, self.model = problem, Model("reconfigurable")
+        periods, cells, self.types = map(range, problem.shape)
+        size, pinned = problem.max_cell_size, problem.pinned_purchases
+        self.bought = self.model.integer("bought", product(cells, self.types), low=pinned.item, high=size)
+        self.routing = Routing(self.model, "does", problem, problem.jobs(problem.demand))
+        # Being modified to a type that no job can use only costs.
+        self.wanted = sorted({machine for job in self.routing.jobs for machine in problem.times(job)})
+        states = [(*station, state) for station in problem.stations() for state in self.wanted if state != station[2]]
+        self.modified = self.model.integer("modified", states, high=size)
+        self.lent = self.model.continuous("lent", states, high=lambda key: size * problem.capacity[key[2]])
+        self.spare: dict[tuple[int, int, int], Expr] = {}
+
+        self.model.add("one place a step", {job: self.routing.done(job) == 1 for job in self.routing.jobs})
+        self.model.add(
+            "cell size", {cell: total(self.bought[cell, kind] for kind in self.types) <= size for cell in cells}
+        )
+        self.model.add(
+            "lending",
+            {key: self.lent[key] <= problem.capacity[key[2]] * count for key, count in self.modified.items()},
+        )
+        for station in problem.stations():
+            self._add_station(*station)
+        largest_first = sorted(self.routing.jobs, key=lambda job: -min(problem.needs(job).values()))
+        self.order = CellOrder(problem, largest_first if ordered else [], periods)
+        self.order.require(self.model, self.routing)
+        self.objectives = self._set_objective()
+
+    def formulation(self) -> Formulation[Design]:
+        return Formulation(self.model, self.start, self.design, self.objectives)
+
+    def choices(self) -> Iterator[tuple[Var, int | None, int]]:
+        """The discrete decisions, each with its period, if it has one, and its cell."""
+        yield from self.routing.choices()
+        yield from ((count, None, cell) for (cell, _), count in self.bought.items())
+        yield from ((count, period, cell) for (period, cell, _, _), count in self.modified.items())
+
+    def _add_station(self, period: int, cell: int, kind: int) -> None:
+        problem, model, station = self.problem, self.model, (period, cell, kind)
+        outward = [(*station, state) for state in self.wanted if state != kind]
+        inward = [key for lender in self.types if (key := (period, cell, lender, kind)) in self.lent]
+        does = {job: self.routing.does[job, Place(cell, kind)] for job in self.routing.candidates[station]}
+        load = total(problem.needs(job)[kind] * chosen for job, chosen in does.items())
+        own_work = load - total(self.lent[key] for key in inward)
+        bought = self.bought[cell, kind]
+        self.spare[station] = problem.capacity[kind] * bought - own_work - total(self.lent[key] for key in outward)
+        model.add("states", {station: total(self.modified[key] for key in outward) <= bought})
+        model.add("capacity", {station: self.spare[station] >= 0})
+        model.add("lent time is worked", {station: own_work >= 0})
+
+        serving = bought + total(self.modified[key] for key in inward)
+        largest = problem.capacity.max()
+        model.add(
+            "whole machines for a job",
+            {(job, cell, kind): round_up(problem.needs(job)[kind] / largest) * does[job] <= serving for job in does},
+        )
+
+    def _set_objective(self) -> dict[str, Expr]:
+        problem, last = self.problem, len(self.problem.periods) - 1
+        entered = total(
+            maximum(0, count - self.modified[period - 1, cell, kind, state]) if period else count
+            for (period, cell, kind, state), count in self.modified.items()
+        )
+        still_modified = total(count for key, count in self.modified.items() if key[0] == last)
+        self.model.minimize(
+            purchases=total(problem.purchase_cost[kind] * count for (_, kind), count in self.bought.items()),
+            modifications=problem.modification_cost * entered,
+            restorations=problem.restoration_cost * (entered - still_modified),
+            handling=total(self._handling(job) for job in self.routing.jobs if job.step and problem.cells > 1),
+        )
+        by_type = (total(spare for at, spare in self.spare.items() if at[2] == kind) for kind in self.types)
+        objectives = {"cost": self.model.objective, "idle": maximum(0, by_type)}
+        if problem.objective == "idle":
+            self.model.minimize(idle=objectives["idle"])
+        return objectives
+
+    def _handling(self, job: Job) -> Expr:
+        in_cell = self.routing.in_cell
+        arrives = total(
+            maximum(0, in_cell(job, cell) - in_cell(job.before, cell)) for cell in range(self.problem.cells)
+        )
+        return move_cost(self.problem, job.part, self.problem.demand[job.part, job.period]) * arrives
+
+    def start(self, design: Design) -> dict[Var, float]:
+        name = self.order.names(design.work)
+        work = {job: Place(name[cell], kind) for job, (cell, kind) in design.work.items()}
+        values = dict.fromkeys(self.model.variables, 0.0) | self.routing.start(work)
+        for machine in design.machines:
+            values[self.bought[name[machine.cell], machine.kind]] += 1
+            for period, state in enumerate(machine.states):
+                if (key := (period, name[machine.cell], machine.kind, state)) in self.modified:
+                    values[self.modified[key]] += 1
+                    values[self.lent[key]] += machine.lent[period]
+        return values
+
+    def design(self, point: Point) -> Design:
+        machines = [machine for cell, kind in self.bought for machine in self._machines(point, cell, kind)]
+        return Design(tuple(machines), self.routing.work(point))
+
+    def _machines(self, point: Point, cell: int, kind: int) -> list[Machine]:
+        """Names the machines behind the counts, leaving as many as possible in the state that they are in."""
+        states = [kind] * point.whole(self.bought[cell, kind])
+        histories: list[list[tuple[int, float]]] = [[] for _ in states]
+        for period in range(len(self.problem.periods) if states else 0):
+            keys = {state: (period, cell, kind, state) for state in self.wanted if state != kind}
+            count = Counter({state: point.whole(self.modified[key]) for state, key in keys.items()})
+            count[kind] = len(states) - count.total()
+            states = _with_fewest_changes(states, count)
+            for history, state in zip(histories, states, strict=True):
+                history.append((state, 0.0 if state == kind else point[self.lent[keys[state]]] / count[state]))
+        return [Machine(cell, kind, *zip(*history, strict=True)) for history in histories]
+
+
+def _with_fewest_changes(states: list[int], wanted: Counter[int]) -> list[int]:
+    leaving, entering = Counter(states) - wanted, (wanted - Counter(states)).elements()
+    changed = []
+    for state in states:
+        leaving[state] -= 1
+        changed.append(next(entering) if leaving[state] >= 0 else state)
+    return changed
+
+
+def formulation(problem: Problem) -> Formulation[Design]:
+    return Tight(problem).formulation()
+
+
+def nonzeros(problem: Problem, name: str) -> float:
+    periods, cells, types = problem.shape
+    choices = cells * sum(len(problem.times(job)) for job in problem.jobs(problem.demand))
+    states = periods * cells * types * types
+    return (
+        10.0 * choices + 25.0 * states * problem.max_cell_size
+        if name == "paper"
+        else (12.0 + types) * choices + 14.0 * states
+    )
