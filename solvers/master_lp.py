@@ -43,6 +43,11 @@ class MasterLp:
     def set_row_bounds(self, row: int, low: float, high: float) -> None:
         self._highs.changeRowBounds(row, low, high)
 
+    @property
+    def infeasible(self) -> bool:
+        """Whether the last solve proved so, rather than failing or running out of time."""
+        return bool(self._highs.getModelStatus().name == "kInfeasible")
+
     def solve(self, seconds: float = math.inf) -> LpSolution | None:
         """None unless an optimum was reached."""
         highs = self._highs

@@ -40,6 +40,8 @@ class _Translation:
         self.scip = new_scip(options)
         # The check is on the model, not on SCIP's handling of symmetry in nonlinear constraints.
         self.scip.setParam("misc/usesymmetry", 0)
+        # With these reductions, SCIP 10 proves a wrong optimum for one of the tiny group-layout shops.
+        self.scip.setParam("misc/allowstrongdualreds", False)
         self._table = model.table
         self._box = Box(model.table)
         self.variables = {
