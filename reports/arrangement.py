@@ -1,0 +1,69 @@
+"""Reads cells and the machine-part matrix out of any model's design tables."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from .record import Record, Row
+
+
+class Matrix(NamedTuple):
+    """Machines and parts as (cell, name), in the order of their cells."""
+
+    machines: list[tuple[int, str]]
+    parts: list[tuple[int, str]]
+    ones: set[tuple[int, int]]
+
+
+def cell_rows(record: Record) -> list[Row]:
+    """A row for each cell of each period, with its machines and, where the model forms them, its part family."""
+    rows = []
+    for period in record.periods():
+        members: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for row in record.rows("machines", period):
+            members[row["cell"]]["machines"].append(_described(row))
+        for row in record.rows("parts", period):
+            members[row["cell"]]["parts"].append(row["part"])
+        when = {"period": period} if len(record.periods()) > 1 else {}
+        for cell, kinds in sorted(members.items()):
+            rows.append({**when, "cell": cell, **{kind: ", ".join(names) for kind, names in kinds.items()}})
+    return rows
+
+
+def _described(row: Row) -> str:
+    count = f"{row['count']} x " if row.get("count", 1) > 1 else ""
+    state = f" as {row['modified_to']}" if row.get("modified_to") else ""
+    place = f" at {row['location']}" if "location" in row else ""
+    return f"{count}{row['machine']}{state}{place}"
+
+
+def matrix_of(record: Record, period: int | None) -> Matrix:
+    machines = record.rows("machines", period)
+    visits = _visits(record, period)
+    ordered = sorted(
+        dict.fromkeys([*((row["cell"], row["machine"]) for row in machines), *(machine for machine, _ in visits)]),
+        key=lambda machine: machine[0],
+    )
+    votes: dict[str, Counter[int]] = defaultdict(Counter)
+    for (cell, _), part in visits:
+        votes[part][cell] += 1
+    family = {part: cells.most_common(1)[0][0] for part, cells in votes.items()}
+    family |= {row["part"]: row["cell"] for row in record.rows("parts", period)}
+    parts = sorted(((family[part], part) for part in record.shop.parts if part in family), key=lambda part: part[0])
+    row_of = {machine: at for at, machine in enumerate(ordered)}
+    column_of = {part: at for at, (_, part) in enumerate(parts)}
+    return Matrix(ordered, parts, {(row_of[machine], column_of[part]) for machine, part in visits})
+
+
+def _visits(record: Record, period: int | None) -> list[tuple[tuple[int, str], str]]:
+    """Which part visits which (cell, machine)."""
+    machines = record.rows("machines", period)
+    if "work" in record.design:
+        cell_at = {row.get("location"): row["cell"] for row in machines}
+        placed = [(row.get("cell", cell_at.get(row.get("location"))), row) for row in record.rows("work", period)]
+    else:
+        cell_of = {row["machine"]: row["cell"] for row in machines}
+        chosen = {row["part"]: row["route"] for row in record.rows("routes", period)}
+        operations = record.shop.rows("operations")
+        taken = [row for row in operations if chosen.get(row["part"], row["route"]) == row["route"]]
+        placed = [(cell_of.get(row["machine"]), row) for row in taken]
+    return list(dict.fromkeys(((cell, row["machine"]), row["part"]) for cell, row in placed if cell is not None))

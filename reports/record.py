@@ -1,0 +1,90 @@
+"""Everything that is known of one run, as plain data. Every report is drawn from this alone."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..formulations.contract import Tables
+from ..formulations.run import OPTIMAL_GAP, relative_gap
+from ..instances import Shop
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Record:
+    shop: Shop
+    model: str
+    objective: float | None = None
+    """The design's own cost, worked out with no solver."""
+    bound: float | None = None
+    bound_source: str = ""
+    infeasible: bool = False
+    """Whether it is proved that the shop has no design."""
+    costs: dict[str, float] = field(default_factory=dict)
+    measures: dict[str, float] = field(default_factory=dict)
+    design: Tables = field(default_factory=dict)
+    violations: list[str] = field(default_factory=list)
+    """The rules that a design given to `evaluate` breaks."""
+    start_costs: dict[str, float] = field(default_factory=dict)
+    front: list[Row] = field(default_factory=list)
+    front_complete: bool = False
+    bounds: dict[str, float] = field(default_factory=dict)
+    history: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    maximize: bool = False
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+    evaluations: int = 0
+    interrupted: bool = False
+    options: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None or self.violations:
+            return None
+        gap = relative_gap(self.objective, self.bound)
+        return gap if math.isfinite(gap) else None
+
+    @property
+    def status(self) -> str:
+        if self.infeasible or self.violations:
+            return "infeasible"
+        if self.objective is None:
+            return "unknown"
+        return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
+
+    @property
+    def quantity(self) -> str:
+        """What the objective is, in a word."""
+        if self.maximize:
+            return next(iter(self.costs), "score")
+        aim = self.shop.setting("objective") if self.model == "reconfigurable" else "cost"
+        return {"idle": "idle time", "goal": "goal score"}.get(aim, "cost")
+
+    def periods(self) -> list[int | None]:
+        """Those of the design; a model without periods has the one period None."""
+        found = {row.get("period") for rows in self.design.values() for row in rows} - {None}
+        return [*sorted(period for period in found if period is not None)] or [None]
+
+    def rows(self, table: str, period: int | None = None) -> list[Row]:
+        return [row for row in self.design.get(table, []) if period is None or row.get("period", period) == period]
+
+    def cost_rows(self) -> list[Row]:
+        """The objective by term, beside that of the start if there was one."""
+        rows: list[Row] = [{"term": term, "value": value} for term, value in self.costs.items()]
+        if len(rows) > 1:
+            rows.append({"term": "total", "value": self.objective})
+        if self.start_costs:
+            before = {**self.start_costs, "total": sum(self.start_costs.values())}
+            for row in rows:
+                row["start"] = before.get(row["term"], 0.0)
+                change = row["value"] - row["start"]
+                row.update({"gain": change} if self.maximize else {"saving": 0.0 - change})
+        return rows
+
+    def front_rows(self) -> list[Row]:
+        return [{column: value for column, value in point.items() if column != "design"} for point in self.front]

@@ -1,0 +1,86 @@
+"""Numbers and verdicts in plain words."""
+
+import math
+import unicodedata
+from typing import Any
+
+from .record import Record, Row
+
+
+def number(value: float) -> str:
+    if value and abs(value) < 1e-3:
+        return f"{value:.4g}" if abs(value) > 1e-9 else "0"
+    return f"{value:,.{2 if abs(value) >= 1e4 else 6}f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """Rounded up, so that "at most" stays true."""
+    digits = 2 if share >= 1e-4 else 4
+    return f"{math.ceil(share * 10 ** (digits + 2) - 1e-9) / 10**digits:.{digits}f}%"
+
+
+def printable(text: object) -> str:
+    """Control characters could drive a terminal or break an SVG, so they are spelled out."""
+    return "".join(
+        repr(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Cs", "Cn") else letter for letter in str(text)
+    )
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return number(value)
+    return "" if value is None else printable(value)
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def columns_of(rows: list[Row]) -> list[str]:
+    return list(dict.fromkeys(column for row in rows for column in row))
+
+
+def verdict(record: Record) -> str:
+    if record.infeasible:
+        return "No design can meet this shop's rules."
+    if record.objective is None:
+        return "No design was found in the time, and none was ruled out. Try a longer --time-limit."
+    if record.front:
+        return _front_verdict(record)
+    value = f"This design's {record.quantity} is {number(record.objective)}"
+    if record.violations:
+        return f"{value}, but it breaks the shop's rules."
+    if record.status == "optimal":
+        return f"{value}. It is proved optimal: no design does better."
+    if record.bound is None or record.gap is None:
+        return f"{value}. How far that is from the best is not known."
+    limit = f"no design is {'above' if record.maximize else 'below'} {number(record.bound)}"
+    return f"{value}. It is at most {percent(record.gap)} from the best: {limit}."
+
+
+def _front_verdict(record: Record) -> str:
+    first, second = (spoken(name) for name in list(record.front[0])[:2])
+    count, proved = len(record.front), sum(point["proved"] for point in record.front)
+    points = f"{count} point{'s' * (count != 1)}"
+    if record.front_complete:
+        return f"The front of {first} against {second} has {points}. It is proved exact and complete."
+    return f"Found {points} of {first} against {second}, {proved} of them proved. The front may have others."
+
+
+def facts(record: Record) -> dict[str, str]:
+    """The certificate and the design's other figures, by name."""
+    lines = {"status": record.status}
+    if record.objective is not None:
+        lines[record.quantity] = number(record.objective)
+    if record.bound is not None:
+        lines["upper bound" if record.maximize else "lower bound"] = f"{number(record.bound)} ({record.bound_source})"
+    if record.gap is not None:
+        lines["gap"] = percent(0.0 if record.status == "optimal" else record.gap)
+    figures = {spoken(name): value for name, value in record.measures.items() if name not in record.costs}
+    lines |= {name: number(value) for name, value in figures.items() if name not in lines}
+    if record.options:
+        compiling = f", of which {record.compile_seconds:.1f} compiling" if record.compile_seconds >= 0.5 else ""
+        lines["seconds"] = f"{record.seconds:.1f}{compiling}"
+    return lines

@@ -1,0 +1,35 @@
+"""A result as the sheets of a workbook."""
+
+from pathlib import Path
+
+from ..formulations.contract import Tables
+from ..instances import write_workbook
+from .record import Record
+from .wording import verdict
+
+FORMAT = 1
+
+
+def tables_of(record: Record) -> Tables:
+    """The design's tables, then those of the run."""
+    more = {"costs": record.cost_rows(), "front": record.front_rows(), "history": record.history}
+    return {**record.design, **{name: rows for name, rows in more.items() if rows}}
+
+
+def write_result_workbook(record: Record, path: Path) -> None:
+    summary = {
+        "verdict": verdict(record),
+        "shop": record.shop.name,
+        "model": record.model,
+        "status": record.status,
+        "objective": record.objective,
+        "bound": record.bound,
+        "bound_source": record.bound_source,
+        "gap": record.gap,
+        "seconds": record.seconds,
+        **record.measures,
+        "format": FORMAT,
+    }
+    remarks = [("note", note) for note in record.notes] + [("broken rule", rule) for rule in record.violations]
+    rows = [{"item": item, "value": value} for item, value in [*summary.items(), *remarks]]
+    write_workbook({"summary": rows, **tables_of(record)}, path)
