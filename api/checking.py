@@ -1,0 +1,102 @@
+"""Costs designs that come from outside a run: typed by a user, or saved earlier."""
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .choice import Choice, choose
+from .formulations.contract import Tables
+from .formulations.front import Front
+from .instances import ShopError, read_tables
+from .reports.record import Record
+from .reports.wording import number
+from .result import Result, result_of
+from .result_file import FILE_NAME, digest_of, fields_of, read_saved
+
+
+def evaluate(shop: Any, design: Any, *, model: str | None = None, settings: Mapping[str, Any] | None = None) -> Result:
+    """Cost a design, and list in `violations` the rules that it breaks."""
+    choice = choose(shop, model, settings)
+    return result_of(choice, design_from(design, choice))
+
+
+def design_from(source: Any, choice: Choice) -> Any:
+    return choice.model.from_tables(choice.problem, tables_from(source))
+
+
+def tables_from(source: Any, encoding: str | None = None, decimal: str | None = None) -> Tables:
+    if isinstance(source, str | os.PathLike):
+        saved = Path(source) / FILE_NAME
+        tables = read_tables(saved if saved.is_file() else source, encoding=encoding, decimal=decimal)
+    elif isinstance(source, Record):
+        tables = source.design
+    else:
+        given = source if isinstance(source, Mapping) else {"machines": source}
+        tables = {name: _records(name, rows) for name, rows in given.items()}
+    if not any(tables.values()):
+        raise ShopError("The design is empty. Give at least the table `machines`, or a result that has a design.")
+    return tables
+
+
+def _records(name: str, rows: Any) -> list[dict[str, Any]]:
+    if hasattr(rows, "notna"):
+        rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
+    if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
+        raise ShopError(f"design, table {name}: give a DataFrame, or a list with a dictionary for each row.")
+    return [dict(row) for row in rows]
+
+
+def verify(result: Result | str | os.PathLike[str]) -> list[str]:
+    """Cost a result's design again, with no solver. Returns what is wrong with the result: nothing, if it holds."""
+    saved = result.to_dict() if isinstance(result, Result) else read_saved(result)
+    claimed = Result(**fields_of(saved))
+    choice = choose(claimed.shop, claimed.model)
+    try:
+        faults = [*_design_faults(claimed, choice), *_front_faults(claimed, choice)]
+    except ShopError as error:
+        faults = list(error.problems)
+    for name in ("status", "gap"):
+        if saved.get(name) != getattr(claimed, name):
+            faults.append(f"The {name} is saved as {saved.get(name)}, but the figures give {getattr(claimed, name)}.")
+    if saved.get("digest") != digest_of({name: value for name, value in saved.items() if name != "digest"}):
+        faults.append("The file was changed after it was saved: its digest does not match.")
+    return faults
+
+
+def _design_faults(claimed: Result, choice: Choice) -> list[str]:
+    if claimed.objective is None and not claimed.design:
+        return []
+    actual = result_of(choice, choice.model.from_tables(choice.problem, claimed.design))
+    assert actual.objective is not None
+    faults = [f"The design breaks a rule: {violation}" for violation in actual.violations]
+    faults += _mismatches(
+        {"objective": claimed.objective, **claimed.costs}, {"objective": actual.objective, **actual.costs}
+    )
+    excess = 0.0 if claimed.bound is None else (claimed.bound - actual.objective) * (-1 if actual.maximize else 1)
+    if excess > 1e-9 * max(1.0, abs(actual.objective)):
+        faults.append(f"The bound {claimed.bound} passes the design's own {number(actual.objective)}.")
+    return faults
+
+
+def _front_faults(claimed: Result, choice: Choice) -> list[str]:
+    faults = []
+    for position, saved in enumerate(claimed.front, start=1):
+        if choice.model.trade_off is None or not isinstance(saved.get("design"), dict):
+            return ["The front is damaged."]
+        front = Front(choice.model, choice.problem)
+        point = front.point_of(design_from(saved["design"], choice))
+        found = _mismatches(saved, dict(zip(front.names, (point.first, point.second), strict=True)))
+        found += map(str, choice.model.violations(choice.problem, point.design))
+        faults += [f"Point {position} of the front: {fault}" for fault in found]
+    return faults
+
+
+def _mismatches(claimed: Mapping[str, Any], actual: Mapping[str, float]) -> list[str]:
+    return [
+        f"{name} is saved as {claimed.get(name)}, but the design gives {number(value)}."
+        for name, value in actual.items()
+        if not isinstance(claimed.get(name), int | float)
+        or not math.isclose(claimed[name], value, rel_tol=1e-9, abs_tol=1e-9)
+    ]

@@ -1,0 +1,107 @@
+"""Which model a shop goes to, and what the user should know of how its data is used."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from .formulations.contract import ShopModel
+from .formulations.registry import MODELS, model_named
+from .instances import Shop, ShopError, read
+
+# Outside this range, a solver's absolute tolerances begin to matter.
+SAFE_COSTS = (1e-2, 1e6)
+
+
+@dataclass(frozen=True)
+class Choice:
+    shop: Shop
+    model: ShopModel[Any, Any]
+    problem: Any
+    notes: tuple[str, ...] = ()
+
+
+def shop_from(source: Any, settings: Mapping[str, Any] | None = None) -> Shop:
+    shop = source if isinstance(source, Shop) else read(source)
+    return shop.with_settings(**settings) if settings else shop
+
+
+def check(shop: Any, *, settings: Mapping[str, Any] | None = None) -> dict[str, list[str]]:
+    """For each model, what the shop still lacks for it: nothing, where it can feed that model."""
+    shop = shop_from(shop, settings)
+    lacking: dict[str, list[str]] = {}
+    for name in MODELS:
+        try:
+            model_named(name).problem(shop)
+        except ShopError as error:
+            lacking[name] = list(error.problems)
+        else:
+            lacking[name] = []
+    return lacking
+
+
+def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = None) -> Choice:
+    shop = shop_from(source, settings)
+    notes = []
+    name = name or shop.model
+    if not name:
+        shop, name, reason = _best_fed(shop)
+        notes.append(reason)
+    model = model_named(name)
+    problem = model.problem(shop)
+    if shop.model == "grouping" != name:
+        notes.append(f"{name} follows the order of each part's steps. If this shop was a 0/1 matrix, it had no order.")
+    return Choice(shop, model, problem, (*notes, *_unused(shop, model), *_numerics(shop, model)))
+
+
+def _best_fed(shop: Shop) -> tuple[Shop, str, str]:
+    fed = [name for name, lacks in check(shop).items() if not lacks]
+    advice = "`cellwright check` lists what each model needs."
+    if fed:
+        name = max(fed, key=lambda name: len(shop.given() & model_named(name).reads))
+        return shop, name, f"No model was named, so this is {name}, which uses the most of this data. {advice}"
+    if "flows" in shop.given():
+        assumed = _plain_floor(shop)
+        completed = shop.with_settings(**assumed)
+        with suppress(ShopError):
+            model_named("dynamic-layout").problem(completed)
+            said = ", ".join(f"{setting}={value}" for setting, value in assumed.items())
+            reason = f"No model was named, so this is dynamic-layout, assuming {said}. Change these with --set."
+            return completed, "dynamic-layout", reason
+    raise ShopError(f"The shop names no model, and has too little data for any. {advice}")
+
+
+def _plain_floor(shop: Shop) -> dict[str, int]:
+    """The missing settings of a square floor with room to spare."""
+    machines = len(shop.machines)
+    size = shop.setting("max_cell_size") or math.ceil(machines / (shop.setting("cells") or 1))
+    cells = shop.setting("cells") or math.ceil(machines / size)
+    side = math.ceil(math.sqrt(cells)) * math.ceil(math.sqrt(size))
+    plain = {"cells": cells, "max_cell_size": size, "floor_length": side, "floor_width": side}
+    return {setting: value for setting, value in plain.items() if shop.setting(setting) is None}
+
+
+def _unused(shop: Shop, model: ShopModel[Any, Any]) -> list[str]:
+    tables = {name.partition(".")[0] for name in model.reads} | {"settings", "machines", "parts"}
+    names = {"machines", "machines.machine", "parts", "parts.part"}
+    left = {name if name.partition(".")[0] in tables else name.partition(".")[0] for name in shop.given()}
+    unused = sorted(left - model.reads - names)
+    return [f"{model.name} does not use: {', '.join(unused)}."] if unused else []
+
+
+def _numerics(shop: Shop, model: ShopModel[Any, Any]) -> list[str]:
+    extremes: dict[str, float] = {}
+    for name in sorted(shop.given() & model.reads):
+        table, _, column = name.partition(".")
+        if column.endswith(("_cost", "_weight")) and column != "goal_cost":
+            values = [shop.setting(column)] if table == "settings" else [row[column] for row in shop.rows(table)]
+            if far := [value for value in values if value and not SAFE_COSTS[0] < value < SAFE_COSTS[1]]:
+                extremes[column] = far[0]
+    if not extremes:
+        return []
+    found = ", ".join(f"{column} {value:g}" for column, value in extremes.items())
+    return [
+        f"Numerics: costs this large or small ({found}) strain the solver's tolerances. "
+        "The design's cost is exact, but confirm the bound in another unit of money."
+    ]

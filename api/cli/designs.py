@@ -1,0 +1,91 @@
+"""The commands that look at a design or a model, and solve nothing."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument
+
+from .. import checking, inspection
+from ..outputs import save_reports
+from ..reports.terminal import console, say, table
+from ..reports.wording import number, spoken
+from ..result import load
+from ..result_file import FILE_NAME
+from . import options as o
+
+
+def evaluate(
+    shop: o.ShopName,
+    design: Annotated[Path, Argument(metavar="DESIGN", help="A CSV file, folder, workbook or saved result.")],
+    model: o.Model = None,
+    settings: o.Settings = None,
+    out: o.Out = None,
+    as_json: o.AsJson = False,
+    columns: o.Columns = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Cost a design of yours, and list the rules that it breaks."""
+    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    result = checking.evaluate(read, checking.tables_from(design, encoding, decimal), model=model)
+    if out is not None:
+        result.save(out)
+    o.finish(result, as_json, out)
+
+
+def verify(result: o.ResultPath) -> None:
+    """Cost a saved design again, with no solver."""
+    if faults := checking.verify(result):
+        for line in ("The result does not hold:", *faults):
+            say(line, "red")
+        raise typer.Exit(1)
+    saved = load(result)
+    if saved.objective is None:
+        say("The file is as it was saved, but holds no design to verify.")
+        raise typer.Exit(1)
+    say(f"Verified: the design keeps every rule, and its {saved.quantity} is {number(saved.objective)}, as saved.")
+
+
+def report(result: o.ResultPath) -> None:
+    """Write a saved result's workbook and page again, beside it."""
+    if faults := checking.verify(result):
+        say(f"The result does not hold: {faults[0]}", "red")
+        raise typer.Exit(1)
+    for path in save_reports(load(result), result / FILE_NAME if result.is_dir() else result):
+        say(f"Wrote {path}")
+
+
+def explain(
+    shop: o.ShopName,
+    model: o.Model = None,
+    formulation: o.Formulation = "tight",
+    settings: o.Settings = None,
+    columns: o.Columns = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Show what each family of constraints becomes when it is linearized."""
+    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    program = inspection.formulate(read, model=model, formulation=formulation)
+    rows = inspection.explanation_rows(program)
+    shown = ("name", "constraints", "rewrites", "rows", "nonzeros", "auxiliaries", "largest_m")
+    console().print(table([{spoken(column): row[column] for column in shown} for row in rows]))
+    sums = {column: sum(row[column] for row in rows) for column in ("auxiliaries", "rows", "nonzeros")}
+    say(f"In all: {len(program.variables):,} variables, " + ", ".join(f"{n:,} {name}" for name, n in sums.items()))
+
+
+def export(
+    shop: o.ShopName,
+    file: Annotated[Path, Argument(metavar="FILE", help="Ends in .mps or .lp.")],
+    model: o.Model = None,
+    formulation: o.Formulation = "tight",
+    settings: o.Settings = None,
+    columns: o.Columns = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Write the linearized model for another solver."""
+    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    inspection.export(read, file, model=model, formulation=formulation)
+    say(f"Wrote {file}")

@@ -1,0 +1,68 @@
+"""A shop's mathematical model, for reading or for other solvers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .choice import choose
+from .formulations.exact import LARGEST_MILP
+from .instances import ShopError, atomic_write
+from .linearize import Model, linearize
+from .request import Request
+from .solvers import write_milp
+from .solvers.files import FILE_SUFFIXES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def formulate(
+    shop: Any, *, model: str | None = None, formulation: str = "tight", settings: Mapping[str, Any] | None = None
+) -> Model:
+    """The shop's model in the language, before it is linearized."""
+    Request(formulation=formulation)
+    choice = choose(shop, model, settings)
+    if choice.shop.setting("objective") == "goal" and "settings.objective" in choice.model.reads:
+        raise ShopError("The goal score is found on the Pareto front, not by one model. Set objective to cost or idle.")
+    nonzeros = choice.model.nonzeros(choice.problem, formulation)
+    if nonzeros > LARGEST_MILP:
+        raise ShopError(
+            f"The {formulation} model would have about {nonzeros:,.0f} nonzeros, and the limit is {LARGEST_MILP:,}. "
+            "`cellwright solve` still gives such a shop a design and a bound."
+        )
+    return choice.model.formulations[formulation](choice.problem).model
+
+
+def explanation_rows(program: Model) -> list[dict[str, Any]]:
+    return [
+        {**asdict(family), "rewrites": ", ".join(f"{count} {kind}" for kind, count in family.rewrites.items())}
+        for family in linearize(program).explain()
+    ]
+
+
+def explain(
+    shop: Any, *, model: str | None = None, formulation: str = "tight", settings: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """A row for each family of constraints and each term of the objective: its rewrites, sizes and largest M."""
+    import pandas as pd
+
+    return pd.DataFrame(explanation_rows(formulate(shop, model=model, formulation=formulation, settings=settings)))
+
+
+def export(
+    shop: Any,
+    path: str | os.PathLike[str],
+    *,
+    model: str | None = None,
+    formulation: str = "tight",
+    settings: Mapping[str, Any] | None = None,
+) -> None:
+    """Write the linearized model as MPS or LP, by the path's suffix."""
+    if Path(path).suffix not in FILE_SUFFIXES:
+        raise ShopError(f"{path}: end the file's name in {' or '.join(FILE_SUFFIXES)}.")
+    with atomic_write(path) as temporary:
+        write_milp(linearize(formulate(shop, model=model, formulation=formulation, settings=settings)).milp, temporary)

@@ -1,0 +1,1 @@
+"""Runs searches and solvers in processes of their own, which can always be ended on time."""

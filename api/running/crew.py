@@ -1,0 +1,131 @@
+"""Starts, keeps and ends worker processes.
+
+They are plain subprocesses, since multiprocessing would import the caller's script again, and leave a tracker behind.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+from collections import deque
+from contextlib import suppress
+from typing import TYPE_CHECKING, Self
+
+import psutil
+
+if TYPE_CHECKING:
+    from .job import Message
+
+_PROGRAM = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.worker import main; main()"
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+def end_descendants(pid: int) -> None:
+    """CBC is a program of its own, started by a worker."""
+    with suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+
+
+class Hand:
+    """One worker process. Threads carry its messages, so that a stuck worker can never block its supervisor."""
+
+    def __init__(self, scratch: str) -> None:
+        self.inbox: queue.Queue[tuple[Hand, Message | None]] = queue.Queue()
+        """Where its messages go; None says that it has died."""
+        self._outbox: queue.Queue[Message | None] = queue.Queue()
+        self._last_words: deque[bytes] = deque(maxlen=1)
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM, json.dumps([str(entry) for entry in sys.path])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={**os.environ, **_ONE_THREAD, "TMPDIR": scratch, "TMP": scratch},
+            start_new_session=True,  # Ctrl-C is for the supervisor alone.
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        for carry in (self._carry_in, self._carry_out, self._overhear):
+            threading.Thread(target=carry, daemon=True).start()
+
+    def send(self, message: Message) -> None:
+        self._outbox.put(message)
+
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def end(self) -> None:
+        if self.alive():
+            end_descendants(self._process.pid)
+            self._process.kill()
+        elif hasattr(os, "killpg"):  # A worker that crashed may have left a child in its group.
+            with suppress(OSError):
+                os.killpg(self._process.pid, 9)
+        self._process.wait()
+        self._outbox.put(None)
+
+    def cause_of_death(self) -> str:
+        status = self._process.wait()
+        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
+        return ": ".join([cause, *(line.decode(errors="replace").strip() for line in self._last_words)])
+
+    def _carry_in(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                message = pickle.load(pipe)
+                self.inbox.put((self, message))
+        self.inbox.put((self, None))
+
+    def _carry_out(self) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError), self._process.stdin as pipe:
+            while (message := self._outbox.get()) is not None:
+                pipe.write(pickle.dumps(message))
+                pipe.flush()
+
+    def _overhear(self) -> None:
+        assert self._process.stderr is not None
+        with self._process.stderr as pipe:
+            self._last_words.extend(line for line in pipe if line.strip())
+
+
+class Crew:
+    """Keeps workers that finished a job for the next one, as starting takes about a second. Safe across threads."""
+
+    def __init__(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="cellwright-", ignore_cleanup_errors=True)
+        self._lock = threading.Lock()
+        self._hands: set[Hand] = set()
+        self._idle: list[Hand] = []
+
+    def hire(self, inbox: queue.Queue[tuple[Hand, Message | None]]) -> Hand:
+        with self._lock:
+            self._idle = [hand for hand in self._idle if hand.alive()]
+            hand = self._idle.pop(0) if self._idle else Hand(self._scratch.name)
+            self._hands.add(hand)
+        hand.inbox = inbox
+        return hand
+
+    def release(self, hand: Hand) -> None:
+        with self._lock:
+            self._idle.append(hand)
+
+    def dismiss(self, hand: Hand) -> None:
+        with self._lock:
+            self._hands.discard(hand)
+        hand.end()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for hand in list(self._hands):
+            self.dismiss(hand)
+        self._scratch.cleanup()

@@ -1,0 +1,103 @@
+"""The two calls that solve a shop."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .choice import Choice, choose
+from .conducting import conduct
+from .outputs import ensure_writable, prepare_to_save, save_all, seconds_to_save
+from .request import Request
+from .result import Result
+from .running.crew import Crew
+from .running.interrupts import stop_on_interrupt
+from .running.progress import progress_line
+from .running.supervisor import Setting
+
+# After Ctrl-C, no further picture is begun once this many seconds have gone to saving.
+HURRIED_SAVE = 0.7
+
+
+def solve(
+    shop: Any,
+    *,
+    model: str | None = None,
+    method: str = "hybrid",
+    formulation: str = "tight",
+    solver: str = "highs",
+    time_limit: float = 60.0,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    evaluations: int | None = None,
+    stagnation: float | None = None,
+    target: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    start: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Result:
+    """Design a shop, given as a `Shop` or as anything that `read` takes. Ctrl-C returns the best design so far."""
+    limits = time_limit, gap, seed, threads, evaluations, stagnation, target
+    request = Request(method, formulation, solver, *limits, dict(parameters or {}))
+    return attend(partial(choose, shop, model, settings), request, start, out, scheduler, progress)
+
+
+def pareto(
+    shop: Any,
+    *,
+    model: str | None = None,
+    method: str = "hybrid",
+    formulation: str = "tight",
+    solver: str = "highs",
+    time_limit: float = 60.0,
+    seed: int = 0,
+    threads: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> Result:
+    """The front of a model's two objectives, in `front`. The result's design is the point best by the shop's own."""
+    request = Request(method, formulation, solver, time_limit, seed=seed, threads=threads)
+    return attend(partial(choose, shop, model, settings), request, out=out, progress=progress, front=True)
+
+
+def attend(
+    read_and_choose: Callable[[], Choice],
+    request: Request,
+    start: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    front: bool = False,
+) -> Result:
+    """All that surrounds a run and counts against its time limit: reading, workers, Ctrl-C and saving."""
+    started = time.monotonic()
+    choice = read_and_choose()
+    with stop_on_interrupt() as stop:
+        with ExitStack() as stack:
+            setting = Setting(stack.enter_context(Crew()), stop, started)
+            if out is not None:
+                ensure_writable(Path(out))
+                prepare_to_save()
+                setting.closing_seconds = min(seconds_to_save(choice.shop), request.time_limit / 2)
+            if progress:
+                setting.on_tick = stack.enter_context(progress_line())
+            if scheduler is not None:
+                from .running.cluster import connect, searches_on
+
+                setting.reinforce = partial(searches_on, stack.enter_context(connect(scheduler)))
+            result = conduct(choice, request, setting, start, front)
+        if result.interrupted:
+            result = replace(result, notes=[*result.notes, "The run was interrupted. This is the best found so far."])
+        if out is not None:
+            save_all(result, Path(out), time.monotonic() + HURRIED_SAVE if stop.is_set() else math.inf)
+    return result

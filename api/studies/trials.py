@@ -1,0 +1,127 @@
+"""Spells a study out into its runs, each checked before any begins."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from itertools import islice, product
+from pathlib import Path
+from typing import Any
+
+from ..choice import Choice, choose
+from ..heuristics.methods import checked_parameters
+from ..instances import Shop, ShopError, generate, read
+from ..instances.schema import TABLE_OF_SETTING
+from ..request import CERTIFYING, Request
+from ..result_file import digest_of
+from .designs import full_factorial, taguchi
+from .spec import SWEEP_STEPS, Spec, levels_of
+
+MOST_RUNS = 100_000
+
+
+@dataclass(frozen=True)
+class Trial:
+    key: str
+    """Follows from all that decides the run, so that a changed study repeats only what changed."""
+    shop: Shop
+    model: str
+    request: Request
+    labels: dict[str, Any]
+    levels: dict[str, Any]
+    """The parameters that are being tuned, as they are in this run."""
+    after: str | None = None
+    """The neighbouring point of a sweep, whose design this run starts from."""
+
+
+def trials_of(spec: Spec) -> list[Trial]:
+    trials = list(islice(_trials(spec), MOST_RUNS + 1))
+    if len(trials) > MOST_RUNS:
+        raise ShopError(f'The study has over {MOST_RUNS:,} runs. Use fewer levels or seeds, or design = "taguchi".')
+    return list({trial.key: trial for trial in trials}.values())
+
+
+def _trials(spec: Spec) -> Iterator[Trial]:
+    for name, shop in _shops(spec).items():
+        for settings in full_factorial({key: levels_of(value) for key, value in spec.settings.items()}):
+            choice = choose(shop, spec.model, settings)
+            for swept in levels_of(spec.sweep.get("over", "")):
+                points = [(step, point, digest_of(point.to_dict())) for step, point in _points(choice, swept, spec)]
+                for request, levels, variant in _treatments(spec, choice.model.name):
+                    after = None
+                    for step, point, digest in points:
+                        key = digest_of([digest, name, choice.model.name, asdict(request), swept, after])[:20]
+                        labels = {"shop": name, "settings": _spelled(settings), "sweep": swept, "step": step}
+                        labels |= {"method": request.method, "variant": variant, "seed": request.seed}
+                        yield Trial(key, point, choice.model.name, request, labels, levels, after)
+                        after = key
+
+
+def _shops(spec: Spec) -> dict[str, Shop]:
+    shops: dict[str, Shop] = {}
+    for entry in spec.shops:
+        if isinstance(entry, Shop):
+            name, shop = entry.name, entry
+        elif isinstance(entry, str | Path):
+            name, shop = str(entry), read(spec.folder / entry if (spec.folder / entry).exists() else entry)
+        elif isinstance(entry, Mapping) and isinstance(entry.get("generate"), str) and "model" not in entry:
+            sizes = {size: value for size, value in entry.items() if size not in ("generate", "name")}
+            name, shop = str(entry.get("name", _spelled(sizes))), generate(entry["generate"], **sizes)
+        else:
+            raise ShopError(f'shops: {entry!r} is no shop. Give a path, an example, or {{generate = "MODEL", ...}}.')
+        shops[name if name not in shops else f"{name} ({len(shops) + 1})"] = shop
+    return shops
+
+
+def _points(choice: Choice, swept: str, spec: Spec) -> list[tuple[float | None, Shop]]:
+    if not swept:
+        return [(None, choice.shop)]
+    if f"{TABLE_OF_SETTING.get(swept, 'settings')}.{swept}" not in choice.model.reads:
+        costs = sorted(name.partition(".")[2] for name in choice.model.reads if name.endswith(("_cost", "_weight")))
+        raise ShopError(
+            f"sweep: {choice.model.name} does not use {swept}. Its costs are: {', '.join(costs) or 'none'}."
+        )
+    kind = next(kind for kind in SWEEP_STEPS if kind in spec.sweep)
+    return [(step, _swept(choice.shop, swept, kind, step)) for step in levels_of(spec.sweep[kind])]
+
+
+def _swept(shop: Shop, name: str, kind: str, step: float) -> Shop:
+    def changed(value: float | None) -> float | None:
+        if kind == "values":
+            return step
+        return None if value is None else value * step if kind == "scale" else value + step
+
+    table = TABLE_OF_SETTING.get(name)
+    if table is None:
+        return shop.with_settings(**{name: changed(shop.setting(name))})
+    document = shop.to_dict()
+    given = document.get(table) or [{table[:-1]: key} for key in getattr(shop, table)]
+    document[table] = [row | {name: changed(full[name])} for row, full in zip(given, shop.rows(table), strict=True)]
+    return Shop.from_dict(document)
+
+
+def _treatments(spec: Spec, model: str) -> Iterator[tuple[Request, dict[str, Any], str]]:
+    """Each request, with its tuned levels and what tells it from the others of its method."""
+    seeds = range(spec.seeds) if isinstance(spec.seeds, int) else spec.seeds
+    plain = Request(time_limit=spec.time_limit, gap=spec.gap, threads=1)
+    for method in spec.methods:
+        request = replace(plain, method=method, evaluations=spec.evaluations, stagnation=spec.stagnation)
+        if method in CERTIFYING:
+            for solver, formulation in product(spec.solvers, spec.formulations):
+                variant = f"{solver}, {formulation}" if len(spec.solvers) * len(spec.formulations) > 1 else ""
+                for seed in seeds:
+                    yield replace(request, solver=solver, formulation=formulation, seed=seed), {}, variant
+            continue
+        levels = {name: levels_of(value) for name, value in spec.parameters.get(method, {}).items()}
+        for chosen in (taguchi if spec.design == "taguchi" else full_factorial)(levels):
+            checked_parameters(method, model, chosen)
+            tuned = {name: value for name, value in chosen.items() if len(levels[name]) > 1}
+            for seed in seeds:
+                yield replace(request, parameters=chosen, seed=seed), tuned, _spelled(tuned)
+    certified = any(method in CERTIFYING for method in spec.methods)
+    seconds = spec.certify if spec.certify is not None else 0 if certified else spec.time_limit
+    if not math.isclose(seconds, 0):
+        yield replace(plain, time_limit=seconds), {}, "for the bound"
+
+
+def _spelled(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in values.items())
