@@ -1,9 +1,9 @@
 """Cells and part families from the machine-part matrix alone, for the greatest grouping efficacy."""
 
 from ..contract import ShopModel
-from ..exact import solve_formulation
 from . import design, paper, tables, tight
 from .problem import READS, obstacles, read_problem
+from .prover import prove
 from .spectral import spectral_bound
 
 MODEL = ShopModel(
@@ -19,7 +19,7 @@ MODEL = ShopModel(
     formulations={"paper": paper.formulate, "tight": tight.formulate},
     nonzeros=lambda problem, name: {"paper": paper.nonzeros, "tight": tight.nonzeros}[name](problem),
     quick_bound=spectral_bound,
-    prove=lambda problem, run: solve_formulation(run, "tight"),
+    prove=prove,
     measures=design.measures,
     maximize=True,
 )

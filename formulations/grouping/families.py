@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..shop_data import Ints
-from .design import Design, efficacy
+from .design import Design, efficacy, numbered, violations
 from .problem import Problem
 
 
@@ -28,6 +28,11 @@ def with_best_families(problem: Problem, machine_cells: Sequence[int]) -> Design
         if (reached := efficacy(problem, design)) <= ratio:
             return design
         ratio = reached
+
+
+def feasible_design(problem: Problem, machine_labels: Ints) -> Design | None:
+    design = with_best_families(problem, numbered(problem, machine_labels.tolist(), []).machine_cells)
+    return None if violations(problem, design) else design
 
 
 def _cells_on_offer(problem: Problem, machine_cells: Sequence[int]) -> Ints:

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ..shop_data import Floats
 from .ties import Flags, Pair, Ties
 
 LARGEST_MATRIX = 20_000_000
@@ -39,6 +40,11 @@ class Problem:
     @cached_property
     def ones(self) -> int:
         return int(self.matrix.sum())
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The matrix as numbers, which multiply faster."""
+        return self.matrix.astype(np.float64)
 
     @cached_property
     def implied_pairs(self) -> tuple[Pair, ...]:

@@ -1,0 +1,40 @@
+"""Dinkelbach's linear form of efficacy, and the way back from its bounds."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Target:
+    """A design is worth its ones inside less `ratio` times its voids, where `ratio` is the efficacy to beat.
+
+    Its efficacy is then `ratio + surplus / (ones + voids)`, with `surplus = worth - ratio * ones`. The surplus is a
+    whole number of steps of one over the ratio's denominator, so a better design has at least one step of it.
+    """
+
+    ones: int
+    efficacy: Fraction | None
+    """Of the best design, if there is one."""
+
+    @property
+    def ratio(self) -> float:
+        return float(self.efficacy or 0)
+
+    @property
+    def _step(self) -> float:
+        return 1 / (self.efficacy or Fraction(0)).denominator
+
+    @property
+    def harmless_worth(self) -> float:
+        """A bound on worth that is just low enough to leave no better design."""
+        return self.ratio * self.ones + self._step * (-0.01 if self.efficacy is None else 0.99)
+
+    def efficacy_within(self, worth: float) -> float:
+        """The most efficacy, beyond the best design's, that a bound on worth leaves room for."""
+        if worth >= self.ones:
+            return 1.0
+        steps = math.floor((worth - self.ratio * self.ones) / self._step + 1e-3)
+        if steps < 0 and self.efficacy is None:
+            return -math.inf
+        return self.ratio + max(steps, 0) * self._step / self.ones
