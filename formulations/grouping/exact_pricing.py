@@ -4,7 +4,6 @@ With the size fixed, a part's gain is convex in how many of its machines are in 
 are still possible lies above it and is linear, so the machines can be scored singly, and the best few give a bound.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..compiled import kernel, step
 from ..shop_data import Floats, Ints
 from .prices import Prices
 from .problem import Problem
-from .ties import Flags, Ties
+from .ties import Ties
 
 FREE, IN, OUT = 0, 1, 2
 _ENTRIES_A_CALL = 50_000_000
@@ -36,33 +35,42 @@ class _Tree(NamedTuple):
     top_scores: Floats
 
 
-class Priced(NamedTuple):
-    machine_sets: Flags
-    """Each better than the one before."""
-    most_gain: float
-    """No cell gains more than this for each of its machines. Infinite if the search was given up."""
+class ExactPricing:
+    """Once it has finished, no cell gains more than `most_gain` for each of its machines."""
 
+    def __init__(self, problem: Problem, prices: Prices, ties: Ties, most_gain: float) -> None:
+        machines, parts = problem.matrix.shape
+        self.prices, self.most_gain = prices, most_gain
+        self.found = np.zeros((0, machines), dtype=np.bool_)
+        """The sets of machines that raised `most_gain`."""
+        self._ties, self._largest = ties, problem.max_size
+        self._matrix = _Matrix(problem.weights, np.ascontiguousarray(problem.weights.T), not problem.residual)
+        self._batch = 1 + _ENTRIES_A_CALL // ((machines + 20) * (parts + 20))
+        depth = problem.max_size + 2
+        choices, (ones_in, ones_free) = np.zeros((depth, machines), dtype=np.int64), np.zeros((2, depth, parts))
+        self._tree = _Tree(choices, ones_in, ones_free, np.zeros(parts), np.zeros(machines), np.zeros(depth))
+        self._machines_by_part = problem.weights.sum(axis=0)
+        self._begin(max(problem.min_size, 1))
 
-def price_exactly(problem: Problem, prices: Prices, ties: Ties, wanted: float, give_up: Callable[[], bool]) -> Priced:
-    """Only sets that gain more than `wanted` a machine are sought."""
-    machines, parts = problem.matrix.shape
-    matrix = _Matrix(problem.weights, np.ascontiguousarray(problem.weights.T), not problem.residual)
-    depth = problem.max_size + 2
-    ones_in, ones_free = np.zeros((2, depth, parts))
-    choices = np.zeros((depth, machines), dtype=np.int64)
-    tree = _Tree(choices, ones_in, ones_free, np.zeros(parts), np.zeros(machines), np.zeros(depth))
-    found, batch = [], 1 + _ENTRIES_A_CALL // ((machines + 20) * (parts + 20))
-    for size in range(max(problem.min_size, 1), problem.max_size + 1):
-        choices[0], ones_in[0], ones_free[0] = FREE, 0, problem.weights.sum(axis=0)
-        level = 0
-        while level >= 0:
-            if give_up():
-                return Priced(np.array(found, dtype=np.bool_).reshape(-1, machines), np.inf)
-            level, gain = _descend(matrix, prices, ties, tree, size, level, wanted * size, batch)
-            if gain > wanted * size:
-                found.append(choices[level + 1] == IN)
-                wanted = gain / size + 1e-12
-    return Priced(np.array(found, dtype=np.bool_).reshape(-1, machines), wanted)
+    def _begin(self, size: int) -> None:
+        self._size, self._level = size, 0
+        self._tree.choices[0], self._tree.ones_in[0], self._tree.ones_free[0] = FREE, 0, self._machines_by_part
+
+    @property
+    def finished(self) -> bool:
+        return self._size > self._largest
+
+    def advance(self) -> None:
+        """Search for a few hundredths of a second at most."""
+        size, wanted = self._size, self.most_gain * self._size
+        self._level, gain = _descend(
+            self._matrix, self.prices, self._ties, self._tree, size, self._level, wanted, self._batch
+        )
+        if gain > wanted:
+            self.found = np.vstack([self.found, self._tree.choices[self._level + 1] == IN])
+            self.most_gain = gain / size
+        if self._level < 0:
+            self._begin(size + 1)
 
 
 @kernel

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..shop_data import Ints
-from .design import Design, efficacy, numbered, violations
+from .design import NO_CELL, Design, efficacy, numbered, violations
 from .problem import Problem
 
 
@@ -37,7 +37,7 @@ def feasible_design(problem: Problem, machine_labels: Ints) -> Design | None:
 
 def _cells_on_offer(problem: Problem, machine_cells: Sequence[int]) -> Ints:
     """The machines' cells, then as many without machines as are wanted."""
-    taken = set(machine_cells)
+    taken = set(machine_cells) - {NO_CELL}
     wanted = 0 if problem.min_size else 1 if problem.cells is None else max(0, problem.cells - len(taken))
     wanted = min(wanted, len(problem.parts))
     spare = [cell for cell in range(1, len(taken) + wanted + 1) if cell not in taken]

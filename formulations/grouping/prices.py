@@ -48,6 +48,14 @@ def best_cells(problem: Problem, prices: Prices, machine_sets: Flags) -> tuple[F
     return np.hstack([machine_sets, families]), gains
 
 
+def worth_before_gains(problem: Problem, prices: Prices) -> float:
+    """A design's worth is at most this, plus the gains of those of its cells that have machines."""
+    if problem.min_size > 0:
+        return prices.total(problem)
+    gain = best_cells(problem, prices, np.zeros((1, len(problem.machines)), dtype=np.bool_))[1][0]
+    return prices.total(problem) + max(float(gain), 0.0) * (problem.cells or 1)
+
+
 def fair_shares(problem: Problem, design: Design, ratio: float) -> Floats:
     """Duals at which a design's own cells gain nothing: each takes half of its entries."""
     inside = np.array(design.machine_cells)[:, None] == np.array(design.part_cells)

@@ -1,6 +1,6 @@
 """The machine-part matrix of a shop, and the rules that its cells must keep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
@@ -64,6 +64,16 @@ class Problem:
         machines, parts = self.matrix.shape
         room = machines // self.min_size if self.min_size else machines + (parts if self.cells else 1)
         return int(min(room, self.cells or room, room if self.residual else parts))
+
+
+def narrow_side_first(problem: Problem) -> Problem:
+    """Machines and parts change places if there are fewer parts, and no rule tells the two apart."""
+    machines, parts = problem.matrix.shape
+    sized = problem.max_size < machines or problem.min_size > (0 if problem.residual else 1)
+    if machines <= parts or sized or problem.implied_pairs:
+        return problem
+    matrix = np.ascontiguousarray(problem.matrix.T)
+    return replace(problem, machines=problem.parts, parts=problem.machines, matrix=matrix, max_size=parts)
 
 
 def read_problem(shop: Shop) -> Problem:

@@ -11,7 +11,7 @@ from .clustering import clusterings
 from .design import Design
 from .families import feasible_design
 from .master import Solved
-from .problem import Problem, obstacles
+from .problem import Problem, narrow_side_first, obstacles
 from .spectral import spectral_bound
 from .ties import Pair
 
@@ -24,7 +24,7 @@ def prove(problem: Problem, run: Run[Design]) -> None:
     run.certify(*first_bound)
     _offer_clusterings(problem, run)
     if not run.over():
-        _branch_and_price(problem, run, first_bound.value)
+        _branch_and_price(narrow_side_first(problem), run, first_bound.value)
 
 
 def _offer_clusterings(problem: Problem, run: Run[Design]) -> None:

@@ -10,11 +10,11 @@ import numpy as np
 from ..run import Run
 from ..shop_data import Floats
 from .design import Design, efficacy
-from .exact_pricing import price_exactly
+from .exact_pricing import ExactPricing
 from .families import feasible_design
 from .local_pricing import walk_from
 from .master import Master, Solved
-from .prices import Prices, best_cells, cells_of, fair_shares
+from .prices import Prices, best_cells, cells_of, fair_shares, worth_before_gains
 from .problem import Problem
 from .target import Target
 from .ties import Flags, Pair, Ties
@@ -23,6 +23,7 @@ SOURCE = "branch and price"
 # Below this, a cell's gain may be the LP's rounding.
 _LEAST_GAIN = 1e-7
 _MOST_CELLS_A_ROW = 30
+_QUICK_SECONDS = 0.1
 
 
 @dataclass
@@ -31,122 +32,128 @@ class Node:
     bound: float
     """On the efficacy of those of its designs that beat the best."""
     duals: Floats
-    """Where its prices start."""
+    """The centre of the box that holds its prices."""
 
 
 class Relaxation:
+    """One master serves all nodes, so each starts with the cells that the others found."""
+
     def __init__(self, problem: Problem, run: Run[Design], on_bound: Callable[[], None]) -> None:
         self.problem, self.run, self.on_bound = problem, run, on_bound
-        self.target, self._best = Target(problem.ones, None), None
-        self.master = Master(problem, 0.0)
-        self._first_radius = 0.2 * problem.ones / sum(problem.matrix.shape)
+        self.target, self.master = Target(problem.ones, None), Master(problem, 0.0)
+        self._best: Design | None = None
+        self._rng = np.random.default_rng(run.seed % 2**64)
         self._began = self._bounded_at = time.monotonic()
-
-    def closed(self, node: Node) -> bool:
-        return node.bound <= self.run.objective
 
     def solve(self, node: Node) -> Solved | None:
         """Lower the node's bound. Returns the LP's optimum, unless the node closed, the run ended or the LP failed."""
-        ties = Ties.of(len(self.problem.machines), node.pairs)
-        radius = self._first_radius
-        self._prepare(node, ties, radius)
-        while not (self.closed(node) or self.run.over()):
-            if self.run.best is not self._best or len(self.master.cells) > _MOST_CELLS_A_ROW * len(node.duals):
-                self._prepare(node, ties, radius := self._first_radius)
-            if (solved := self.master.solve(self.run.over)) is None:
+        problem, master = self.problem, self.master
+        ties = Ties.of(len(problem.machines), node.pairs)
+        radius = self._prepare(node, ties)
+        while not self._closed(node):
+            if self._stale() or len(master.cells) > _MOST_CELLS_A_ROW * len(node.duals):
+                radius = self._prepare(node, ties)
+            if (solved := master.solve(self.run.over)) is None:
                 return None
-            prices = Prices.of_rows(self.problem, self.target.ratio, solved.duals)
-            if self._seconds_since(self._bounded_at) > max(1.0, self._seconds_since(self._began) / 2):
-                self._bound_roughly(node, ties, prices)
-            if self._add_walked(ties, prices, solved.machine_sets):
+            prices = Prices.of_rows(problem, self.target.ratio, solved.duals)
+            self._bound_roughly_if_due(node, ties, prices)
+            if self._add_walked(ties, prices, np.vstack([solved.machine_sets, ties.groups()])):
                 continue
             node.duals = solved.duals
             self._offer_rounded(solved)
-            if self.run.best is not self._best:
-                continue
-            if solved.boxed and prices.total(self.problem) > self.target.harmless_worth:
-                self.master.box(node.duals, radius := 1.5 * radius)
-            elif self._bound_exactly(node, ties, prices) and not self.closed(node):
+            if solved.boxed and prices.total(problem) > self.target.harmless_worth:
+                master.box(node.duals, radius := 1.3 * radius)
+            elif self._bound_exactly(node, ties, prices) and not self._closed(node):
                 return solved
         return None
 
-    def _prepare(self, node: Node, ties: Ties, radius: float) -> None:
-        problem, best = self.problem, self.run.best
-        if best is not None and best is not self._best:
-            self._best, self.target = best, Target(problem.ones, efficacy(problem, best))
-            node.duals = fair_shares(problem, best, self.target.ratio)
-            self.master.add(cells_of(problem, best))
-        most_cells = _MOST_CELLS_A_ROW * len(node.duals)
-        if self.master.ratio != self.target.ratio or len(self.master.cells) > most_cells:
-            self.master.restart(self.target.ratio, node.duals, keep=most_cells // 2)
-        self.master.respect(ties)
-        self.master.box(node.duals, radius)
+    def _closed(self, node: Node) -> bool:
+        return node.bound <= self.run.objective or self.run.over()
 
-    def _add_walked(self, ties: Ties, prices: Prices, used: Flags) -> int:
-        starts = np.vstack([used, ties.groups()])
+    def _stale(self) -> bool:
+        """Whether a better design has changed the ratio."""
+        return self.run.best is not self._best
+
+    def _prepare(self, node: Node, ties: Ties) -> float:
+        """Returns the radius of the box."""
+        problem, master, best = self.problem, self.master, self.run.best
+        if best is not None and best is not self._best:
+            self._best, best = best, self._turned(best)
+            self.target = Target(problem.ones, efficacy(problem, best))
+            node.duals = fair_shares(problem, best, self.target.ratio)
+            master.add(cells_of(problem, best))
+        most_cells = _MOST_CELLS_A_ROW * len(node.duals)
+        if master.ratio != self.target.ratio or len(master.cells) > most_cells:
+            master.restart(self.target.ratio, node.duals, keep=most_cells // 2)
+        master.respect(ties)
+        master.box(node.duals, radius := 0.1 * problem.ones / len(node.duals))
+        return radius
+
+    def _add_walked(self, ties: Ties, prices: Prices, starts: Flags) -> int:
         return self._add(prices, walk_from(self.problem, prices, ties, starts, self.run.over))
 
     def _add(self, prices: Prices, machine_sets: Flags) -> int:
         if self.problem.min_size == 0:
-            machine_sets = np.vstack([machine_sets, self._no_machines()])
+            machine_sets = np.vstack([machine_sets, np.zeros(len(self.problem.machines), dtype=np.bool_)])
         cells, gains = best_cells(self.problem, prices, machine_sets)
         return self.master.add(cells[gains > _LEAST_GAIN])
 
-    def _no_machines(self) -> Flags:
-        return np.zeros((1, len(self.problem.machines)), dtype=np.bool_)
-
-    def _worth_without_gains(self, prices: Prices) -> float:
-        """A design's worth is at most this, plus the gains of those of its cells that have machines."""
-        problem = self.problem
-        if problem.min_size > 0:
-            return prices.total(problem)
-        gain = max(float(best_cells(problem, prices, self._no_machines())[1][0]), 0.0)
-        return prices.total(problem) + gain * (problem.cells or 1)
-
     def _bound_exactly(self, node: Node, ties: Ties, prices: Prices) -> bool:
-        """Whether no cell is left to add."""
-        known = len(self.master.cells)
-        seconds = max(2.0, self._seconds_since(self._began))
-        if finished := self._price(node, ties, prices, self.target.harmless_worth, seconds):
-            self._bounded_at = time.monotonic()
-        return finished and len(self.master.cells) == known
+        """Whether no cell is left to add. Slow pricing is not finished once any is known."""
+        pricing = self._pricing(ties, prices, self.target.harmless_worth)
+        if not self._advance(node, pricing, _QUICK_SECONDS) and self._add_walked(ties, prices, self._far_starts(ties)):
+            return False
+        while not self._add(prices, pricing.found) and not self._stale():
+            if pricing.finished or self._closed(node):
+                return True
+            self._bound_roughly_if_due(node, ties, prices)
+            self._advance(node, pricing, _QUICK_SECONDS)
+        return False
 
-    def _bound_roughly(self, node: Node, ties: Ties, prices: Prices) -> None:
-        """Where exact pricing takes too long or comes too late, weaker claims are far quicker to prove."""
-        deadline = time.monotonic() + self._seconds_since(self._bounded_at) / 2
-        floor = max(self._worth_without_gains(prices), self.target.harmless_worth)
-        claim = node.bound * self.problem.ones
-        while claim > floor + 1 and not self.closed(node):
-            claim = floor + 0.8 * (min(claim, node.bound * self.problem.ones) - floor)
-            if not self._price(node, ties, prices, claim, deadline - time.monotonic()):
+    def _far_starts(self, ties: Ties) -> Flags:
+        machines = len(self.problem.machines)
+        drawn = self._rng.random((200, machines)) < self._rng.random((200, 1)) ** 2 * self.problem.max_size / machines
+        starts = np.vstack([self.master.cells[-200:, :machines], drawn @ ties.together])
+        return np.asarray(starts[ties.allow(starts)])
+
+    def _bound_roughly_if_due(self, node: Node, ties: Ties, prices: Prices) -> None:
+        """Where an exact bound is slow to come, prove ever stronger claims for a third of the time."""
+        now = time.monotonic()
+        if (waited := now - self._bounded_at) < max(1.0, (now - self._began) / 3):
+            return
+        floor = max(worth_before_gains(self.problem, prices), self.target.harmless_worth)
+        claim = math.inf
+        while (claim := min(claim, node.bound * self.problem.ones)) > floor + 1:
+            claim = floor + 0.8 * (claim - floor)
+            if not self._advance(node, self._pricing(ties, prices, claim), now + waited / 2 - time.monotonic()):
                 break
         self._bounded_at = time.monotonic()
 
-    def _price(self, node: Node, ties: Ties, prices: Prices, claim: float, seconds: float) -> bool:
-        """Prove that no design is worth more than `claim`, or else the least that these prices can prove.
+    def _pricing(self, ties: Ties, prices: Prices, claim: float) -> ExactPricing:
+        """Sets out to prove that no design is worth more than `claim`, or else the least that the prices allow."""
+        spare = (claim - worth_before_gains(self.problem, prices)) / len(self.problem.machines)
+        return ExactPricing(self.problem, prices, ties, max(spare, _LEAST_GAIN))
 
-        Returns whether that was done in time.
-        """
-        machines, base = len(self.problem.machines), self._worth_without_gains(prices)
+    def _advance(self, node: Node, pricing: ExactPricing, seconds: float) -> bool:
+        """Whether the pricing has finished, and so given a Lagrangian bound."""
         deadline = time.monotonic() + seconds
-
-        def give_up() -> bool:
-            return self.run.over() or self.run.best is not self._best or time.monotonic() > deadline
-
-        found, most_gain = price_exactly(
-            self.problem, prices, ties, max((claim - base) / machines, _LEAST_GAIN), give_up
-        )
-        self._add(prices, found)
-        node.bound = min(node.bound, self.target.efficacy_within(base + machines * most_gain))
+        while not pricing.finished:
+            if time.monotonic() > deadline or self.run.over():
+                return False
+            pricing.advance()
+        worth = worth_before_gains(self.problem, pricing.prices) + len(self.problem.machines) * pricing.most_gain
+        node.bound = min(node.bound, self.target.efficacy_within(worth))
+        self._bounded_at = time.monotonic()
         self.on_bound()
-        return math.isfinite(most_gain)
+        return True
 
     def _offer_rounded(self, solved: Solved) -> None:
         """Each machine goes to the most used of its cells. An LP optimum that splits no pair is rounded at no loss."""
         shares = np.vstack([np.zeros(len(self.problem.machines)), solved.machine_sets * solved.shares[:, None]])
         if design := feasible_design(self.problem, shares.argmax(axis=0)):
-            self.run.offer(design, SOURCE)
+            self.run.offer(self._turned(design), SOURCE)
 
-    @staticmethod
-    def _seconds_since(moment: float) -> float:
-        return time.monotonic() - moment
+    def _turned(self, design: Design) -> Design:
+        """Between the run's problem and this one, in which machines and parts may have changed places."""
+        turned = self.problem.matrix.shape != self.run.problem.matrix.shape
+        return Design(design.part_cells, design.machine_cells) if turned else design

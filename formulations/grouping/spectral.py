@@ -22,7 +22,7 @@ def spectral_bound(problem: Problem) -> Bound:
     least_areas = np.concatenate([[0], areas[:-1]]) + 1
     ones_inside = np.minimum(areas, problem.ones)
     for background in (0.0, problem.ones / matrix.size):
-        above_background = _most_inside(matrix - background, areas)
+        above_background = _most_inside(problem.weights - background, areas)
         ones_inside = np.minimum(ones_inside, np.floor((background * areas + above_background) * (1 + 1e-6)))
     efficacies = ones_inside / (problem.ones + np.maximum(least_areas - ones_inside, 0))
     return Bound(float(efficacies.max()), "singular values")

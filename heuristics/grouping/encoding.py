@@ -35,7 +35,7 @@ def encoding(problem: Problem) -> Encoding[Design]:
         return design_of(problem, decoder.slot_of)
 
     def genes(design: Design) -> Genes:
-        return slots_of(problem, design)[: graph.groups] + 0.5
+        return slots_of(problem, design)[: graph.groups].astype(np.float64) + 0.5
 
     spans = np.full(graph.groups, float(graph.slots))
     return Encoding(decoder, spans, cost, design, genes, draw=draw, mutate=mutate, moves=4)
@@ -114,7 +114,7 @@ def _take_a_part(decoder: Decoder, slot: int, ratio: float) -> None:
 @step
 def _needs_a_part(decoder: Decoder, slot: int) -> bool:
     rules = decoder.graph.rules
-    return not rules.residual if decoder.machines[slot] > 0 else rules.counted
+    return rules.residual == 0 if decoder.machines[slot] > 0 else rules.counted == 1
 
 
 @step

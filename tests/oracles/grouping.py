@@ -30,6 +30,23 @@ def drawn(seed, machines, parts, density=0.5):
     return matrix
 
 
+def drawn_shop(seed, machines, parts):
+    """With each kind of rule present or not, at random."""
+    rng = np.random.default_rng([seed, machines])
+    order, smallest = rng.permutation(machines).tolist(), int(rng.integers(1, 3))
+    rules = {
+        "residual_cells": True,
+        "cells": int(rng.integers(2, machines + 1)),
+        "min_cell_size": smallest,
+        "max_cell_size": smallest + int(rng.integers(3)),
+        "pins": {order[0]: 2, order[1]: int(rng.integers(1, 3))},
+        "together": [(order[1], order[2])],
+        "apart": [(order[0], order[-1])],
+    }
+    matrix = drawn(seed, machines, parts, density=rng.uniform(0.2, 0.6))
+    return shop_of(matrix, **{name: rule for name, rule in rules.items() if rng.random() < 0.35})
+
+
 def tiny_shops():
     routes = [("A", "R1", 1, "X"), ("A", "R1", 2, "Y"), ("A", "R1", 3, "X"), ("A", "R2", 1, "Z"), ("B", "R1", 1, "Z")]
     operations = [dict(zip(("part", "route", "step", "machine"), row, strict=True)) for row in routes]
