@@ -1,0 +1,115 @@
+"""What a group layout is, and what it costs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..shop_data import Floats, Ints
+from .problem import Problem
+
+EMPTY = -1
+
+Work = Mapping[tuple[int, int, int, int], int]
+"""Units by period, part, step and location."""
+Moves = Mapping[tuple[int, int, int, int, int], int]
+"""Units by period, part, the step just done, its location and the next step's, which may be the same."""
+
+
+class Layout(NamedTuple):
+    machine: Ints
+    """The type by period and location, or EMPTY."""
+    cell: Ints
+    """Likewise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    layout: Layout
+    work: Work
+    moves: Moves
+    bought: Ints
+    """By part and period."""
+    stock: Ints
+    """By part, at the end of each period."""
+
+
+def empty_layout(problem: Problem) -> Layout:
+    shape = len(problem.periods), len(problem.locations)
+    return Layout(np.full(shape, EMPTY, dtype=np.int64), np.full(shape, EMPTY, dtype=np.int64))
+
+
+def renumbered(problem: Problem, layout: Layout) -> Layout:
+    """Cells numbered in the order of their first locations, except those whose numbers are pinned."""
+    cell = layout.cell.copy()
+    for period, numbers in enumerate(layout.cell.tolist()):
+        kept = {pin.cell for pin in problem.pins if pin.period == period}
+        unused = (number for number in range(problem.cells) if number not in kept)
+        for number in dict.fromkeys(numbers):
+            if number != EMPTY and number not in kept:
+                cell[period, layout.cell[period] == number] = next(unused)
+    return Layout(layout.machine, cell)
+
+
+def machine_counts(problem: Problem, layout: Layout) -> Ints:
+    """By period and type."""
+    return np.array([np.bincount(row[row != EMPTY], minlength=len(problem.machines)) for row in layout.machine])
+
+
+def cell_counts(layout: Layout) -> list[int]:
+    """By period, of the cells that hold machines."""
+    return [len(set(row) - {EMPTY}) for row in layout.cell.tolist()]
+
+
+def units_made(problem: Problem, work: Work) -> Ints:
+    made = np.zeros_like(problem.demand)
+    for (period, part, step, _), quantity in work.items():
+        if step == 0:
+            made[part, period] += quantity
+    return made
+
+
+def loads(problem: Problem, design: Design) -> Floats:
+    """Working time by period and location."""
+    load = np.zeros(design.layout.machine.shape)
+    machine = design.layout.machine.tolist()
+    for (period, part, step, location), quantity in design.work.items():
+        load[period, location] += quantity * problem.steps[part][step].times.get(machine[period][location], 0.0)
+    return load
+
+
+def move_cost(problem: Problem, layout: Layout, period: int, part: int, origin: int, target: int) -> float:
+    """For one unit."""
+    rates = problem.intra_cost if layout.cell[period, origin] == layout.cell[period, target] else problem.inter_cost
+    return float(rates[part] * problem.distance[origin, target])
+
+
+def layout_costs(problem: Problem, layout: Layout) -> dict[str, float]:
+    """The terms that do not depend on the routing."""
+    counts = machine_counts(problem, layout)
+    before = np.vstack([np.full_like(layout.machine[:1], EMPTY), layout.machine[:-1]])
+    changed = before != layout.machine
+    put_in_or_taken_out = np.concatenate([layout.machine[changed], before[changed]])
+    cells_formed = problem.cells * len(problem.periods) if problem.fixed_cells else sum(cell_counts(layout))
+    return {
+        "relocation": float(problem.relocation_cost[put_in_or_taken_out[put_in_or_taken_out != EMPTY]].sum() / 2),
+        "purchase": float(problem.purchase_cost @ counts.max(axis=0)),
+        "overhead": float(problem.overhead_cost @ counts.sum(axis=0)),
+        "cell_forming": problem.cell_cost * cells_formed,
+    }
+
+
+def costs(problem: Problem, design: Design) -> dict[str, float]:
+    layout = design.layout
+    handling = {"intra_cell": 0.0, "inter_cell": 0.0}
+    for (period, part, _, origin, target), quantity in design.moves.items():
+        term = "intra_cell" if layout.cell[period, origin] == layout.cell[period, target] else "inter_cell"
+        handling[term] += quantity * move_cost(problem, layout, period, part, origin, target)
+    return {
+        **handling,
+        **layout_costs(problem, layout),
+        "operating": float((loads(problem, design) * problem.operating_cost[layout.machine]).sum()),
+        "outsourcing": float(problem.outsourcing_cost @ design.bought.sum(axis=1)),
+        "holding": float(problem.holding_cost @ design.stock.sum(axis=1)),
+    }

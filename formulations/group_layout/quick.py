@@ -1,0 +1,88 @@
+"""What arithmetic alone shows: why a shop has no design, and a first bound."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..contract import Bound
+from ..shop_data import Floats
+from .problem import Problem
+
+
+def obstacles(problem: Problem) -> list[str]:
+    return [*_room_obstacles(problem), *_pin_obstacles(problem), *_demand_obstacles(problem)]
+
+
+def _room_obstacles(problem: Problem) -> Iterator[str]:
+    if problem.fewest_cells > problem.most_cells:
+        yield (
+            f"{problem.cells} fixed cells of at least {problem.min_cell_size} machines "
+            f"do not fit the {len(problem.free_locations)} free locations."
+        )
+    for period, pinned in zip(problem.periods, problem.pinned_counts.sum(axis=1), strict=True):
+        if pinned > problem.most_machines:
+            yield f"Period {period} has {pinned} pinned machines, and room for {problem.most_machines}."
+
+
+def _pin_obstacles(problem: Problem) -> Iterator[str]:
+    machine_at: dict[tuple[int, int], int] = {}
+    for period, machine, location, _ in problem.pins:
+        if location is None:
+            continue
+        pinned = f"In period {problem.periods[period]}, {problem.machines[machine]} is pinned to"
+        if location in problem.blocked:
+            yield f"{pinned} {problem.locations[location]}, which is blocked."
+        elif (other := machine_at.setdefault((period, location), machine)) != machine:
+            yield f"{pinned} {problem.locations[location]}, and so is {problem.machines[other]}."
+
+
+def _demand_obstacles(problem: Problem) -> Iterator[str]:
+    """Demand that cannot be bought has to be made in its period, or with stock, by then."""
+    periods_to_make = np.arange(1, len(problem.periods) + 1) if problem.stock else np.ones(len(problem.periods))
+    due = np.cumsum(problem.demand, axis=1) if problem.stock else problem.demand
+    to_make = np.maximum(0.0, due - problem.outsourcing_limit[:, None] * periods_to_make)
+    machines_needed = np.zeros(len(problem.periods))
+    for name, steps, units in zip(problem.parts, problem.steps, to_make / periods_to_make, strict=True):
+        if units.any() and not steps:
+            yield f"{name} has demand that cannot be bought in, and no operations."
+        for step in steps:
+            share = min(time / problem.capacity[machine] for machine, time in step.times.items())
+            machines_needed += share * units
+            if units.any() and share > 1 + 1e-6:
+                yield f"Step {step.number} of {name} has no machine with the capacity for one unit."
+            elif not problem.lot_splitting and share * units.max() > 1 + 1e-6:
+                period = problem.periods[int(units.argmax())]
+                yield f"Without lot splitting, step {step.number} of {name} fits no machine in period {period}."
+    for period, needed in zip(problem.periods, machines_needed, strict=True):
+        if needed > problem.most_machines + 1e-6:
+            yield (
+                f"The demand of period {period} needs at least {math.ceil(needed - 1e-6)} machines, "
+                f"and the cells and locations have room for {problem.most_machines}."
+            )
+
+
+def quick_bound(problem: Problem) -> Bound:
+    """Each unit is bought, or made on its cheapest route by machines that never idle."""
+    periods = len(problem.periods)
+    cell_share = 0.0 if problem.fixed_cells else problem.cell_cost / problem.max_cell_size
+    rent = (problem.purchase_cost + problem.relocation_cost / 2) / periods + problem.overhead_cost + cell_share
+    rate = problem.operating_cost + rent / problem.capacity
+    bound = problem.cell_cost * problem.cells * periods * problem.fixed_cells
+    for part, units in enumerate(problem.demand.sum(axis=1)):
+        price = problem.outsourcing_cost[part]
+        making = _cheapest_route(problem, part, rate) if problem.steps[part] else price
+        bought = min(units, problem.outsourcing_limit[part] * periods) if price < making else 0
+        bound += bought * price + (units - bought) * making
+    return Bound(float(bound), "cheapest routes")
+
+
+def _cheapest_route(problem: Problem, part: int, rate: Floats) -> float:
+    so_far: dict[int, float] = {}
+    for step in problem.steps[part]:
+        after_move = min(so_far.values()) + problem.least_move_cost[part] if so_far else 0.0
+        so_far = {
+            machine: min(after_move, so_far.get(machine, math.inf)) + rate[machine] * time
+            for machine, time in step.times.items()
+        }
+    return min(so_far.values())

@@ -1,0 +1,24 @@
+"""Pins and pairs in the language, for both formulations. Blocked locations get no variables at all."""
+
+from collections.abc import Callable
+from itertools import product
+
+from ...linearize import Expr, Model, either, total
+from .problem import Problem
+
+
+def restrict(model: Model, problem: Problem, stands: Callable[[int, int, int, int | None], Expr]) -> None:
+    """`stands(period, location, type, cell)` is 1 where such a machine stands; a cell of None stands for any."""
+
+    def count(period: int, machine: int, location: int | None, cell: int | None) -> Expr:
+        places = (place for place in problem.free_locations if location in (None, place))
+        return total(stands(period, place, machine, cell) for place in places)
+
+    model.add("pins", {pin: count(*pin) >= 1 for pin in problem.pins})
+    for period, cell in product(range(len(problem.periods)), range(problem.cell_numbers)):
+        for pair in problem.together:
+            one, other = (count(period, machine, None, cell) for machine in pair)
+            model.add("pairs together", {(period, cell, pair): either([one >= 1, other >= 1], one + other <= 0)})
+        for pair in problem.apart:
+            absent = (count(period, machine, None, cell) <= 0 for machine in pair)
+            model.add("pairs apart", {(period, cell, pair): either(*absent)})

@@ -1,0 +1,22 @@
+"""About how many nonzeros the formulations have."""
+
+from itertools import pairwise
+
+from .problem import Problem
+
+
+def nonzeros(problem: Problem, name: str) -> float:
+    places, types, cells = len(problem.free_locations), len(problem.machines), problem.cell_numbers
+    periods, routes = len(problem.periods), [problem.steps[part] for _, part in problem.lots]
+    work = places * sum(len(step.times) for steps in routes for step in steps)
+    if name == "tight":
+        lanes = places**2 * sum(len(steps) - 1 for steps in routes)
+        return float(8 * work + 5 * lanes + periods * places * (10 * types + 5 * places * cells))
+    lanes = places**2 * sum(len(one.times) * len(other.times) for steps in routes for one, other in pairwise(steps))
+    products = min(lanes, periods * (places * types) ** 2) * cells**2
+    return float(4 * work + lanes * (2 + cells**2) + 6 * products + 10 * periods * places * types * cells)
+
+
+def pooled_nonzeros(problem: Problem) -> float:
+    choices = [len(step.times) for _, part in problem.lots for step in problem.steps[part]]
+    return float(sum(10 * count + 2 * count**2 for count in choices) + 8 * len(problem.periods) * len(problem.machines))

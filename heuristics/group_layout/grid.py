@@ -1,0 +1,191 @@
+"""A layout as the kernels hold it: its own costs, the rules that it breaks, and the repair of its cell sizes.
+
+A grid is indexed by plane, period and place. Its planes are MACHINE, CELL and SLOT; the last is a permutation that
+gives each machine an identity, so that its work can follow it to another place.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations.compiled import step
+from ...formulations.group_layout.design import EMPTY, Layout, renumbered
+from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, broken_pairs, pair_rules
+from ...formulations.group_layout.problem import Problem
+from ...formulations.shop_data import Floats, Ints
+
+SLOT = 2
+ANY, NOWHERE = -1, -2
+PURCHASE, OVERHEAD, RELOCATION = range(3)
+
+
+class Site(NamedTuple):
+    machine_costs: Floats
+    """PURCHASE, OVERHEAD and RELOCATION by type."""
+    cell_cost: float
+    """For each cell that holds machines."""
+    constant_cost: float
+    fewest_cells: int
+    smallest_cell: int
+    largest_cell: int
+    nearest: Ints
+    """For each place, all places from itself to the furthest."""
+    pins: Ints
+    """Rows of period, type, place and cell; the last two may be ANY."""
+    pairs: Ints
+    sizes: Ints
+    """Scratch space, by cell."""
+    counts: Ints
+    """Scratch space, by type: a period's count, and the peak."""
+
+
+def site_of(problem: Problem) -> Site:
+    free = problem.free_locations
+    distance = problem.distance[np.ix_(free, free)]
+    place_of: dict[int | None, int] = {None: ANY} | {location: place for place, location in enumerate(free)}
+    pins = [
+        (period, machine, place_of.get(location, NOWHERE), ANY if cell is None else cell)
+        for period, machine, location, cell in problem.pins
+    ]
+    return Site(
+        np.array([problem.purchase_cost, problem.overhead_cost, problem.relocation_cost]),
+        0.0 if problem.fixed_cells else problem.cell_cost,
+        problem.cell_cost * problem.cells * len(problem.periods) * problem.fixed_cells,
+        problem.fewest_cells,
+        problem.smallest_cell,
+        problem.max_cell_size,
+        np.ascontiguousarray(np.argsort(distance + distance.T - np.eye(len(free)), kind="stable"), dtype=np.int64),
+        np.array(pins, dtype=np.int64).reshape(-1, 4),
+        pair_rules(problem),
+        np.zeros(problem.cell_numbers, dtype=np.int64),
+        np.zeros((2, len(problem.machines)), dtype=np.int64),
+    )
+
+
+def grid_of(problem: Problem, layout: Layout) -> Ints:
+    machine, cell = (table[:, problem.free_locations] for table in renumbered(problem, layout))
+    return np.ascontiguousarray([machine, cell, np.indices(machine.shape)[1]], dtype=np.int64)
+
+
+def layout_on(problem: Problem, grid: Ints) -> Layout:
+    tables = np.full((2, len(problem.periods), len(problem.locations)), EMPTY, dtype=np.int64)
+    tables[:, :, problem.free_locations] = grid[:SLOT]
+    return renumbered(problem, Layout(*tables))
+
+
+@step
+def count_sizes(site: Site, grid: Ints, period: int) -> int:
+    """Fills `site.sizes`, and gives the number of cells that hold machines."""
+    formed = 0
+    for cell in range(len(site.sizes)):
+        site.sizes[cell] = 0
+    for place in range(grid.shape[2]):
+        if grid[MACHINE, period, place] != EMPTY:
+            formed += site.sizes[grid[CELL, period, place]] == 0
+            site.sizes[grid[CELL, period, place]] += 1
+    return formed
+
+
+@step
+def assess_grid(site: Site, grid: Ints) -> tuple[float, int]:
+    """The layout's own cost, and its number of faults."""
+    cost, faults = site.constant_cost, _broken_pins(site, grid)
+    for period in range(grid.shape[1]):
+        formed = count_sizes(site, grid, period)
+        cost += site.cell_cost * formed
+        faults += broken_pairs(site.pairs, grid, period, len(site.sizes))
+        faults += max(0, site.fewest_cells - formed)
+        for cell in range(len(site.sizes)):
+            faults += 0 < site.sizes[cell] < site.smallest_cell or site.sizes[cell] > site.largest_cell
+        for machine in range(site.counts.shape[1]):
+            site.counts[0, machine] = 0
+            site.counts[1, machine] *= period > 0
+        for place in range(grid.shape[2]):
+            machine, before = grid[MACHINE, period, place], grid[MACHINE, period - 1, place] if period else EMPTY
+            if before != machine and before != EMPTY:
+                cost += site.machine_costs[RELOCATION, before] / 2
+            if machine != EMPTY:
+                site.counts[0, machine] += 1
+                cost += site.machine_costs[OVERHEAD, machine]
+                cost += site.machine_costs[RELOCATION, machine] / 2 * (before != machine)
+                if site.counts[0, machine] > site.counts[1, machine]:
+                    site.counts[1, machine] += 1
+                    cost += site.machine_costs[PURCHASE, machine]
+    return cost, faults
+
+
+@step
+def _broken_pins(site: Site, grid: Ints) -> int:
+    broken = 0
+    for pin in range(len(site.pins)):
+        period, machine, wanted, cell = site.pins[pin, 0], site.pins[pin, 1], site.pins[pin, 2], site.pins[pin, 3]
+        kept = False
+        for place in range(grid.shape[2]):
+            if grid[MACHINE, period, place] == machine and wanted in (ANY, place):
+                kept |= cell == ANY or cell == grid[CELL, period, place]
+        broken += not kept
+    return broken
+
+
+@step
+def _nearest_of_size(site: Site, grid: Ints, period: int, place: int, least: int, most: int) -> int:
+    """The nearest place in another cell whose size is within these limits, or -1."""
+    for rank in range(grid.shape[2]):
+        other = site.nearest[place, rank]
+        cell = grid[CELL, period, other]
+        if cell != EMPTY and cell != grid[CELL, period, place] and least <= site.sizes[cell] <= most:
+            return int(other)
+    return -1
+
+
+@step
+def unused_cell(site: Site) -> int:
+    """By `site.sizes`; EMPTY if there is none."""
+    for cell in range(len(site.sizes)):
+        if site.sizes[cell] == 0:
+            return cell
+    return EMPTY
+
+
+@step
+def transfer(site: Site, grid: Ints, period: int, place: int, cell: int) -> None:
+    """Give a machine to another cell, or with EMPTY take it away."""
+    site.sizes[grid[CELL, period, place]] -= 1
+    grid[CELL, period, place] = cell
+    if cell == EMPTY:
+        grid[MACHINE, period, place] = EMPTY
+    else:
+        site.sizes[cell] += 1
+
+
+@step
+def mend_cells(site: Site, grid: Ints, period: int, anchor: int) -> None:
+    """Bring every cell within its size limits, changing the machines furthest from the anchor first.
+
+    A machine too many joins a cell with room or opens one. A cell that is too small hands its machines to cells with
+    room, or else draws machines from cells that can spare them. A machine for which nothing works is taken away.
+    """
+    formed = count_sizes(site, grid, period)
+    for oversized in (True, False):
+        for rank in range(grid.shape[2] - 1, -1, -1):
+            place = site.nearest[anchor, rank]
+            cell = grid[CELL, period, place]
+            while cell != EMPTY and (
+                site.sizes[cell] > site.largest_cell if oversized else site.sizes[cell] < site.smallest_cell
+            ):
+                host = _nearest_of_size(
+                    site, grid, period, place, 0 if oversized else site.smallest_cell, site.largest_cell - 1
+                )
+                donor = _nearest_of_size(site, grid, period, place, site.smallest_cell + 1, site.largest_cell)
+                if formed < site.fewest_cells + (not oversized):
+                    host = -1
+                moved, target = place, EMPTY
+                if host >= 0:
+                    target = grid[CELL, period, host]
+                elif oversized:
+                    target = unused_cell(site)
+                elif donor >= 0:
+                    moved, target = donor, cell
+                transfer(site, grid, period, moved, target)
+                formed = count_sizes(site, grid, period)
+                cell = cell if moved != place else EMPTY

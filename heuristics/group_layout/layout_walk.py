@@ -1,0 +1,99 @@
+"""Annealing over layouts alone. Each is costed by its linear program, from the basis of the one before."""
+
+import math
+
+import numpy as np
+
+from ...formulations.compiled import kernel, step
+from ...formulations.group_layout.design import Design, Layout
+from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PLACE, PartArrays, part_arrays
+from ...formulations.group_layout.kernels.basis import objective, settle
+from ...formulations.group_layout.kernels.flow import Flow, new_flow, row_count, solve_flow
+from ...formulations.group_layout.problem import Problem
+from ...formulations.shop_data import Floats, Ints
+from ..dice import Dice, uniform
+from .grid import SLOT, Site, assess_grid, grid_of, layout_on, site_of
+from .moves import copy_grid, random_move
+from .rounding import rounded_design
+
+CURRENT, BEST, TRIED, SLOTS = range(4)
+CHAINS_A_BASIS = 10
+
+
+class LayoutWalk:
+    moves_a_layout = 1
+
+    def __init__(self, problem: Problem, dice: Dice) -> None:
+        self.problem, self.dice = problem, dice
+        self.parts, self.site = part_arrays(problem), site_of(problem)
+        self.places = len(problem.free_locations)
+        self.chain_length = 5 + 60_000 // (rows := row_count(self.parts, self.places)) // (1 + rows // 200)
+        self._grids = np.zeros((4, 3, len(problem.periods), self.places), dtype=np.int64)
+        self._scores = np.zeros((2, 2))
+        """The cost and the faults of the CURRENT grid and of the BEST."""
+        self._chains = 0
+
+    def restart(self, start: Layout | Design) -> None:
+        self._grids[:] = grid_of(self.problem, start if isinstance(start, Layout) else start.layout)
+        self._scores[:], self._chains = math.inf, 0
+        self.walk(0.0, 0)
+
+    def walk(self, temperature: float, moves: int) -> None:
+        if self._chains % CHAINS_A_BASIS == 0:
+            self._flow = new_flow(self.parts, self.places)
+        self._chains += 1
+        _walk(self.site, self.parts, self._flow, self._grids, self._scores, self.dice, temperature, moves)
+
+    @property
+    def least_cost(self) -> float:
+        """What the best layout since the restart costs at least."""
+        return math.inf if self._scores[BEST, 1] else float(self._scores[BEST, 0])
+
+    @property
+    def layout(self) -> Layout:
+        return layout_on(self.problem, self._grids[BEST])
+
+    def design(self) -> Design | None:
+        flow, grids = new_flow(self.parts, self.places), np.array([self._grids[BEST]] * 4)
+        grids[:, SLOT] = np.arange(self.places)
+        _walk(self.site, self.parts, flow, grids, np.full((2, 2), math.inf), self.dice, 0.0, 0)
+        return rounded_design(self.problem, self.layout, flow)
+
+
+@kernel
+def _walk(
+    site: Site, parts: PartArrays, flow: Flow, grids: Ints, scores: Floats, dice: Dice, temperature: float, moves: int
+) -> None:
+    """Cost the current grid, and make the moves. Fewer faults beat any cost."""
+    current, tried, slots = grids[CURRENT], grids[TRIED], grids[SLOTS]
+    for move in range(moves + 1):
+        copy_grid(current, tried)
+        allowed = np.inf
+        if move:
+            random_move(site, parts, tried, dice)
+            allowed = scores[CURRENT, 0] - temperature * math.log(1 - uniform(dice))
+        cost, faults = assess_grid(site, tried)
+        if faults > scores[CURRENT, 1]:
+            continue
+        if faults < scores[CURRENT, 1]:
+            allowed = np.inf
+        _fill_slots(tried, slots)
+        accepted = cost + solve_flow(parts, slots, flow, allowed - cost) <= allowed
+        if accepted:
+            copy_grid(tried, current)
+            cost += objective(flow.basis)
+            scores[CURRENT, 0], scores[CURRENT, 1] = cost, faults
+            if faults < scores[BEST, 1] or cost < scores[BEST, 0]:
+                copy_grid(tried, grids[BEST])
+                scores[BEST, 0], scores[BEST, 1] = cost, faults
+        settle(flow.basis, accepted)
+
+
+@step
+def _fill_slots(grid: Ints, slots: Ints) -> None:
+    for period in range(grid.shape[1]):
+        for place in range(grid.shape[2]):
+            slot = grid[SLOT, period, place]
+            slots[MACHINE, period, slot] = grid[MACHINE, period, place]
+            slots[CELL, period, slot] = grid[CELL, period, place]
+            slots[PLACE, period, slot] = place

@@ -1,0 +1,123 @@
+"""Changes to one period of a grid. Each is followed by mending the cells."""
+
+from ...formulations.compiled import step
+from ...formulations.group_layout.design import EMPTY
+from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PartArrays
+from ...formulations.shop_data import Ints
+from ..dice import Dice, another, below, uniform
+from .grid import SLOT, Site, count_sizes, mend_cells, transfer, unused_cell
+
+PUT, REMOVE, RETYPE, SWAP_PLACES, SWAP_MACHINES, SWAP_CELLS, JOIN, MERGE, SPLIT, OPEN, CLOSE = range(11)
+COPY_PLACE, COPY_CELL, COPY_PERIOD = range(11, 14)
+# The search's moves, each as often as it should be drawn.
+MIX = (
+    *(PUT, REMOVE, RETYPE, SWAP_CELLS, COPY_PLACE) * 3,
+    *(SWAP_PLACES, SWAP_MACHINES) * 5,
+    *(JOIN, MERGE, SPLIT, OPEN, CLOSE, COPY_CELL, COPY_PERIOD),
+)
+
+
+@step
+def occupied_place(grid: Ints, period: int, dice: Dice) -> int:
+    """Any place, if the period seems to have no machines."""
+    place = 0
+    for _ in range(4 * grid.shape[2]):
+        place = below(dice, grid.shape[2])
+        if grid[MACHINE, period, place] != EMPTY:
+            break
+    return place
+
+
+@step
+def _put(grid: Ints, period: int, place: int, machine: int, cell: int) -> None:
+    grid[MACHINE, period, place] = machine
+    grid[CELL, period, place] = EMPTY if machine == EMPTY else max(cell, 0)
+
+
+@step
+def _swap(grid: Ints, plane: int, period: int, here: int, there: int) -> None:
+    grid[plane, period, here], grid[plane, period, there] = grid[plane, period, there], grid[plane, period, here]
+
+
+@step
+def _open_cell(site: Site, parts: PartArrays, grid: Ints, period: int, near: int, seed: int) -> None:
+    """New machines for the steps of one part, and then of the next. The seed picks the same ones in every period."""
+    cell, part, at = unused_cell(site), seed % len(parts.steps), 0
+    wanted = site.smallest_cell + seed // 64 % (site.largest_cell - min(site.smallest_cell, site.largest_cell) + 1)
+    for rank in range(grid.shape[2]):
+        place = site.nearest[near, rank]
+        if wanted and grid[MACHINE, period, place] == EMPTY:
+            machine = (seed >> (8 + 3 * (wanted % 8))) % parts.load.shape[2]
+            for _ in range(parts.load.shape[2]):
+                if parts.load[part, at, machine] < 0:
+                    machine = (machine + 1) % parts.load.shape[2]
+            _put(grid, period, place, machine, cell)
+            wanted, at = wanted - 1, at + 1
+            if at >= parts.steps[part]:
+                part, at = (part + 1) % len(parts.steps), 0
+
+
+@step
+def make_move(
+    site: Site, parts: PartArrays, grid: Ints, kind: int, period: int, here: int, there: int, seed: int
+) -> None:
+    """The seed, a random number, settles the rest: a type, another period, or a new cell's machines."""
+    machine, cell, other_cell = seed % parts.load.shape[2], grid[CELL, period, here], grid[CELL, period, there]
+    source, both = seed % grid.shape[1], cell != EMPTY and other_cell != EMPTY
+    count_sizes(site, grid, period)
+    fresh = unused_cell(site)
+    if kind in (PUT, COPY_PLACE):
+        joined = other_cell if other_cell != EMPTY else cell if cell != EMPTY else fresh
+        _put(grid, period, there, machine if kind == PUT else grid[MACHINE, source, there], joined)
+    elif kind == REMOVE or (kind == RETYPE and cell != EMPTY):
+        _put(grid, period, here, machine if kind == RETYPE else EMPTY, cell)
+    elif kind in (SWAP_PLACES, SWAP_MACHINES) or (kind == SWAP_CELLS and both):
+        for plane in (MACHINE, CELL, SLOT):
+            if kind == SWAP_PLACES or not both or (plane == CELL) == (kind == SWAP_CELLS):
+                _swap(grid, plane, period, here, there)
+    elif kind == JOIN and both:
+        grid[CELL, period, here] = other_cell
+    elif kind == OPEN:
+        _open_cell(site, parts, grid, period, there, seed)
+    for rank in range(grid.shape[2] if kind >= MERGE else 0):
+        place = site.nearest[here, rank]
+        member = grid[CELL, period, place]
+        if kind == CLOSE and member == cell:
+            _put(grid, period, place, EMPTY, EMPTY)
+        elif kind == MERGE and member == cell and both:
+            grid[CELL, period, place] = other_cell
+        elif kind == SPLIT and member != EMPTY and fresh != EMPTY and site.sizes[fresh] < site.smallest_cell:
+            transfer(site, grid, period, place, fresh)
+        elif kind == COPY_PERIOD:
+            _put(grid, period, place, grid[MACHINE, source, place], grid[CELL, source, place])
+        elif kind == COPY_CELL and source != period and grid[CELL, source, place] == grid[CELL, source, there] != EMPTY:
+            _put(grid, period, place, grid[MACHINE, source, place], fresh if other_cell == EMPTY else other_cell)
+    mend_cells(site, grid, period, there)
+
+
+@step
+def random_move(site: Site, parts: PartArrays, grid: Ints, dice: Dice) -> None:
+    """One move or a few, each over a run of periods: purchases and relocation tie the periods together."""
+    periods, places = grid.shape[1], grid.shape[2]
+    anchor = below(dice, periods)
+    here = occupied_place(grid, anchor, dice)
+    while True:
+        reach = below(dice, 5)
+        first = anchor if reach < 2 else 0 if reach < 4 else below(dice, anchor + 1)
+        end = anchor + 1 if reach < 2 else periods if reach < 4 else anchor + 1 + below(dice, periods - anchor)
+        near = site.nearest[here, min(places - 1, 1 + below(dice, 2 * site.largest_cell))]
+        there = near if below(dice, 3) else another(dice, places, here)
+        kind, seed = MIX[below(dice, len(MIX))], below(dice, 2**32 - 1)
+        for period in range(first, end):
+            make_move(site, parts, grid, kind, period, here, there, seed)
+        if uniform(dice) > 0.25:
+            return
+        here = there if below(dice, 2) else occupied_place(grid, anchor, dice)
+
+
+@step
+def copy_grid(source: Ints, target: Ints) -> None:
+    for plane in range(3):
+        for period in range(source.shape[1]):
+            for place in range(source.shape[2]):
+                target[plane, period, place] = source[plane, period, place]

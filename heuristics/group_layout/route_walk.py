@@ -1,0 +1,74 @@
+"""Annealing over layouts and routes together, for whole lots and for shops whose linear program is too large."""
+
+import math
+
+import numpy as np
+
+from ...formulations.compiled import kernel
+from ...formulations.group_layout.design import Design, Layout
+from ...formulations.group_layout.problem import Problem
+from ...formulations.shop_data import Floats
+from ..dice import Dice, below, uniform
+from .decoding import Decoder, cost, read_grid
+from .encoding import adopt_grid, change_lot, decoder_of, design_of, genes_of
+from .moves import random_move
+
+CURRENT, BEST, TRIED = range(3)
+
+
+class RouteWalk:
+    moves_a_layout = 25
+    """Its moves are cheap, and most of them only mend the routes."""
+
+    def __init__(self, problem: Problem, dice: Dice) -> None:
+        self.problem, self.dice, self.data = problem, dice, decoder_of(problem)
+        self.site = self.data.site
+        self.chain_length = 5 + 1_000_000 // (
+            self.data.grid.size + self.data.quantity.size * self.data.parts.load.shape[1]
+        )
+
+    def restart(self, start: Layout | Design) -> None:
+        self._genes = np.array([genes_of(self.problem, self.data, start)] * 3)
+        self._scores = np.full((2, 2), math.inf)
+        """The cost and the penalty of the CURRENT genes and of the BEST."""
+        self.walk(0.0, 0)
+
+    def walk(self, temperature: float, moves: int) -> None:
+        _walk(self.data, self._genes, self._scores, self.dice, temperature, moves)
+
+    @property
+    def least_cost(self) -> float:
+        """Of the best design since the restart."""
+        return math.inf if self._scores[BEST, 1] else float(self._scores[BEST, 0])
+
+    @property
+    def layout(self) -> Layout:
+        return self.design().layout
+
+    def design(self) -> Design:
+        return design_of(self.problem, self.data, self._genes[BEST])
+
+
+@kernel
+def _walk(data: Decoder, genes: Floats, scores: Floats, dice: Dice, temperature: float, moves: int) -> None:
+    """Cost the current genes, and make the moves."""
+    tried = genes[TRIED]
+    for move in range(moves + 1):
+        for at in range(len(tried)):
+            tried[at] = genes[CURRENT, at]
+        if move:
+            read_grid(data, tried)
+            kind = below(dice, 8)
+            if kind < 3:
+                random_move(data.site, data.parts, data.grid, dice)
+                adopt_grid(data, tried, dice)
+            period = below(dice, data.grid.shape[1])
+            for _ in range(below(dice, 2) + (kind >= 3)):
+                change_lot(data, tried, period, kind == 7, dice)
+        objective, penalty = cost(data, tried)
+        for kept in (CURRENT, BEST):
+            leeway = -temperature * math.log(1 - uniform(dice)) if kept == CURRENT else 0.0
+            if objective + penalty <= scores[kept, 0] + scores[kept, 1] + leeway:
+                scores[kept, 0], scores[kept, 1] = objective, penalty
+                for at in range(len(tried)):
+                    genes[kept, at] = tried[at]

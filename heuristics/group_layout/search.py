@@ -1,0 +1,89 @@
+"""Rounds of annealing, with the solver to route the best layouts and to rearrange a period or a cell."""
+
+import math
+
+import numpy as np
+
+from ...formulations.group_layout.design import EMPTY, Design
+from ...formulations.group_layout.problem import Problem
+from ...formulations.group_layout.quick import quick_bound
+from ...formulations.run import Run
+from ..dice import new_dice
+from .first_layout import first_layout
+from .layout_walk import LayoutWalk
+from .polishing import Polisher
+from .route_walk import RouteWalk
+
+# The inverse of a basis with more rows takes too long to update.
+MOST_ROWS = 1_000
+# A round's moves, for each location and period.
+FIRST_EFFORT, MOST_EFFORT, GROWTH = 30, 2_000, 1.6
+# Temperatures, as shares of what a machine and its work cost in a period.
+FRESH_HEAT, REHEAT, COLD = (0.2, 0.8), (0.05, 0.3), 0.008
+COOLING_STAGES = 40
+# A round ends within this share of the time left, so that its layout can still be routed.
+TIME_SHARE = 0.85
+ROUNDS_BEFORE_REARRANGING = 8
+
+
+def search(problem: Problem, run: Run[Design]) -> None:
+    _Search(problem, run).run_rounds()
+
+
+class _Search:
+    def __init__(self, problem: Problem, run: Run[Design]) -> None:
+        self.problem, self.run = problem, run
+        self.rng = np.random.default_rng(run.seed % 2**64)
+        self.size = len(problem.periods) * len(problem.free_locations)
+        by_program = problem.lot_splitting and self.size + problem.demand.size <= MOST_ROWS
+        self.walk = (LayoutWalk if by_program else RouteWalk)(problem, new_dice(run.seed))
+        self.polisher = Polisher(problem, run, self.rng)
+
+    def run_rounds(self) -> None:
+        run, walk = self.run, self.walk
+        first = first_layout(self.problem, self.rng)
+        walk.restart(first)
+        self._offer()
+        machines = max(1, np.count_nonzero(first.machine != EMPTY))
+        whole_cost = quick_bound(self.problem).value - walk.site.constant_cost or min(walk.least_cost, run.objective)
+        scale = whole_cost / machines if 0 < whole_cost < math.inf else 1.0
+        effort, stagnant = float(FIRST_EFFORT), 0
+        while not run.search_over():
+            before = run.objective
+            # What improved is worth another look. After that, fresh starts take turns with the best design.
+            best = run.best if stagnant % 2 == 0 else None
+            walk.restart(best or first_layout(self.problem, self.rng))
+            heat = math.exp(self.rng.uniform(*np.log(REHEAT if best else FRESH_HEAT)))
+            self._anneal(scale * heat, scale * COLD, effort * self.size * walk.moves_a_layout)
+            self._offer()
+            self.polisher.remember(walk.layout, walk.least_cost)
+            if run.best is None or run.objective >= before or effort == MOST_EFFORT or self._nearly_over():
+                self.polisher.route_most_promising()
+            stagnant = 0 if run.objective < before else stagnant + 1
+            if stagnant and stagnant % ROUNDS_BEFORE_REARRANGING == 0:
+                self.polisher.rearrange()
+            effort = min(MOST_EFFORT, effort * GROWTH)
+
+    def _seconds_left(self) -> float:
+        """Under an evaluation budget the clock decides nothing."""
+        run = self.run
+        return math.inf if run.limits.evaluations is not None else run.seconds_left() - run.limits.reserved
+
+    def _nearly_over(self) -> bool:
+        return self._seconds_left() < (1 - TIME_SHARE) * self.run.limits.seconds
+
+    def _anneal(self, hot: float, cold: float, moves: float) -> None:
+        run, seconds = self.run, self._seconds_left()
+        moves = min(moves, run.evaluations_left())
+        chain = min(self.walk.chain_length, math.ceil(moves / COOLING_STAGES))
+        made, progress = 0, 0.0
+        while progress < 1 and not run.search_over():
+            self.walk.walk(hot * (cold / hot) ** progress, chain)
+            run.spend(chain)
+            made += chain
+            hurry = (1 - self._seconds_left() / seconds) / TIME_SHARE if 0 < seconds < math.inf else 0.0
+            progress = max(made / moves, hurry)
+
+    def _offer(self) -> None:
+        if self.walk.least_cost < self.run.objective and (design := self.walk.design()):
+            self.run.offer(design, "search")
