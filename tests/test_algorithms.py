@@ -30,6 +30,7 @@ class Toy(NamedTuple):
     spans: np.ndarray
     first_seen: np.ndarray
     calls_and_strays: np.ndarray
+    forbidden: tuple = (True, 0.5)  # A flag is laid out differently in memory and in a call.
 
 
 @kernel
@@ -41,7 +42,7 @@ def toy_cost(toy, genes):
         if toy.calls_and_strays[0] == 0:
             toy.first_seen[gene] = genes[gene]
     toy.calls_and_strays[0] += 1
-    return distance, 0.5 if distance == 0 else 0.0
+    return distance, toy.forbidden[1] if toy.forbidden[0] and distance == 0 else 0.0
 
 
 TOY_MODEL = SimpleNamespace(

@@ -116,6 +116,13 @@ def _store(typing_context: Any, memory: Any, value: Any) -> Any:
     return types.none(memory, value), generate
 
 
+def _fetch(typing_context: Any, pointer: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.unpack_value(builder, pointer.dtype, values[0])
+
+    return pointer.dtype(pointer), generate
+
+
 def _call_python(typing_context: Any, identity: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         python = context.get_python_api(builder)
@@ -131,6 +138,7 @@ def _call_python(typing_context: Any, identity: Any) -> Any:
 
 call_address = intrinsic(_call)
 store = intrinsic(_store)
+fetch = intrinsic(_fetch)
 call_python = intrinsic(_call_python)
 """`call_python(id(function))`, from a kernel. An exception that the function raises ends the kernel."""
 
@@ -140,7 +148,7 @@ def _remember(memory: Any, data: Any) -> None:
 
 
 def _relay(operator: int, data: Any, arguments: Any) -> Any:
-    return call_address(operator, (data[0], *arguments))
+    return call_address(operator, (fetch(data), *arguments))
 
 
 @step
