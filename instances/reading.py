@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .checking import checked_values
 from .errors import ShopError, printable, shown, suggestion
 from .files import StrPath
 from .readers.books import read_book
@@ -51,7 +52,7 @@ def read(
         raise ShopError(f"A {type(source).__name__} is not a shop. Give a path, a DataFrame or a dict of tables.")
     path = Path(os.path.expanduser(source))
     # A folder of results may well be named after the example that it came from.
-    if str(source) in _BUNDLED and not os.path.isfile(path) and not any(path.glob("settings.csv")):
+    if str(source) in _BUNDLED and not os.path.isfile(path) and not any(path.glob("*.csv")):
         return _example(str(source))
     if not str(source) or not os.path.exists(path):
         raise ShopError(f"There is no file, folder or bundled example {shown(str(source))}. {_hint(path)}")
@@ -81,11 +82,9 @@ def _shop_of_mapping(tables: Mapping[str, Any], draft: Draft) -> Shop:
     frames = {str(name): table for name, table in tables.items() if is_frame(table)}
     if not frames:
         return Shop.from_dict(tables)
-    draft.document = {
-        name: list(value) if isinstance(value, list | tuple) else value
-        for name, value in tables.items()
-        if not is_frame(value)
-    }
+    others = checked_values({name: value for name, value in tables.items() if not is_frame(value)}, draft.problems)
+    draft.problems.raise_any()
+    draft.document = {name: value for name, value in others.items() if value and name != "format"}
     sheets = {name: partial(frame_sheet, f"DataFrame {printable(name)}", frame) for name, frame in frames.items()}
     return _shop_of(Book("DataFrames", "a dict", dict(sheets)), draft)
 

@@ -6,9 +6,9 @@ from ..errors import ShopError, shown
 from ..kinds import Number
 from .decimals import plain_number
 from .draft import Draft
-from .grid import is_mark
 from .matrices import add_visits
-from .sheet import Line, Sheet
+from .outline import is_mark
+from .sheet import Line, Sheet, check_size
 
 
 def uncommented(sheet: Sheet) -> list[Line]:
@@ -60,6 +60,7 @@ def _listed_visits(sheet: Sheet, lines: list[Line], parts: int, problems: Proble
     visits: dict[tuple[int, int], None] = {}
     seen = set()
     for line in lines:
+        check_size(sheet.label, len(visits), 0)
         place = sheet.place(line)
         head, *cells = line.cells.values()
         machine = problems.parse(place, "the machine", Number(least=1, most=len(lines), whole=True), head)

@@ -25,7 +25,8 @@ def decoded(label: str, content: bytes, encoding: str | None) -> tuple[str, list
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unmarked_utf16(content)
     notes = []
     if encoding is None and b"\0" in content:
-        raise ShopError(f"{label} is not text: it holds NUL bytes. Save it as CSV in UTF-8, or as .xlsx.")
+        line = content.count(b"\n", 0, content.index(0)) + 1
+        raise ShopError(f"{label}, row {line}: this is not text, as it holds a NUL byte. Save it as CSV or .xlsx.")
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -36,7 +37,10 @@ def decoded(label: str, content: bytes, encoding: str | None) -> tuple[str, list
         notes.append("taken as Windows-1252 text (else use --encoding)")
     except (LookupError, ValueError):
         raise ShopError(f"--encoding: {shown(encoding)} is not a text encoding. Try utf-8, cp1252 or cp850.") from None
-    return text.removeprefix("\ufeff").removesuffix("\x1a"), notes
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")
+    # Text that was copied from a web page may still stand in its code fence.
+    fence = re.match(r"```\w*", text)
+    return text[fence.end() :].rstrip().removesuffix("```") if fence else text, notes
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -51,7 +51,7 @@ def _text_lines(label: str, text: str) -> Iterator[str]:
             raise ShopError(f"{label}, row {number} is longer than the limit of {_LONGEST_LINE:,} characters.")
         # A spreadsheet may export a million empty rows, but not more.
         check_size(label, number - 2**20, 0)
-        yield "" if found[0].startswith("```") else found[0]
+        yield found[0]
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:

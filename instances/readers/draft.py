@@ -1,6 +1,9 @@
 """Gathers the tables that readers find, and makes the shop of them."""
 
+import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from ..checking import PlacedRow, Problems, checked_values
@@ -10,6 +13,7 @@ from ..kinds import Unreadable
 from ..schema import TABLES, TEXT
 from ..shop import Shop
 from .options import Options
+from .sheet import check_size
 
 
 def as_name(cell: object) -> Any:
@@ -34,6 +38,7 @@ class Draft:
 
     def state(self, table: str, place: str, key: dict[str, Any], values: dict[str, Any]) -> None:
         """Take in what many rows may repeat, such as a part's quantity beside each operation. They must agree."""
+        check_size(place, len(self._stated[table]), 0)
         self._merge(self._stated[table].setdefault(tuple(key.values()), PlacedRow(place, key)), place, key, values)
 
     def fail(self, error: ShopError) -> None:
@@ -41,6 +46,8 @@ class Draft:
         self.complete = False
 
     def shop(self, origin: str) -> Shop:
+        if "machines" not in self.document and "format" not in self.document:
+            self._check_spellings()
         for table in sorted(self._stated, key=lambda table: table != "demand"):
             self._settle(table)
         self.problems.update(dict.fromkeys(self.options.unmatched()))
@@ -52,7 +59,21 @@ class Draft:
         except ShopError as error:
             raise ShopError(*dict.fromkeys([*self.problems, *error.problems])) from None
         self.problems.raise_any()
-        return Shop(shop.to_dict(), origin + _lookalikes(shop))
+        doubtful = [name for names in _lookalikes(shop.parts) for name in names]
+        return replace(shop, origin=f"{origin}; kept as different parts: {listed(doubtful, 6)}") if doubtful else shop
+
+    def _check_spellings(self) -> None:
+        """With no list of machines to hold names against, a slip would make two machines of one."""
+        places = {
+            row[column]: row.place
+            for table, columns in (("operations", ("machine",)), ("flows", ("from", "to")))
+            for row in reversed(self.document.get(table, ()))
+            for column in columns
+            if isinstance(row.get(column), str)
+        }
+        for one, other, *_ in _lookalikes(places):
+            problem = f"{shown(one)} looks like the machine {shown(other)} ({places[other]})."
+            self.problems.add(places[one], f"{problem} Spell them alike, or list both in a table machines.")
 
     def _merge(self, row: PlacedRow, place: str, key: dict[str, Any], values: dict[str, Any]) -> None:
         for column, value in values.items():
@@ -81,7 +102,7 @@ class Draft:
             )
             return
         for row in self.document[table]:
-            if isinstance(row, PlacedRow) and (extra := stated.get((row.get(column),))):
+            if extra := stated.get((row.get(column),)):
                 self._merge(row, extra.place, {column: row[column]}, extra)
 
 
@@ -89,11 +110,9 @@ def _short(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else shown(value)
 
 
-def _lookalikes(shop: Shop) -> str:
-    """Names that differ only in letter case or spacing are kept apart, which the user should hear of."""
+def _lookalikes(names: Iterable[str]) -> list[list[str]]:
+    """The groups of names that differ only in letter case, width, spacing or a closing full stop."""
     alike = defaultdict(list)
-    for kind, names in enumerate((shop.machines, shop.parts)):
-        for name in names:
-            alike[kind, "".join(name.casefold().split())].append(name)
-    doubtful = [name for names in alike.values() if len(names) > 1 for name in names]
-    return f"; kept as different names: {listed(doubtful, 6)}" if doubtful else ""
+    for name in names:
+        alike["".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;")].append(name)
+    return [group for group in alike.values() if len(group) > 1]

@@ -11,6 +11,7 @@ from .decimals import is_number
 from .draft import Draft
 from .grid import Grid
 from .options import folded
+from .sheet import check_size
 
 _ROWS = "rows"
 _AXES = {
@@ -161,6 +162,7 @@ def add_visits(draft: Draft, place: str, machines: list[Any], parts: list[Any], 
     for key, names in (("machine", machines), ("part", parts)):
         for name in names:
             draft.state(f"{key}s", place, {key: name}, {})
+    check_size(place, len(visits), 0)
     steps = [0] * len(parts)
     operations = []
     for part, machine in visits:

@@ -10,7 +10,7 @@ from ..kinds import Number, Text
 from ..schema import TABLES
 from .decimals import is_number, parse_numbers
 from .draft import Draft, as_name
-from .options import Options, folded
+from .options import Options
 from .sheet import TOP_LINES, Line, Sheet
 from .vocabulary import IGNORE, Match, Strength, Vocabulary, is_total, misspelled, word
 
@@ -142,14 +142,20 @@ def _check_header(header: Header, draft: Draft) -> None:
 
 
 def _data_lines(header: Header) -> list[Line]:
-    """Less the header where a printed report repeats it, and a row of units in brackets."""
+    """Less the header where a printed report repeats it, and a row of units."""
     lines = header.sheet.body(header.at + 1, len(header.line.cells))
-    if lines and all(isinstance(cell, str) and cell[0] + cell[-1] in ("()", "[]") for cell in lines[0].cells.values()):
+    if lines and _holds_units(header, lines[0]):
         header.sheet.note(f"the units in row {lines.pop(0).number} skipped")
-    if len(header.line.cells) == 1:
-        return lines
-    first = folded(header.line.first)
-    return [line for line in lines if line.cells != header.line.cells or folded(line.first) != first]
+    return [line for line in lines if len(line.cells) == 1 or line.cells != header.line.cells]
+
+
+def _holds_units(header: Header, line: Line) -> bool:
+    """Words, either all in brackets or all under columns of numbers."""
+    if not all(isinstance(cell, str) and not is_number(cell) for cell in line.cells.values()):
+        return False
+    numeric = {positions[0] for column, positions in header.positions.items() if _is_numeric(column)}
+    bracketed = all(cell[0] + cell[-1] in ("()", "[]") for cell in line.cells.values())
+    return line.cells.keys() <= numeric or (bracketed and len(line.cells) > 1)
 
 
 def _check_overflow(header: Header, line: Line, draft: Draft) -> None:
@@ -172,11 +178,9 @@ def _is_totals_row(rows: list[PlacedRow], numeric: set[str]) -> bool:
     *above, last = rows
     labels = [cell for cell in last.values() if not isinstance(cell, int | float)]
     sums = [column for column in last if column in numeric and isinstance(last[column], int | float)]
-    if len(labels) != 1 or not is_total(labels[0]) or not sums or len(above) < 2:
+    if len(labels) != 1 or not is_total(labels[0]):
         return False
+    terms = {column: [row[column] for row in above if isinstance(row.get(column), int | float)] for column in sums}
     return any(
-        math.isclose(
-            last[column], sum(row[column] for row in above if isinstance(row.get(column), int | float)), rel_tol=1e-3
-        )
-        for column in sums
+        len(terms[column]) > 1 and math.isclose(last[column], sum(terms[column]), rel_tol=1e-3) for column in sums
     )

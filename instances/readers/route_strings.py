@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ..checking import PlacedRow, Problems
 from ..errors import ShopError, shown
+from .sheet import check_size
 
 _ARROW = r"(?:-{1,3}|=|\u2013)?>{1,2}|[→⇒➔⟶]"
 # In order of trust. Names seldom hold the first ones, and often the last.
@@ -25,13 +26,18 @@ def has_clear_separator(cells: Iterable[object]) -> bool:
     return any(isinstance(cell, str) and re.search(_ARROW, cell) for cell in cells)
 
 
-def split_routes(rows: list[PlacedRow], column: str, problems: Problems) -> tuple[str, dict[str, list[str]]]:
-    """The separator's name, and the machines of each route string in the column."""
-    places = {row[column]: row.place for row in reversed(rows) if isinstance(row.get(column), str)}
+def split_routes(label: str, rows: list[PlacedRow], problems: Problems) -> tuple[str, dict[str, list[str]]]:
+    """The separator's name, and the machines of each row's routing."""
+    written = [row for row in rows if isinstance(row.get("routing"), str)]
+    places = {row["routing"]: row.place for row in reversed(written)}
     name, separator = _separator(places)
-    routes = {text: _machines(text, separator) for text in places}
+    routes, operations = {}, 0
+    for row in written:
+        routes[row["routing"]] = _machines(row["routing"], separator)
+        operations += len(routes[row["routing"]])
+        check_size(label, operations, 0)
     known = {machine for machines in routes.values() for machine in machines}
-    for text, machines in reversed(routes.items()):
+    for text, machines in routes.items():
         if "" in machines or not machines:
             problems.add(places[text], f"the route {shown(text)} has an empty step. {_FIX}")
         elif joined := next((machine for machine in machines if _joins_known(machine, known)), None):

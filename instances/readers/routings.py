@@ -3,14 +3,15 @@
 from collections import Counter
 from typing import Any
 
-from .. import limits
 from ..checking import PlacedRow
 from ..errors import ShopError, shown
 from ..schema import TABLE_OF_SETTING
+from .beside import state_columns, state_demand
 from .decimals import is_number
 from .draft import Draft, as_name
 from .records import Header, column_option, read_records
 from .route_strings import has_clear_separator, split_routes
+from .sheet import check_size
 from .vocabulary import IGNORE, Vocabulary, is_total, series_of, word
 
 ROUTINGS = Vocabulary(
@@ -44,7 +45,7 @@ def read_routings(header: Header, draft: Draft) -> str:
     else:
         shape = _read_route_strings(header, rows, draft)
     state_demand(header, rows, draft)
-    _state_columns(rows, draft)
+    state_columns(rows, draft)
     return shape
 
 
@@ -74,11 +75,15 @@ def _read_operation_rows(header: Header, rows: list[PlacedRow], draft: Draft) ->
             f"{header.sheet.label}: the column {shown(theirs)} holds no step numbers. Name the one that does with "
             f"--column THEIRS=step, or take the steps in the order of the rows with {column_option(theirs, IGNORE)}."
         )
+    # Beside a machine column, "Routing" is the route's name, while "Process" describes the operation.
+    routing = header.theirs("routing") if "routing" in header.positions else ""
+    names_route = "route" not in header.positions and word(routing).startswith(("routing", "arbeitsplan"))
+    if routing and not names_route:
+        header.sheet.note(f"{shown(routing)} unused after all, as each row has its machine")
     counts: Counter[tuple[object, ...]] = Counter()
     operations = []
     for row in rows:
-        # Beside a machine column, "routing" can only be the route's name.
-        if "routing" in row and "route" not in header.positions:
+        if names_route and "routing" in row:
             row["route"] = as_name(row["routing"])
         counts[_route_key(row)] += 1
         values = {column: row[column] for column in ("step", "machine", "time") if column in row}
@@ -90,6 +95,7 @@ def _read_operation_rows(header: Header, rows: list[PlacedRow], draft: Draft) ->
 def _read_step_columns(header: Header, rows: list[PlacedRow], draft: Draft) -> str:
     numbers = series_of(header.positions, "step")
     cells = [row[column] for row in rows for column in numbers if column in row]
+    check_size(header.sheet.label, len(cells), 0)
     if all(map(is_number, cells)):
         _check_numbers_are_machines(header, draft)
     # Machines that go by numbers leave 0 for the steps that a part does not have.
@@ -124,9 +130,7 @@ def _read_route_strings(header: Header, rows: list[PlacedRow], draft: Draft) -> 
     for row in rows:
         if column in row:
             row["routing"] = as_name(row.pop(column))
-    separator, routes = split_routes(rows, "routing", draft.problems)
-    if sum(len(routes.get(row.get("routing", ""), ())) for row in rows) > limits.ROWS:
-        raise ShopError(f"{header.sheet.label} has more operations than the limit of {limits.ROWS:,} rows.")
+    separator, routes = split_routes(header.sheet.label, rows, draft.problems)
     operations = []
     for row in rows:
         machines = routes.get(row["routing"], [row["routing"]]) if "routing" in row else []
@@ -149,8 +153,12 @@ def _add_routes(header: Header, routes: list[tuple[PlacedRow, Steps]], draft: Dr
         if earlier is not row and "part" in row:
             fix = "Remove one, or tell them apart in a column route (for alternatives) or period."
             draft.problems.add(row.place, f"part {shown(row['part'])} is a duplicate of {earlier.place}. {fix}")
+        elif steps:
+            kept.append((row, steps))
         else:
-            kept.append((row, steps or [{"step": 1}]))
+            draft.problems.add(row.place, "this row has no route. Fill in its machines, or remove the row.")
+            row.pop("part", None)
+    draft.complete &= bool(kept)
     _add_operations(kept, draft)
 
 
@@ -176,34 +184,3 @@ def _add_operations(routes: list[tuple[PlacedRow, Steps]], draft: Draft) -> None
 
 def _as_set(operations: list[PlacedRow]) -> set[frozenset[tuple[str, object]]]:
     return {frozenset(row.items()) for row in operations}
-
-
-def state_demand(header: Header, rows: list[PlacedRow], draft: Draft) -> None:
-    """The quantities that stand beside parts: in one column, or in a column for each period."""
-    periods = series_of(header.positions, "quantity")
-    if periods and "quantity" in header.positions:
-        header.sheet.note(f"{shown(header.theirs('quantity'))} unused, as there is a column for each period")
-    if not periods and not any("quantity" in row for row in rows):
-        if header.positions.keys() & {"quantity", "period"}:
-            header.sheet.note("no quantities given")
-        return
-    for row in rows:
-        if "part" not in row:
-            continue
-        key = {"part": row["part"]}
-        for column, period in periods.items():
-            draft.state(
-                "demand", row.place, key | {"period": period}, {"quantity": row[column]} if column in row else {}
-            )
-        if not periods:
-            key |= {"period": row["period"]} if "period" in row else {}
-            draft.state("demand", row.place, key, {"quantity": row["quantity"]} if "quantity" in row else {})
-
-
-def _state_columns(rows: list[PlacedRow], draft: Draft) -> None:
-    for row in rows:
-        for column in [column for column in row if column in TABLE_OF_SETTING]:
-            table = TABLE_OF_SETTING[column]
-            key = table.removesuffix("s")
-            if key in row:
-                draft.state(table, row.place, {key: row[key]}, {column: row[column]})

@@ -9,10 +9,11 @@ from ..kinds import Number
 from ..schema import SETTINGS
 from .decimals import parse_numbers
 from .draft import Draft
-from .sheet import Sheet
+from .sheet import Line, Sheet
 from .vocabulary import SETTING_NAMES, word
 
 _NAME_OF_WORD = {word(name): name for name in SETTING_NAMES}
+_NAME_HEADERS = ("setting", "settings", "parameter", "key", "name")
 
 
 def read_settings(sheet: Sheet, draft: Draft) -> None:
@@ -47,20 +48,22 @@ def _pairs(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, Any, Any]]:
         names, values = lines
         yield from ((sheet.place(values, at), name, values.cells.get(at)) for at, name in names.cells.items())
         return
-    header = next((at for at, line in enumerate(lines[:5]) if _is_header(list(line.cells.values()))), None)
-    columns = lines[header].cells if header is not None else {}
-    for line in lines[0 if header is None else header + 1 :]:
-        position = next(iter(line.cells))
-        if position + 2 in line.cells and position + 2 not in columns and sheet.delimiter:
+    for at, line in enumerate(lines[:5]):
+        words = {word(cell): position for position, cell in line.cells.items()}
+        if "value" in words and (name := next((name for name in _NAME_HEADERS if name in words), None)):
+            yield from _under(sheet, lines[at + 1 :], words[name], words["value"], max(line.cells), draft)
+            return
+    left = min((next(iter(line.cells)) for line in lines), default=0)
+    yield from _under(sheet, lines, left, left + 1, left + 1, draft)
+
+
+def _under(
+    sheet: Sheet, lines: list[Line], names: int, values: int, last: int, draft: Draft
+) -> Iterator[tuple[str, Any, Any]]:
+    for line in lines:
+        if sheet.delimiter and max(line.cells) > last:
             draft.problems.add(
                 sheet.place(line), "there is more than a name and a value. Quote a value that holds the delimiter."
             )
-        yield sheet.place(line), line.first, line.cells.get(position + 1)
-
-
-def _is_header(cells: list[Any]) -> bool:
-    return (
-        len(cells) > 1
-        and word(cells[0]) in ("setting", "settings", "key", "name", "parameter")
-        and word(cells[1]) in ("value", "values")
-    )
+        if line.cells.keys() & {names, values}:
+            yield sheet.place(line), line.cells.get(names, ""), line.cells.get(values)

@@ -2,13 +2,16 @@
 
 from ..errors import ShopError, listed
 from ..schema import TABLES
+from .beside import state_demand
 from .classic import is_classic, read_classic, uncommented
+from .decimals import is_number
 from .draft import Draft
-from .grid import find_grid, is_mark
+from .grid import find_grid
 from .matrices import read_chart, read_matrix
+from .outline import is_mark
 from .qaplib import is_qaplib, read_qaplib
 from .records import Header, find_header, read_records
-from .routings import ROUTINGS, holds_routings, read_routings, state_demand
+from .routings import ROUTINGS, holds_routings, read_routings
 from .sheet import TOP_LINES, Sheet
 from .vocabulary import Vocabulary, series_of
 
@@ -17,6 +20,10 @@ _VOCABULARIES = {name: Vocabulary(table.columns) for name, table in TABLES.items
     "demand": Vocabulary(TABLES["demand"].columns, series=("quantity",)),
     "parts": Vocabulary([*TABLES["parts"].columns, "quantity"], series=("quantity",)),
 }
+_NO_MATRIX = (
+    "{}: as a matrix, it has entries other than 0 and 1, and not the same machines on both sides. "
+    "If it is a from-to chart, label its rows and columns, or say so with --column rows=from."
+)
 
 
 class UnknownShape(ShopError):
@@ -45,7 +52,7 @@ def read_shape(sheet: Sheet, draft: Draft) -> str:
     if (grid := find_grid(sheet, trial)) and (shape := read_matrix(grid, draft)):
         draft.problems.update(trial.problems)
         return shape
-    raise UnknownShape(*_unrecognized(routings, edges))
+    raise UnknownShape(*_unrecognized(routings, edges), *([_NO_MATRIX.format(sheet.label)] if grid else []))
 
 
 def _steps_are_marks(header: Header) -> bool:
@@ -58,14 +65,19 @@ def _steps_are_marks(header: Header) -> bool:
 
 def _heads_a_chart(header: Header) -> bool:
     """A chart may have "From" and "To" as captions, in a line of their own above the machines."""
-    return len(header.line.cells) == 2 and any(
-        len(line.cells) > 3 for line in header.sheet.lines[header.at : header.at + 3]
+    below = header.sheet.lines[header.at + 1 : header.at + 2]
+    captions = header.positions.keys() == {"from", "to"} and len(header.line.cells) == 2
+    return captions and any(
+        len(line.cells) > 1
+        and not any(map(is_number, line.cells.values()))
+        and max(line.cells) > max(header.line.cells)
+        for line in below
     )
 
 
 def _unrecognized(routings: Header, edges: Header) -> tuple[str, ...]:
     if edges.positions.keys() & {"from", "to"}:
-        return edges.missing(*(column for column in ("from", "to") if column not in edges.positions)).problems
+        return edges.missing(*(column for column in ("from", "to", "trips") if column not in edges.positions)).problems
     sheet = routings.sheet
     known = any(" " not in column for column in routings.positions)
     line = routings.line if known else max(sheet.lines[:TOP_LINES], key=lambda line: len(line.cells))
@@ -87,14 +99,9 @@ def read_table(sheet: Sheet, table: str, draft: Draft) -> str:
     if table == "operations":
         shape = read_shape(sheet, draft)
         return "" if shape == "a row per operation" else shape
-    if table in ("flows", "distances") and (not {"from", "to"} <= header.positions.keys() or _heads_a_chart(header)):
-        grid = (
-            find_grid(sheet, draft, keep_zeros=table == "distances")
-            if len(header.positions) < 2 or _heads_a_chart(header)
-            else None
-        )
-        if grid:
-            return read_chart(grid, draft, table)
+    is_chart = table in ("flows", "distances") and (len(header.positions) < 2 or _heads_a_chart(header))
+    if is_chart and (grid := find_grid(sheet, draft, keep_zeros=table == "distances")):
+        return read_chart(grid, draft, table)
     _read_rows(header, table, draft)
     return ""
 

@@ -71,6 +71,6 @@ def filled_lines(label: str, lines: Iterable[Line]) -> list[Line]:
 
 def check_size(label: str, rows: int, cells: int) -> None:
     if rows > limits.ROWS:
-        raise ShopError(f"{label} has more rows than the limit of {limits.ROWS:,}. Keep the parts that matter.")
+        raise ShopError(f"{label} gives more rows than the limit of {limits.ROWS:,}. Keep the parts that matter.")
     if cells > limits.CELLS:
         raise ShopError(f"{label} has more cells than the limit of {limits.CELLS:,}. Keep the columns that matter.")

@@ -15,10 +15,11 @@ from xml.etree.ElementTree import iterparse
 from .. import limits
 from ..errors import ShopError, printable, shown
 from ..kinds import Unreadable, tidy
-from .sheet import Line, Sheet, check_size, filled_lines
+from .sheet import TOP_LINES, Line, Sheet, check_size, filled_lines
 
 _UNCOMPUTED = Unreadable("is a formula with no saved result. Open the workbook in a spreadsheet and save it again.")
 _LAST_ROW = 2**20
+_TEXTS = "xl/sharedStrings.xml"
 
 
 def workbook_sheets(label: str, content: bytes) -> dict[str, Callable[[], Sheet]]:
@@ -26,12 +27,16 @@ def workbook_sheets(label: str, content: bytes) -> dict[str, Callable[[], Sheet]
     from openpyxl import load_workbook
 
     with _as_shop_error(label):
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > limits.UNPACKED_BYTES:
             raise ShopError(
                 f"{label} unpacks to {unpacked >> 20:,} MB, beyond the limit of {limits.UNPACKED_BYTES >> 20} MB. "
                 "Copy the sheets that matter into a new workbook."
             )
+        # The texts of all sheets are loaded at once, before any sheet can be measured.
+        if _TEXTS in archive.namelist():
+            check_size(label, 0, archive.read(_TEXTS).count(b"</si>"))
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         return {
             sheet.title: partial(_sheet, f"{label}, sheet {printable(sheet.title)}", sheet) for sheet in book.worksheets
@@ -58,7 +63,7 @@ def _sheet(label: str, worksheet: Any) -> Sheet:
         with worksheet._get_source() as source:
             xml = source.read()
         # Counting tags refuses an oversized sheet long before parsing it would.
-        check_size(label, 0, max(xml.count(b"</c>"), xml.count(b"<c ") // 4))
+        check_size(label, xml.count(b"</c></row>") - TOP_LINES, max(xml.count(b"</c>"), xml.count(b"<c ") // 4))
         uncomputed, merged = _formulas_and_merges(xml)
         lines = filled_lines(label, _lines(label, worksheet, uncomputed))
         _fill_merged(label, lines, merged)

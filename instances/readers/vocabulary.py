@@ -32,9 +32,9 @@ _COLUMNS = {
     "quantity": "qty, demand, volume, annual demand, annual volume, annual quantity, annual qty, yearly demand, "
     "order quantity, order qty, menge, bedarf, stückzahl | units, pieces, pcs, amount, forecast",
     "period": "periode | year, quarter, month, week",
-    "batch_size": "batch, transfer batch, batch qty | lot size, lot, losgröße",
+    "batch_size": "transfer batch, batch qty, batch quantity | batch, lot size, losgröße",
     "capacity": "available time, available hours, kapazität",
-    "purchase_cost": "purchase price | price",
+    "purchase_cost": "purchase price",
     "relocation_cost": "move cost, moving cost",
     "from": "source, origin, from machine, from location, von",
     "to": "target, destination, dest, to machine, to location, nach",
