@@ -32,8 +32,8 @@ def test_moves_keep_the_totals_true(seed):
     graph, dice = graph_of(problem), new_dice(seed)
     state, afresh = new_state(graph), new_state(graph)
     load(graph, state, np.random.default_rng(seed).integers(graph.slots, size=len(graph.sizes)))
-    for _ in range(40):
-        anneal(graph, state, dice, 25, 1.0, 2.0, 0.5)
+    for heat in [1.0, 1.0, 0.0] * 12:
+        anneal(graph, state, dice, np.arange(len(graph.sizes)), heat, 2.0, 0.5)
         design = design_of(problem, state.slot_of)
         load(graph, afresh, state.slot_of)
         assert state.totals.tolist() == afresh.totals.tolist()

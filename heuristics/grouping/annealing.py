@@ -60,10 +60,16 @@ def _tally(graph: Graph, state: State) -> None:
 
 
 @kernel
-def anneal(graph: Graph, state: State, dice: Dice, moves: int, heat: float, penalty: float, ratio: float) -> None:
-    """Try moves at one temperature. A one inside gains 1, a void loses `ratio`, and a fault loses `penalty`."""
-    for _ in range(moves):
-        member, slot, partner, partner_slot, shared = _propose(graph, state, dice)
+def anneal(graph: Graph, state: State, dice: Dice, movers: Ints, heat: float, penalty: float, ratio: float) -> None:
+    """Try a move for each mover: a random one, or with no heat the most promising.
+
+    A one inside gains 1, a void loses `ratio`, and a fault loses `penalty`.
+    """
+    for member in movers:
+        if heat > 0:
+            slot, partner, partner_slot, shared = _propose(graph, state, dice, member)
+        else:
+            slot, partner, partner_slot, shared = _best_slot(graph, state, member, ratio), member, 0, 0
         home, partner_home = state.slot_of[member], state.slot_of[partner]
         if slot == home:
             continue
@@ -88,25 +94,36 @@ def anneal(graph: Graph, state: State, dice: Dice, moves: int, heat: float, pena
 
 
 @step
-def _propose(graph: Graph, state: State, dice: Dice) -> tuple[int, int, int, int, int]:
-    """A member and its new slot, a partner (or the member again) and its new slot, and ones that `pull` misses."""
-    members = len(state.slot_of)
-    member, kind = below(dice, members), below(dice, 16)
+def _propose(graph: Graph, state: State, dice: Dice, member: int) -> tuple[int, int, int, int]:
+    """A new slot, a partner (or the member again) and its new slot, and ones that `pull` misses."""
+    members, kind = len(state.slot_of), below(dice, 16)
     home, first_link = state.slot_of[member], graph.visits.starts[member]
     links = graph.visits.starts[member + 1] - first_link
     if kind < 2:  # Change places with another of the same side, which keeps the sizes.
         is_group = member < graph.groups
         partner = below(dice, graph.groups) if is_group else graph.groups + below(dice, members - graph.groups)
-        return member, state.slot_of[partner], partner, home, 0
+        return state.slot_of[partner], partner, home, 0
     if kind < 4 or links == 0:
         slot = below(dice, graph.slots)
-        return member, slot, member, slot, 0
+        return slot, member, slot, 0
     link = first_link + below(dice, links)
     neighbour = graph.visits.others[link]
     if kind < 7 and state.slot_of[neighbour] == home:  # Leave as a pair, which can open or close a cell.
         slot = below(dice, graph.slots)
-        return member, slot, neighbour, slot, 2 * graph.visits.weights[link]
-    return member, state.slot_of[neighbour], member, state.slot_of[neighbour], 0
+        return slot, neighbour, slot, 2 * graph.visits.weights[link]
+    return state.slot_of[neighbour], member, state.slot_of[neighbour], 0
+
+
+@step
+def _best_slot(graph: Graph, state: State, member: int, ratio: float) -> int:
+    """Of those that hold some of the other side."""
+    best, most, other_side = state.slot_of[member], -np.inf, int(member < graph.groups)
+    for slot in range(graph.slots):
+        area = graph.sizes[member] * state.counts[other_side, slot]
+        worth = (1 + ratio) * state.pull[member, slot] - ratio * area
+        if worth > most and area > 0:
+            best, most = slot, worth
+    return int(best)
 
 
 @step

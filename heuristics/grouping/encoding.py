@@ -114,7 +114,7 @@ def _take_a_part(decoder: Decoder, slot: int, ratio: float) -> None:
 @step
 def _needs_a_part(decoder: Decoder, slot: int) -> bool:
     rules = decoder.graph.rules
-    return rules.residual == 0 if decoder.machines[slot] > 0 else rules.counted == 1
+    return not rules.residual if decoder.machines[slot] > 0 else rules.counted
 
 
 @step

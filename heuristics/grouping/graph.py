@@ -24,9 +24,9 @@ class Links(NamedTuple):
 class Rules(NamedTuple):
     min_size: int
     max_size: int
-    residual: int
-    counted: int
-    """1 if every slot must be a cell, else 0."""
+    residual: bool
+    counted: bool
+    """Whether every slot must be a cell."""
 
 
 class Graph(NamedTuple):
@@ -56,7 +56,7 @@ def graph_of(problem: Problem) -> Graph:
         sizes=np.concatenate([groups.sum(axis=1), np.ones(len(problem.parts), dtype=np.int64)]),
         visits=_links(members, np.hstack([ends, ends[::-1]]), np.tile(ones[group, part], 2)),
         rivals=_links(members, rivals, np.ones(rivals.shape[1], dtype=np.int64)),
-        rules=Rules(problem.min_size, problem.max_size, int(problem.residual), int(problem.cells is not None)),
+        rules=Rules(problem.min_size, problem.max_size, problem.residual, problem.cells is not None),
     )
 
 

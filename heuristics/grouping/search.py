@@ -16,8 +16,8 @@ from .graph import design_of, graph_of, slots_of
 
 _STAGES = 8
 _MOST_MOVES_A_CALL = 100_000
-_COLDEST = 0.06
-_SWEEPS_AFTER_A_SHAKE = 40
+_COLDEST = 0.04
+_SWEEPS_AFTER_A_SHAKE = 16
 
 
 class _Found(NamedTuple):
@@ -36,14 +36,15 @@ def search(problem: Problem, run: Run[Design]) -> None:
             found = _Found(run.objective, slots_of(problem, run.best))
         else:
             found = searcher.from_scratch(sweeps=50 * 2 ** min(attempt // 2, 6))
-        searcher.refine(found, patience=min(5 + 5 * attempt, 3 * len(problem.machines)))
+        searcher.refine(found, patience=min(1 + attempt, 6) * len(problem.machines) // 2)
 
 
 class _Searcher:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
         self.problem, self.run = problem, run
         self.graph = graph_of(problem)
-        self.state = new_state(self.graph)
+        self.state, self.everyone = new_state(self.graph), np.arange(len(self.graph.sizes))
+        self.visits = np.array([problem.matrix[group].any(axis=0) for group in problem.ties.groups()])
         self.dice, self.rng = new_dice(run.seed), np.random.default_rng(run.seed % 2**64)
         # No single move gains more than this, so as a penalty it outweighs them all.
         self.strictest = float(self.graph.sizes.max() * max(problem.matrix.shape))
@@ -55,13 +56,15 @@ class _Searcher:
         cells = problem.cells or round(self._between(fewest, graph.slots))
         sides = graph.groups, len(problem.parts)
         slot_of = np.concatenate([self.rng.permutation(members) % cells for members in sides])
-        return self._cool(slot_of, self._between(0.4, self.hottest), sweeps)
+        return self._cool(slot_of, self.everyone, self._between(0.4, self.hottest), sweeps)
 
     def refine(self, found: _Found, patience: int) -> None:
         """Shake and cool again, until that has failed `patience` times in a row."""
         failures = 0
         while failures < patience and not self.run.search_over():
-            again = self._cool(self._shaken(found.slot_of), self._between(0.08, 0.4), _SWEEPS_AFTER_A_SHAKE)
+            shaken = self._shaken(found.slot_of)
+            movers = self._stirred(found.slot_of, shaken)
+            again = self._cool(shaken, movers, self._between(0.05, 0.4), _SWEEPS_AFTER_A_SHAKE)
             failures = 0 if again.efficacy > found.efficacy else failures + 1
             if again.efficacy >= found.efficacy:
                 found = again
@@ -80,29 +83,38 @@ class _Searcher:
             slot_of[[group, *parts]] = kept if kind == 3 else emptiest
         return slot_of
 
-    def _cool(self, slot_of: Ints, heat: float, sweeps: int) -> _Found:
-        run, state = self.run, self.state
+    def _stirred(self, before: Ints, after: Ints) -> Ints:
+        """The members of the cells that changed, and the parts that visit those cells."""
+        changed = np.zeros(self.graph.slots, dtype=np.bool_)
+        changed[before[before != after]] = changed[after[before != after]] = True
+        stirred = changed[after]
+        stirred[self.graph.groups :] |= self.visits[stirred[: self.graph.groups]].any(axis=0)
+        return np.flatnonzero(stirred) if stirred.any() else self.everyone
+
+    def _cool(self, slot_of: Ints, movers: Ints, heat: float, sweeps: int) -> _Found:
+        state = self.state
         load(self.graph, state, slot_of)
         first_penalty = self._between(0.3, self.strictest)
         for stage in range(_STAGES):
             progress = stage / (_STAGES - 1)
-            stage_heat = heat * (_COLDEST / heat) ** progress
             penalty = first_penalty * (self.strictest / first_penalty) ** progress
-            self._hold(sweeps * len(slot_of) // _STAGES, stage_heat, penalty)
-            if run.best is None:
-                self._report()
+            self._sweep(movers, sweeps // _STAGES, heat * (_COLDEST / heat) ** progress, penalty)
+        self._sweep(self.everyone, 2, 0.0, self.strictest)
         self._report()
         efficacy = float(state.best_efficacy[0])
         return _Found(efficacy, (state.slot_of if efficacy < 0 else state.best_slot_of).copy())
 
-    def _hold(self, moves: int, heat: float, penalty: float) -> None:
+    def _sweep(self, movers: Ints, sweeps: int, heat: float, penalty: float) -> None:
         run, state = self.run, self.state
-        while moves > 0 and not run.search_over():
-            batch = int(min(moves, _MOST_MOVES_A_CALL, run.evaluations_left()))
+        turns = np.tile(movers, sweeps)
+        while len(turns) and not run.search_over():
+            batch = int(min(len(turns), _MOST_MOVES_A_CALL, run.evaluations_left()))
             ratio = max(run.objective, float(state.best_efficacy[0]), 0.0)
-            anneal(self.graph, state, self.dice, batch, heat, penalty, ratio)
+            anneal(self.graph, state, self.dice, turns[:batch], heat, penalty, ratio)
             run.spend(batch)
-            moves -= batch
+            turns = turns[batch:]
+            if run.best is None:
+                self._report()
 
     def _report(self) -> None:
         if self.state.best_efficacy[0] > max(self.run.objective, -1.0):
