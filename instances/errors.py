@@ -25,7 +25,7 @@ def shown(value: object) -> str:
         return "a huge number"
     if isinstance(value, dict | list):
         return "an object" if isinstance(value, dict) else "a list"
-    text = repr(value)
+    text = repr(value).removesuffix(".0")
     return text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
 
 

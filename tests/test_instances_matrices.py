@@ -6,7 +6,7 @@ from itertools import permutations
 from pathlib import Path
 
 import pytest
-from shop_files import read_text, refusal, routes, trips
+from shop_files import quantities, read_text, refusal, routes, trips
 
 from cellwright.instances import read
 
@@ -55,6 +55,12 @@ def test_a_matrix_of_step_numbers_gives_routes(tmp_path):
     assert (routes(shop), shop.model) == ({"Shaft": ["Mill", "Saw", "Wash"], "Pin": ["Wash", "Mill"]}, None)
 
 
+@pytest.mark.parametrize("text", [",Demand,Saw,Mill\nA,30,1,1\nB,5,0,1", ",A,B\nSaw,1,0\nMill,1,1\nQty,30,5"])
+def test_quantities_may_stand_beside_a_matrix(tmp_path, text):
+    shop = read_text(tmp_path, text)
+    assert (routes(shop), quantities(shop)) == ({"A": ["Saw", "Mill"], "B": ["Mill"]}, {"A": 30, "B": 5})
+
+
 def test_the_user_can_say_what_the_rows_are(tmp_path):
     square = "0,1,1\n0,0,1\n1,0,0"
     assert "--column rows=machine" in refusal(read_text, tmp_path, square)
@@ -90,6 +96,8 @@ def test_a_from_to_chart_keeps_its_direction(tmp_path, text):
         (",P1,P2\nM1,1,0\n,0,1\nM3,1,1", "row 3: this row of the matrix has no label"),
         (",P1,P2\nM1,1,0,1\nM2,0,1", "row 2, column 4: '1' stands outside the matrix"),
         (",A,B\nA,0,-4\nB,1,0", "row 2, column 3: trips is negative"),
+        (",A,B,C\nA,1,0,1\nB,0,1,1", "could be a machine-part matrix or a from-to chart"),
+        ("0,1,2\n1,0,2\n2,1,0", "could be a machine-part matrix or a from-to chart"),
         (",A,B\nC,3,4\nD,5,6", "--column rows=from"),
         (CLASSIC.replace("3 3\n", ""), "announces 3 machines"),
         (CLASSIC.replace("3 3\n", "3 5\n"), "row 6: a part is '5', beyond the limit of 4"),

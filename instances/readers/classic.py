@@ -6,7 +6,7 @@ from ..errors import ShopError, shown
 from ..kinds import Number
 from .decimals import plain_number
 from .draft import Draft
-from .matrices import add_visits
+from .incidence import add_visits
 from .outline import is_mark
 from .sheet import Line, Sheet, check_size
 

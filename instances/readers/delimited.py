@@ -78,8 +78,15 @@ def _delimiter(label: str, text: str) -> str:
     data = [line for line in sample if not line.startswith("#")]
     if all(re.fullmatch(r"[\d\s.]+", line) for line in data) and any(re.search(r"\d +\d", line) for line in data):
         return " "
-    present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in sample)]
-    return max([*present, ","], key=lambda delimiter: _fit(sample, delimiter))
+    fits = {
+        delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS if any(delimiter in line for line in sample)
+    }
+    spaced = fits.pop(" ", (0, 0))
+    fits.setdefault(",", _fit(sample, ","))
+    best = max(fits, key=fits.__getitem__)
+    # Spaces stand inside names, so they separate cells only where nothing else does.
+    separates = fits[best][0] > 1 or 2 * fits[best][1] > len(sample)
+    return best if separates or spaced <= fits[best] or 2 * spaced[1] <= len(sample) else " "
 
 
 def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
@@ -89,22 +96,10 @@ def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
     except csv.Error:
         return 0, 0
     widths = Counter(len(row) for row in rows)
-    # A line of words is a header only if most of them are known, so that a title split at its spaces is not.
-    known = [
-        (count, len(row))
-        for row in rows[:TOP_LINES]
-        if (
-            count := sum(
-                _HEADERS.match(cell) is not None for cell in row[:60] if delimiter == " " or cell.isprintable()
-            )
-        )
-        and (delimiter != " " or (2 * count > len(row) and 2 * widths[len(row)] > len(rows)))
-    ]
+    known = [(sum(_HEADERS.match(cell) is not None for cell in row[:60]), len(row)) for row in rows[:TOP_LINES]]
     headers, width = max(known, key=lambda found: found[0], default=(0, 0))
     if headers > 1:
         return headers, widths[width]
     alike = max((count for width, count in widths.items() if width > 1), default=0)
-    # A single column is a table too, when some line is just one of our headers.
-    if delimiter == "," and headers and width == 1 and not alike:
-        return 1, len(rows)
-    return 1, alike if 2 * alike >= len(rows) or delimiter != " " else 0
+    # A single column is a table too, under one of our headers.
+    return 1, len(rows) if delimiter == "," and headers and not alike else alike

@@ -18,8 +18,10 @@ def is_frame(value: object) -> "TypeGuard[DataFrame]":
 
 def frame_sheet(label: str, frame: "DataFrame") -> Sheet:
     """Rows count from 1. The index is a column, unless it only numbers the rows."""
+    from pandas import RangeIndex
+
     check_size(label, len(frame), frame.size)
-    has_header = frame.columns.inferred_type != "integer" or list(frame.columns) != list(range(frame.shape[1]))
+    has_header = not frame.columns.equals(RangeIndex(frame.shape[1]))
     # Numbers label the rows of a matrix when they label its columns too.
     labelled = frame.index.inferred_type != "integer" or (has_header and frame.columns.inferred_type == "integer")
     index = list(frame.index.names) if labelled or any(name is not None for name in frame.index.names) else []

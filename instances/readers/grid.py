@@ -33,7 +33,7 @@ def find_grid(sheet: Sheet, draft: Draft, keep_zeros: bool = False) -> Grid | No
     if totals:
         sheet.note("totals skipped")
     columns = {position: at for at, position in enumerate(position for position in heads if position not in totals)}
-    entries = []
+    entries: list[PlacedRow] = []
     for row, line in enumerate(lines):
         check_size(sheet.label, len(entries), 0)
         _check_line(sheet, line, outline, draft.problems)
@@ -72,3 +72,8 @@ def _labels(by_place: dict[str, Any], problems: Problems) -> list[Any]:
         if label is not None and first.setdefault(label, place) != place:
             problems.add(place, f"the label {shown(label)} is a duplicate of {first[label]}. Rename or merge them.")
     return labels
+
+
+def named(labels: list[Any], prefix: str) -> list[Any]:
+    """The labels, or numbered names for a side that has none."""
+    return [f"{prefix}{at}" if label is None else label for at, label in enumerate(labels, 1)]

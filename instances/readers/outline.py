@@ -111,7 +111,7 @@ def _is_numbered_header(line: Line, below: list[Line]) -> bool:
 
 
 def _left(lines: list[Line]) -> int:
-    return min(next(iter(line.cells)) for line in lines)
+    return min(min(line.cells) for line in lines)
 
 
 def _without_words(sheet: Sheet, header: Line | None, lines: list[Line]) -> tuple[Line | None, list[Line]]:

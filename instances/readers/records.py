@@ -124,14 +124,7 @@ def _check_header(header: Header, draft: Draft) -> None:
         raise ShopError(*rivals)
     used = {positions[0] for positions in header.positions.values()}
     unused = [cell for at, cell in cells.items() if at not in used]
-    absent = [column for column in header.vocabulary.columns if column not in header.positions]
-    absent += ["demand"] if "quantity" in absent else []
-    for cell in unused:
-        if not draft.options.ours(cell) and not header.vocabulary.match(cell) and (meant := misspelled(cell, absent)):
-            fixes = f"Correct it, or leave it out with {column_option(cell, IGNORE)}."
-            draft.problems.add(
-                sheet.place(header.line), f"there is no column {shown(cell)}. Did you mean {meant}? {fixes}"
-            )
+    _check_spelling(header, unused, draft)
     if header.at:
         sheet.note(f"header in row {header.line.number}")
     renamed = [column for column in header.positions if word(header.theirs(column)) != word(column)]
@@ -139,6 +132,17 @@ def _check_header(header: Header, draft: Draft) -> None:
         sheet.note(", ".join(f"{listed([header.theirs(column)])} as {column}" for column in renamed[:10]))
     if unused:
         sheet.note(f"unused columns: {listed(unused)}")
+
+
+def _check_spelling(header: Header, unused: list[object], draft: Draft) -> None:
+    """A header that we do not know is left out, unless it is nearly that of a column which is absent."""
+    present = {column.split()[0] for column in header.positions}
+    absent = [column for column in header.vocabulary.columns if column not in present]
+    for cell in unused:
+        if not draft.options.ours(cell) and not header.vocabulary.match(cell) and (meant := misspelled(cell, absent)):
+            fixes = f"Say so with {column_option(cell, meant)}, or leave it out with {column_option(cell, IGNORE)}."
+            problem = f"there is no column {shown(cell)}. Did you mean {meant}? {fixes}"
+            draft.problems.add(header.sheet.place(header.line), problem)
 
 
 def _data_lines(header: Header) -> list[Line]:

@@ -73,7 +73,7 @@ def _separator(places: dict[str, str]) -> tuple[str, str]:
         name: separator for name, separator in _DOUBTFUL.items() if any(re.search(separator, text) for text in places)
     }
     plausible = [(name, separator) for name, separator in present.items() if _leaves_whole_names(places, separator)]
-    if len(plausible) == 1:
+    if len(plausible) == 1 and _gives_routes(places, plausible[0][1]):
         return plausible[0]
     # Nothing is left to split in "Lathe 2" or "CNC-1".
     if not plausible and all(len(re.findall(r"[^\W_]+", text)) <= 2 for text in places):
@@ -86,3 +86,11 @@ def _separator(places: dict[str, str]) -> tuple[str, str]:
 def _leaves_whole_names(texts: Iterable[str], separator: str) -> bool:
     """A split that leaves both words and numbers has cut a name such as "Lathe 2" in two."""
     return len({piece[0].isdigit() for text in texts for piece in _machines(text, separator) if piece}) == 1
+
+
+def _gives_routes(texts: Iterable[str], separator: str) -> bool:
+    """Pairs of words such as "Band Saw" are names, unless they are codes or some word comes both first and second."""
+    routes = [_machines(text, separator) for text in texts]
+    firsts, later = {route[0] for route in routes if route}, {name for route in routes for name in route[1:]}
+    codes = all(len(name) == 1 or re.search(r"\d", name) for name in firsts | later)
+    return codes or not firsts.isdisjoint(later) or any(len(route) > 2 for route in routes)

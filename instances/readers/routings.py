@@ -127,6 +127,10 @@ def _read_route_strings(header: Header, rows: list[PlacedRow], draft: Draft) -> 
     numbered_steps = "step" in header.positions and all(is_number(row.get("step", 0)) for row in rows)
     if numbered_steps and not has_clear_separator(row.get(column) for row in rows):
         raise header.missing("machine")
+    if column == "machine" and word(header.theirs("part")) == "parts":
+        raise ShopError(
+            f"{header.sheet.label} seems to list each machine's parts. Give one row for each part and machine."
+        )
     for row in rows:
         if column in row:
             row["routing"] = as_name(row.pop(column))

@@ -26,11 +26,11 @@ _COLUMNS = {
     "sequence no, vorgang | operation, op, oper, opn, activity, seq, sequence",
     "route": "alternative, alternative route, alt route, route name | alt, variant",
     "routing": "routings, route string, machine sequence, process sequence, process route, process flow, process plan, "
-    "arbeitsplan | path, operations, steps, routes, process, flow",
-    "time": "processing time, process time, run time, cycle time, unit time, operation time, time per unit, zeit | "
-    "duration, minutes, hours, machine time, std time, standard time",
-    "quantity": "qty, demand, volume, annual demand, annual volume, annual quantity, annual qty, yearly demand, "
-    "order quantity, order qty, menge, bedarf, stückzahl | units, pieces, pcs, amount, forecast",
+    "arbeitsplan, arbeitsfolge | path, operations, steps, routes, process, flow",
+    "time": "processing time, process time, run time, cycle time, unit time, operation time, time per unit, "
+    "proc time, op time, zeit | duration, minutes, hours, machine time, std time, standard time",
+    "quantity": "qty, demand, volume, order quantity, order qty, menge, bedarf, stückzahl | "
+    "units, pieces, pcs, amount, forecast",
     "period": "periode | year, quarter, month, week",
     "batch_size": "transfer batch, batch qty, batch quantity | batch, lot size, losgröße",
     "capacity": "available time, available hours, kapazität",
@@ -59,6 +59,9 @@ _SHEETS = {
     "distances": "distance",
 }
 _TOTALS = frozenset(("total", "totals", "sum", "grandtotal", "summe", "gesamt"))
+_TRIMMINGS = re.compile(
+    r"^(annual|yearly|monthly|weekly|daily)|(no|nr|num|number|id|code|(per)?(year|yr|month|week|day))$"
+)
 _NUMBERED_WORD = re.compile(r"(?P<stem>\D*?)(?:no)?(?P<number>\d{1,9})(?:st|nd|rd|th)?(?P<tail>\D*)")
 
 
@@ -102,11 +105,7 @@ class Vocabulary:
 
     def match(self, header: object) -> Match | None:
         key = word(header)
-        return (
-            self._matches.get(key)
-            or self._matches.get(re.sub(r"(no|nr|num|number|id|code)$", "", key))
-            or self._numbered(key)
-        )
+        return self._matches.get(key) or self._matches.get(_TRIMMINGS.sub("", key)) or self._numbered(key)
 
     def _numbered(self, key: str) -> Match | None:
         if not self._series or not (found := _NUMBERED_WORD.fullmatch(key)):
@@ -140,6 +139,9 @@ def is_total(cell: object) -> bool:
 def misspelled(header: object, names: Iterable[str]) -> str | None:
     """The one of `names` that a header is within a slip of the fingers of."""
     key, by_word = word(header), {word(name): name for name in names}
+    if "quantity" in by_word:
+        # To leave out "Scrap qty" may be right, but not in silence when it is the only quantity.
+        by_word |= dict.fromkeys(("demand", *([key] if re.search("quantity|qty|demand", key) else [])), "quantity")
     close = difflib.get_close_matches(key, by_word, n=1, cutoff=0.8)
     close += [known for known in by_word if sorted(known) == sorted(key)]
     return by_word[close[0]] if close else None
