@@ -69,8 +69,8 @@ def _value(text: str, mark: str | None, shown_by: dict[str, str], delimiter: str
         return Unreadable(
             f"is {shown(text)}, and --decimal says {_MARK_NAMES[mark]}. Correct the number or the option."
         )
-    if len(options) == 2 and options["."] == options[","]:
-        return options["."]
+    if (plain := plain_number(text)) is not None:
+        return plain
     if shown_by:
         examples = " and ".join(shown(example) for example in shown_by.values())
         return Unreadable(f"is {shown(text)}, among numbers with both decimal marks ({examples}). Use one throughout.")
