@@ -12,8 +12,10 @@ from .contract import D, ShopModel
 OPTIMAL_GAP = 1e-6
 # Below this, two objective values differ by rounding alone, however near zero they are.
 ROUNDING = 1e-9
-# Starting up can use all of a short time limit, so a run that has no design yet may search this much longer.
-OVERTIME = 1.2
+# Starting up can use all of a short time limit. A search may run over by this much, to find a design at all,
+OVERTIME = 1.0
+# or to have been under way for this long.
+SHORTEST_SEARCH = 0.4
 
 
 class CertificateError(RuntimeError):
@@ -68,6 +70,7 @@ class Run(Generic[D]):
         self.cancelled = False
         self._improved_at = time.monotonic()
         self._deadline = self._improved_at + self.limits.seconds
+        self._under_way_at = math.inf
         self._lock = threading.RLock()
 
     def offer(self, design: D, source: str) -> bool:
@@ -102,6 +105,9 @@ class Run(Generic[D]):
             self.on_change("note", text, "")
 
     def spend(self, evaluations: int) -> None:
+        if evaluations and not self.evaluations:
+            self._under_way_at = time.monotonic()
+            self.on_change("spent", evaluations, "")
         self.evaluations += evaluations
 
     def extend(self, seconds: float) -> None:
@@ -122,8 +128,9 @@ class Run(Generic[D]):
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 
-    def overdue(self, by: float) -> bool:
-        return time.monotonic() > self._deadline + by
+    def out_of_time(self, found: bool) -> bool:
+        now, end = time.monotonic(), self._deadline - self.limits.reserved
+        return now > end + (0.0 if found and now > self._under_way_at + SHORTEST_SEARCH else OVERTIME)
 
     def evaluations_left(self) -> float:
         return math.inf if self.limits.evaluations is None else max(0, self.limits.evaluations - self.evaluations)
@@ -145,10 +152,14 @@ class Run(Generic[D]):
         """Whether a search should stop."""
         if self.cancelled or self.settled() or self.evaluations_left() == 0:
             return True
-        if self.best is None:
-            return self.overdue(-self.limits.reserved or OVERTIME)
-        stagnant = self.limits.stagnation is not None and self.seconds_stagnant() > self.limits.stagnation
-        return stagnant or self.seconds_left() <= self.limits.reserved
+        found, patience = self.best is not None, self.limits.stagnation
+        if (
+            found
+            and patience is not None
+            and min(self.seconds_stagnant(), time.monotonic() - self._under_way_at) > patience
+        ):
+            return True
+        return self.out_of_time(found)
 
     def _check_certificate(self) -> None:
         if self.best is not None and self._sign * (self.bound - self.objective) > 0 and self.gap > OPTIMAL_GAP:

@@ -25,8 +25,12 @@ def cell_rows(record: Record) -> list[Row]:
             members[row["cell"]]["parts"].append(row["part"])
         when = {"period": period} if len(record.periods()) > 1 else {}
         for cell, kinds in sorted(members.items()):
-            rows.append({**when, "cell": cell, **{kind: ", ".join(names) for kind, names in kinds.items()}})
+            rows.append({**when, "cell": cell, **{kind: _listed(names) for kind, names in kinds.items()}})
     return rows
+
+
+def _listed(names: list[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)
 
 
 def _described(row: Row) -> str:

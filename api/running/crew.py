@@ -22,7 +22,11 @@ import psutil
 if TYPE_CHECKING:
     from .job import Message
 
-_PROGRAM = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.worker import main; main()"
+# Imports and models make millions of objects and few cycles, so collecting rarely saves time.
+_PROGRAM = (
+    "import gc, json, sys; gc.set_threshold(200_000); sys.path[:] = json.loads(sys.argv[1]); "
+    f"from {__package__}.worker import main; main()"
+)
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..formulations.front import Front
-from ..formulations.run import OVERTIME, Run
+from ..formulations.run import Run
 from .crew import Crew, Hand
 from .job import Job, Message, shared_out
 
@@ -55,7 +55,7 @@ class Supervisor:
                 hand = self.setting.crew.hire(self._inbox)
                 self._busy[hand] = share
                 hand.send(Message("job", share))
-            while self._busy and not self._finished():
+            while self._busy and not self._finished(searching=job.request.method != "exact"):
                 self._listen()
                 if job.request.method in ("hybrid", "search"):  # A paper's algorithm is left to itself.
                     self._relay()
@@ -67,13 +67,14 @@ class Supervisor:
         finally:
             for hand in self._busy:
                 self.setting.crew.dismiss(hand)
-        self.run.spend(sum(self._spent.values()))
 
-    def _finished(self) -> bool:
+    def _finished(self, searching: bool) -> bool:
         if self.setting.stop.is_set() or self.run.settled() or (self.front is not None and self.front.complete):
             return True
+        if not searching:
+            return self.run.seconds_left() == 0
         has_design = self.run.best is not None or (self.front is not None and bool(self.front.points))
-        return self.run.overdue(0.0 if has_design else OVERTIME)
+        return self.run.out_of_time(has_design)
 
     def _listen(self) -> None:
         """Take in all that has arrived, after a short wait for the first of it."""
@@ -108,6 +109,7 @@ class Supervisor:
         elif kind == "note":
             self.run.note(value)
         elif kind == "spent":
+            self.run.spend(value - self._spent.get(hand, 0))
             self._spent[hand] = value
         elif kind == "compiling":
             (self._compiling.add if value else self._compiling.discard)(hand)
