@@ -15,7 +15,10 @@ class Fleet:
         """Those that hold machines."""
         self.owned = model.integer("owned", types, high=problem.most_machines)
         self.count = model.integer(
-            "count", product(periods, types), low=lambda key: problem.pinned_counts[key], high=problem.most_machines
+            "count",
+            product(periods, types),
+            low=lambda key: problem.pinned_counts.item(key),
+            high=problem.most_machines,
         )
         self.machines = model.integer("machines", periods, high=problem.most_machines)
         model.add("purchases cover the peak", {key: count <= self.owned[key[1]] for key, count in self.count.items()})

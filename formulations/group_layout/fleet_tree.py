@@ -3,15 +3,19 @@
 import heapq
 import math
 from itertools import count, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...linearize import linearize
+from ...linearize import Var, linearize
 from ...solvers import LpSolution, MasterLp
 from ..shop_data import Ints
 from .pooled import Pooled
 from .problem import Problem
+
+Box = NDArray[np.int16]
+"""The lows and the highs of the integers."""
 
 
 class Candidate(NamedTuple):
@@ -22,12 +26,13 @@ class Candidate(NamedTuple):
 
 
 class FleetTree:
-    """Open boxes hold every fleet that has not been listed, each once. A box is the lows and highs of the integers."""
+    """Open boxes hold every fleet that has not been listed, each once."""
 
     def __init__(self, problem: Problem) -> None:
         pooled = Pooled(problem)
         fleet, milp = pooled.fleet, linearize(pooled.model).milp
-        groups = [fleet.cells, fleet.owned, fleet.machines, fleet.count]  # In the order of branching.
+        # In the order of branching.
+        groups: list[dict[Any, Var]] = [fleet.cells, fleet.owned, fleet.machines, fleet.count]
         self._columns = np.array([variable.column for group in groups for variable in group.values()])
         ends = np.cumsum([0, *map(len, groups)])
         self._cells, self._owned, _, self._counts = self._groups = [slice(*pair) for pair in pairwise(ends)]
@@ -75,19 +80,19 @@ class FleetTree:
             return bound, None
         return bound, Candidate(counts, point[self._cells])
 
-    def _solve(self, box: Ints) -> LpSolution | None:
+    def _solve(self, box: Box) -> LpSolution | None:
         for at in np.flatnonzero((box != self._loaded).any(axis=0)).tolist():
             self._program.set_column_bounds(int(self._columns[at]), *box[:, at].tolist())
         self._loaded = box
         return self._program.solve()
 
-    def _push(self, bound: float, box: Ints, at: int, low: int, high: int) -> None:
+    def _push(self, bound: float, box: Box, at: int, low: int, high: int) -> None:
         if low <= high:
             part = box.copy()
             part[:, at] = low, high
             heapq.heappush(self._open, (bound, next(self._order), part))
 
-    def _push_all_but(self, point: Ints, bound: float, box: Ints, solution: LpSolution) -> None:
+    def _push_all_but(self, point: Ints, bound: float, box: Box, solution: LpSolution) -> None:
         """Boxes that each agree with the point up to one integer. Reduced costs bound them without a solve."""
         milp, rest = self._milp, box.copy()
         priced = np.bincount(milp.columns, milp.weights * solution.duals[self._rows], len(milp.cost))

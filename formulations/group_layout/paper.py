@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def formulate(problem: Problem) -> Formulation[Design]:
     at = {(t, i, m): total(W[t, i, m, c] for c in C) for t, i, m in product(T, L, M)}
     count = {(t, m): total(at[t, i, m] for i in L) for t, m in product(T, M)}
     size = {(t, c): total(W[t, i, m, c] for i, m in product(L, M)) for t, c in formed}
-    load, leaving, arriving, intra, inter = (defaultdict[tuple[int, ...], list[Expr]](list) for _ in range(5))
+    load, leaving, arriving, intra, inter = (defaultdict[Any, list[Expr]](list) for _ in range(5))
     for (t, p, k, i, m), units in X.items():
         load[t, i, m].append(steps[p][k].times[m] * units)
     for (t, p, k, i, m, j, n), units in Y.items():

@@ -5,6 +5,7 @@ A site is where work is done: a location, or all machines of one type taken toge
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,11 @@ class Plan:
 
     def __init__(self, model: Model, problem: Problem, whole: bool) -> None:
         declare = model.integer if whole else model.continuous
-        keys = list(np.ndindex(problem.demand.shape))
+        keys = list(product(range(len(problem.parts)), range(len(problem.periods))))
         most_bought = np.minimum(problem.most_made, problem.outsourcing_limit[:, None])
         self.problem = problem
-        self.bought = declare("bought", keys, high=lambda key: most_bought[key])
-        self.stock = declare("stock", keys, high=lambda key: problem.most_made[key] - problem.demand[key])
+        self.bought = declare("bought", keys, high=most_bought.item)
+        self.stock = declare("stock", keys, high=(problem.most_made - problem.demand).item)
         self.terms = {
             "outsourcing": total(problem.outsourcing_cost[part] * units for (part, _), units in self.bought.items()),
             "holding": total(problem.holding_cost[part] * units for (part, _), units in self.stock.items()),
@@ -117,12 +118,12 @@ class Production:
             leaving[period, part, step, origin].append(units)
             arriving[period, part, step + 1, target].append(units)
         for (period, part, step), sites in self.done.items():
-            for site, units in sites.items():
+            for site, done in sites.items():
                 key = period, part, step, site
                 if step > 0:
-                    self.model.add("units arrive", {key: total(arriving[key]) == units})
+                    self.model.add("units arrive", {key: total(arriving[key]) == done})
                 if step < len(self.problem.steps[part]) - 1:
-                    self.model.add("units leave", {key: total(leaving[key]) == units})
+                    self.model.add("units leave", {key: total(leaving[key]) == done})
         for part, period in self.plan.stock:
             made = total(self.done.get((period, part, 0), {}).values())
             self.model.add("demand", {(period, part): made == self.plan.to_make(part, period)})

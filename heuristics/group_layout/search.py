@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...formulations.group_layout.design import EMPTY, Design
+from ...formulations.group_layout.design import EMPTY, Design, Layout
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.quick import quick_bound
 from ...formulations.run import Run
@@ -23,7 +23,9 @@ FRESH_HEAT, REHEAT, COLD = (0.2, 0.8), (0.05, 0.3), 0.008
 COOLING_STAGES = 40
 # A round ends within this share of the time left, so that its layout can still be routed.
 TIME_SHARE = 0.85
-ROUNDS_BEFORE_REARRANGING = 8
+# Rounds without a better design, between calls of fix and optimize.
+PATIENCE = 8
+ROUNDING_LOSS = 0.01
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
@@ -33,36 +35,47 @@ def search(problem: Problem, run: Run[Design]) -> None:
 class _Search:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
         self.problem, self.run = problem, run
-        self.rng = np.random.default_rng(run.seed % 2**64)
+        self.rng, self.dice = np.random.default_rng(run.seed % 2**64), new_dice(run.seed)
         self.size = len(problem.periods) * len(problem.free_locations)
         by_program = problem.lot_splitting and self.size + problem.demand.size <= MOST_ROWS
-        self.walk = (LayoutWalk if by_program else RouteWalk)(problem, new_dice(run.seed))
+        self.walk = (LayoutWalk if by_program else RouteWalk)(problem, self.dice)
         self.polisher = Polisher(problem, run, self.rng)
+        self.least_cost = math.inf
+        """The lowest that any round has reached, in its own reckoning."""
 
     def run_rounds(self) -> None:
-        run, walk = self.run, self.walk
-        first = first_layout(self.problem, self.rng)
-        walk.restart(first)
+        run, first = self.run, first_layout(self.problem, self.rng)
+        self.walk.restart(first)
         self._offer()
-        machines = max(1, np.count_nonzero(first.machine != EMPTY))
-        whole_cost = quick_bound(self.problem).value - walk.site.constant_cost or min(walk.least_cost, run.objective)
-        scale = whole_cost / machines if 0 < whole_cost < math.inf else 1.0
-        effort, stagnant = float(FIRST_EFFORT), 0
+        scale, effort, stagnant = self._cost_of_a_machine(first), float(FIRST_EFFORT), 0
         while not run.search_over():
             before = run.objective
             # What improved is worth another look. After that, fresh starts take turns with the best design.
-            best = run.best if stagnant % 2 == 0 else None
-            walk.restart(best or first_layout(self.problem, self.rng))
-            heat = math.exp(self.rng.uniform(*np.log(REHEAT if best else FRESH_HEAT)))
-            self._anneal(scale * heat, scale * COLD, effort * self.size * walk.moves_a_layout)
-            self._offer()
-            self.polisher.remember(walk.layout, walk.least_cost)
-            if run.best is None or run.objective >= before or effort == MOST_EFFORT or self._nearly_over():
+            self._make_round(run.best if stagnant % 2 == 0 else None, scale, effort)
+            if run.objective >= before or effort == MOST_EFFORT or self._nearly_over():
                 self.polisher.route_most_promising()
             stagnant = 0 if run.objective < before else stagnant + 1
-            if stagnant and stagnant % ROUNDS_BEFORE_REARRANGING == 0:
+            if stagnant and stagnant % PATIENCE == 0:
                 self.polisher.rearrange()
+            # Where lots are a few units, what the linear program promises may be out of reach.
+            misled = run.objective > self.least_cost * (1 + ROUNDING_LOSS)
+            if misled and stagnant >= PATIENCE // 2 and isinstance(self.walk, LayoutWalk):
+                self.walk, effort = RouteWalk(self.problem, self.dice), FIRST_EFFORT
             effort = min(MOST_EFFORT, effort * GROWTH)
+
+    def _cost_of_a_machine(self, layout: Layout) -> float:
+        """Roughly, with its work, for a period."""
+        whole = quick_bound(self.problem).value - self.walk.site.constant_cost or self.run.objective
+        return whole / max(1, int(np.count_nonzero(layout.machine != EMPTY))) if 0 < whole < math.inf else 1.0
+
+    def _make_round(self, start: Design | None, scale: float, effort: float) -> None:
+        walk = self.walk
+        walk.restart(start or first_layout(self.problem, self.rng))
+        heat = math.exp(self.rng.uniform(*np.log(REHEAT if start else FRESH_HEAT)))
+        self._anneal(scale * heat, scale * COLD, effort * self.size * walk.moves_a_layout)
+        self._offer()
+        self.polisher.remember(walk.layout, walk.least_cost)
+        self.least_cost = min(self.least_cost, walk.least_cost)
 
     def _seconds_left(self) -> float:
         """Under an evaluation budget the clock decides nothing."""
