@@ -1,0 +1,1 @@
+"""What the searches of `reconfigurable` and `production-planning` share."""

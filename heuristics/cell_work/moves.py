@@ -1,0 +1,44 @@
+"""A move is a short list of changes. Making a change leaves the old values in it, so making it again undoes it."""
+
+from ...formulations.compiled import step
+from ..dice import Dice, another, below
+from .board import Board, Records
+
+# The change (PLACE, job, cell, option). Each model numbers its own changes from 1.
+PLACE = 0
+
+
+@step
+def note(changes: Records, tally: Records, what: int, where: int, first: int, second: int) -> None:
+    change = changes[tally[0].changes]
+    change.what, change.where, change.first, change.second = what, where, first, second
+    tally[0].changes += 1
+
+
+@step
+def send(board: Board, first: int, end: int, to: int, dice: Dice) -> None:
+    """Notes that these jobs go to a cell, mostly to types that are at work there already."""
+    for at in range(first, end):
+        job = board.jobs[at]
+        other = another(dice, job.options, job.option)
+        at_work = board.load[job.period, to, job.machine] > 1e-6
+        other_at_work = board.load[job.period, to, board.options[at, other].machine] > 1e-6
+        eighths = 2 if at_work == other_at_work else 7 if other_at_work else 1
+        note(board.changes, board.tally, PLACE, at, to, other if below(dice, 8) < eighths else job.option)
+
+
+@step
+def reroute(board: Board, at: int, dice: Dice) -> None:
+    """Notes a new type for the job, or a new cell for it or its lot; alone, or with another job or lot."""
+    job, choice = board.jobs[at], below(dice, 8)
+    first, end = (job.first, job.end) if choice == 2 else (job.peers, job.peers_end)
+    other_at = first + below(dice, end - first)
+    other = board.jobs[other_at]
+    to = other.cell if other.cell != job.cell or choice == 4 else another(dice, board.load.shape[1], job.cell)
+    in_pairs = other_at != at and other.cell == job.cell if choice < 2 else other.first != job.first
+    for _ in range(2 if in_pairs and (choice % 2 or choice == 6) else 1):
+        if choice < 2:
+            note(board.changes, board.tally, PLACE, at, job.cell, another(dice, job.options, job.option))
+        else:
+            send(board, job.first if choice >= 4 else at, job.end if choice >= 4 else at + 1, to, dice)
+        at, job, to = other_at, other, job.cell

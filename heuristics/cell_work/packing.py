@@ -1,0 +1,29 @@
+"""A first assignment of jobs, with nothing to compile."""
+
+import numpy as np
+
+from ...formulations.cell_work.problem import CellProblem, Place, Work
+from ...formulations.shop_data import Floats, Ints
+
+
+def pack(problem: CellProblem, quantity: Floats | Ints, capacity: Floats, reserved: Ints) -> tuple[Work, Ints]:
+    """First fit, into cells with `reserved` places taken. Returns the machines needed too, which may not fit."""
+    work: Work = {}
+    counts, spare = np.zeros(problem.shape, dtype=np.int64), np.zeros(problem.shape)
+    room = problem.max_cell_size - reserved
+    cells = np.arange(problem.cells)
+    for job in problem.jobs(quantity):
+        period, offers = job.period, []
+        moves = cells != work[job.before].cell if job.step else 0 * cells
+        for machine, time in problem.times(job).items():
+            need = time * quantity[job.part, period]
+            added = np.ceil(np.maximum(need - spare[period, :, machine], 0) / capacity[machine]).astype(np.int64)
+            overflow = np.maximum(added - room[period], 0)
+            cell = int(np.lexsort((moves, added, overflow))[0])
+            offers.append((overflow[cell], added[cell], moves[cell], need, Place(cell, machine)))
+        _, more, _, need, place = min(offers)
+        work[job] = place
+        counts[period][place] += more
+        spare[period][place] += more * capacity[place.machine] - need
+        room[period, place.cell] -= more
+    return work, counts

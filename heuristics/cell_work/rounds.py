@@ -1,0 +1,97 @@
+"""Anneals in rounds of growing length, and has the solver improve what each round finds."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import Generic, NamedTuple, Protocol
+
+from ...formulations.contract import D
+from ...formulations.run import Run
+from .neighbourhoods import Neighbourhoods
+
+# In moves for each job.
+FIRST_ROUND, LONGEST_ROUND = 200, 400_000
+# Each round cools through this many temperatures, and offers its best after every few.
+STAGES, STAGES_AN_OFFER = 100, 10
+QUENCH = 0.92
+LONGEST_CALL = 20_000
+# How far into the cooling each round of one length starts. All but the first start from the run's best design.
+REHEATS = (0.0, 0.3)
+# Until some design is feasible, a round that would start from it starts hotter than any other instead.
+MELT = -1.5
+
+
+class Schedule(NamedTuple):
+    """Temperatures, and penalties for one machine's worth of overload, in units of what a machine is worth."""
+
+    hot: float
+    cold: float
+    lenient: float
+    strict: float
+
+    def at(self, progress: float) -> tuple[float, float]:
+        """The last stretch of a round is a quench, which squeezes out what overload is left."""
+        cooled, quench = min(progress / QUENCH, 1.0), 100 ** max(0.0, (progress - QUENCH) / (1 - QUENCH))
+        temperature = self.hot * (self.cold / self.hot) ** cooled
+        return temperature / quench, self.lenient * (self.strict / self.lenient) ** cooled * quench
+
+
+class Annealer(Protocol[D]):
+    size: int
+    schedule: Schedule
+
+    def restart(self, design: D | None) -> None:
+        """Forget the best found, and go on from this design or from where the last round ended."""
+
+    def anneal(self, moves: int, temperature: float, penalty: float) -> None:
+        """Try moves, at a point of the schedule."""
+
+    def best(self, below: float) -> D | None:
+        """The round's best feasible design, if it costs less than that."""
+
+
+class Rounds(Generic[D]):
+    def __init__(self, run: Run[D], annealer: Annealer[D], neighbourhoods: Neighbourhoods[D]) -> None:
+        self.run, self.annealer, self.neighbourhoods = run, annealer, neighbourhoods
+        self.moves_a_second = math.inf
+
+    def search(self) -> None:
+        run = self.run
+        for moves, start in self._lengths():
+            if run.search_over():
+                return
+            self.annealer.restart(run.best if start or not run.evaluations else None)
+            self._cool(self._affordable(moves), MELT if start and run.best is None else start)
+            self.neighbourhoods.improve(self.annealer.best(math.inf), moves)
+
+    def _lengths(self) -> Iterator[tuple[int, float]]:
+        length = FIRST_ROUND
+        while True:
+            for start in REHEATS:
+                yield length * self.annealer.size, start
+            length = min(3 * length, LONGEST_ROUND)
+
+    def _affordable(self, moves: int) -> int:
+        """A round that is cut short ends hot, so shorten the last to fit. Only a run with no budget reads the clock."""
+        run = self.run
+        if run.limits.evaluations is not None:
+            return int(min(moves, run.evaluations_left()))
+        return int(min(moves, 0.85 * self.moves_a_second * max(run.seconds_left() - run.limits.reserved, 0.01)))
+
+    def _cool(self, moves: int, start: float) -> None:
+        run, began, moves_a_stage = self.run, time.monotonic(), max(1, moves // STAGES)
+        for stage in range(1, STAGES + 1):
+            for done in range(0, moves_a_stage, LONGEST_CALL):
+                if run.search_over():
+                    self._offer()
+                    return
+                batch = min(LONGEST_CALL, moves_a_stage - done)
+                self.annealer.anneal(batch, *self.annealer.schedule.at(start + (1 - start) * stage / STAGES))
+                run.spend(batch)
+            if stage % STAGES_AN_OFFER == 0:
+                self._offer()
+        self.moves_a_second = moves / max(time.monotonic() - began, 1e-6)
+
+    def _offer(self) -> None:
+        if (design := self.annealer.best(self.run.objective)) is not None:
+            self.run.offer(design, "search")

@@ -1,0 +1,1 @@
+"""The search and the paper's encoding for `production-planning`."""

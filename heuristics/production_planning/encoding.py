@@ -1,0 +1,120 @@
+"""The chromosome of the paper's Table 2, with its row and column operators and arithmetic crossover.
+
+A period's jobs are a matrix with a row for each step and a column for each part. After the jobs come two shares for
+each lot: Q, of the part's whole demand, and SC, of what is then still due in the period.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations.compiled import kernel, step
+from ...formulations.production_planning.design import Design
+from ...formulations.production_planning.problem import Problem
+from ...formulations.shop_data import Ints
+from ..cell_work.board import Board
+from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
+from ..dice import Dice, below, uniform
+from ..encoding import Encoding, Genes
+from .state import Plan, State, evaluate, worth_of_a_machine
+
+REDRAW_ROW, REDRAW_COLUMN, INVERT_ROW, INVERT_COLUMN, QUANTITY = range(5)
+
+
+class Chromosome(NamedTuple):
+    board: Board
+    plan: Plan
+    whole_demand: Ints
+    line: Ints
+    """The jobs that an operator works on."""
+    worth: float
+
+
+def encoding(problem: Problem) -> Encoding[Design]:
+    state, whole_demand = State(problem), problem.demand.sum(axis=1)
+    line = np.zeros(len(state.job_list), dtype=np.int64)
+    data = Chromosome(state.board, state.plan, whole_demand, line, worth_of_a_machine(problem))
+
+    def design(genes: Genes) -> Design:
+        cost(data, genes)
+        return state.design()
+
+    def genes(design: Design) -> Genes:
+        state.write(design)
+        due = design.bought + np.maximum(np.cumsum(problem.demand - design.made - design.bought, axis=1), 0)
+        made = (np.minimum(design.made, whole_demand[:, None]) + 0.5) / (whole_demand[:, None] + 1)
+        shares = np.stack((made, (design.bought + 0.5) / (due + 1)), axis=-1)
+        return np.concatenate((job_genes(state.board.jobs), shares.ravel()))
+
+    spans = np.concatenate((job_spans(state.board), np.ones(2 * problem.demand.size)))
+    return Encoding(data, spans, cost, design, genes, None, cross, mutate, moves=5)
+
+
+@step
+def _read_quantities(data: Chromosome, genes: Genes) -> None:
+    """Supply stops at the whole demand, and what may not be late is made, or else bought, in its own period."""
+    plan, gene = data.plan, 2 * len(data.board.jobs)
+    for at in range(len(plan.parts)):
+        part, due, unsupplied = plan.parts[at], 0, data.whole_demand[at]
+        for period in range(plan.lots.shape[1]):
+            lot = plan.lots[at, period]
+            due += lot.demand
+            wanted = int(genes[gene] * (data.whole_demand[at] + 1))
+            lot.made = min(wanted, part.most_made, unsupplied if plan.may_stock else due)
+            lot.bought = min(int(genes[gene + 1] * (max(due - lot.made, 0) + 1)), part.most_bought)
+            if due > lot.made + lot.bought and not (part.may_backlog and period + 1 < plan.lots.shape[1]):
+                lot.made = min(due - lot.bought, part.most_made)
+                lot.bought = min(due - lot.made, part.most_bought)
+            due, unsupplied, gene = due - lot.made - lot.bought, unsupplied - lot.made - lot.bought, gene + 2
+
+
+@kernel
+def cost(data: Chromosome, genes: Genes) -> tuple[float, float]:
+    read_jobs(data.board.jobs, genes)
+    _read_quantities(data, genes)
+    objective, fault = evaluate(data.board, data.plan, math.inf)
+    return objective, data.worth * (1 + 10 * fault) if fault else 0.0
+
+
+@step
+def _choose_line(data: Chromosome, by_row: bool, dice: Dice) -> int:
+    """Writes a stretch of one row or column to `line`, and returns its length."""
+    jobs, length = data.board.jobs, 0
+    if not len(jobs):
+        return 0
+    start = below(dice, len(jobs))
+    job = jobs[start]
+    for at in range(start, 1 + start + below(dice, (job.peers_end if by_row else job.end) - start)):
+        if not by_row or at - jobs[at].first == start - job.first:
+            data.line[length] = at
+            length += 1
+    return length
+
+
+@kernel
+def cross(data: Chromosome, first: Genes, second: Genes, dice: Dice) -> None:
+    """The parents trade part of a row or column, and blend their quantities by equation (18)."""
+    for at in range(_choose_line(data, below(dice, 2) > 0, dice)):
+        exchange_job(first, second, data.line[at])
+    blend(first, second, 2 * len(data.board.jobs), uniform(dice))
+
+
+@kernel
+def mutate(data: Chromosome, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+    board, line = data.board, data.line
+    if move == QUANTITY:
+        genes[2 * len(board.jobs) + below(dice, 2 * data.plan.lots.size)] = uniform(dice)
+        return
+    length = _choose_line(data, move in (REDRAW_ROW, INVERT_ROW), dice)
+    if move < INVERT_ROW:
+        for at in range(length):
+            redraw_job(board, genes, line[at], dice)
+        return
+    for at in range(length // 2):
+        one, other = line[at], line[length - 1 - at]
+        genes[2 * one], genes[2 * other] = genes[2 * other], genes[2 * one]
+        genes[2 * one + 1], genes[2 * other + 1] = (
+            genes[2 * other + 1] % board.jobs[one].options,
+            genes[2 * one + 1] % board.jobs[other].options,
+        )

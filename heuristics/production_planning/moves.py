@@ -1,0 +1,105 @@
+"""The annealer's moves on quantities and on whole stations, which are a type's machines in one cell."""
+
+import math
+
+from ...formulations.compiled import step
+from ..cell_work.board import Board, Records
+from ..cell_work.moves import PLACE, note, send
+from ..dice import Dice, another, below, uniform
+from .state import ROUNDING, Plan
+
+# The changes (MADE or BOUGHT, part, period, units) and (LEAST, type, period * cells + cell, count).
+MADE, BOUGHT, LEAST = 1, 2, 3
+
+
+@step
+def resupply(board: Board, plan: Plan, at: int, dice: Dice) -> None:
+    """The job's lot grows or shrinks, and one other source of the part does the opposite."""
+    job = board.jobs[at]
+    part, lots = plan.parts[job.part], plan.lots[job.part]
+    period = job.period if part.most_bought and below(dice, 2) else below(dice, len(lots))
+    buys = part.most_bought > 0 and (period == job.period or below(dice, 4) == 0)
+    lot, other = lots[job.period], lots[period]
+    held, most = (other.bought, part.most_bought) if buys else (other.made, part.most_made)
+    alone = (not buys and period == job.period) or (part.surplus_may_pay and below(dice, 4) == 0)
+    if alone:
+        held, most = part.most_made, 2 * part.most_made
+    grows = lot.made == 0 or (held > 0 and below(dice, 2) > 0)
+    limit = min(held, part.most_made - lot.made) if grows else min(lot.made, most - held)
+    units = min(limit, _amount(board, plan, at, grows, limit, dice)) * (1 if grows else -1)
+    if units:
+        if lot.made == 0:
+            send(board, job.first, job.end, below(dice, board.load.shape[1]), dice)
+        note(board.changes, board.tally, MADE, job.part, job.period, lot.made + units)
+        if not alone:
+            note(board.changes, board.tally, BOUGHT if buys else MADE, job.part, period, held - units)
+
+
+@step
+def _amount(board: Board, plan: Plan, at: int, grows: bool, limit: int, dice: Dice) -> int:
+    """All there is; or up to a whole machine, a whole batch or the period's demand; or any amount."""
+    job, choice = board.jobs[at], below(dice, 8)
+    lot, time = plan.lots[job.part, job.period], board.options[at, job.option].time
+    if choice < 2:
+        return limit
+    if choice == 2:
+        return int(abs(lot.made + lot.bought - lot.demand)) or limit
+    if choice >= 6 or time == 0:
+        return int(math.exp(uniform(dice) * math.log(limit + 1.0)))
+    position, unit = lot.made, plan.parts[job.part].batch_size
+    if choice > 3:
+        position, unit = board.load[job.period, job.cell, job.machine] / time, plan.types[job.machine].capacity / time
+    whole = position / unit
+    if grows:
+        return max(1, int(min(limit, (math.floor(whole + ROUNDING) + 1) * unit - position + ROUNDING)))
+    return max(1, math.ceil(min(limit, position - (math.ceil(whole - ROUNDING) - 1) * unit - ROUNDING)))
+
+
+@step
+def rebuy(board: Board, plan: Plan, dice: Dice) -> None:
+    """Buys some of a part in another period."""
+    part, periods = below(dice, len(plan.parts)), plan.lots.shape[1]
+    source = below(dice, periods)
+    target = another(dice, periods, source)
+    given, taken = plan.lots[part, source].bought, plan.lots[part, target].bought
+    units = min(given, plan.parts[part].most_bought - taken, 1 + below(dice, 2 * given))
+    if source != target:
+        note(board.changes, board.tally, BOUGHT, part, source, given - units)
+        note(board.changes, board.tally, BOUGHT, part, target, taken + units)
+
+
+@step
+def move_station(board: Board, job: Records, closes: bool, dice: Dice) -> None:
+    """All of a station's jobs take other types; or they go to another cell, perhaps in exchange for a station there."""
+    other = board.jobs[job.peers + below(dice, job.peers_end - job.peers)]
+    to = other.cell if other.cell != job.cell else another(dice, board.load.shape[1], job.cell)
+    returning = other.machine if not closes and below(dice, 4) else -1
+    for at in range(job.peers, job.peers_end):
+        peer = board.jobs[at]
+        if peer.quantity and peer.cell == job.cell and peer.machine == job.machine:
+            option = another(dice, peer.options, peer.option) if closes else peer.option
+            cell = _cell_with(board, job.period, board.options[at, option].machine, job.cell) if closes else to
+            note(board.changes, board.tally, PLACE, at, cell, option)
+        elif peer.quantity and peer.cell == to and peer.machine == returning:
+            note(board.changes, board.tally, PLACE, at, job.cell, peer.option)
+
+
+@step
+def _cell_with(board: Board, period: int, machine: int, preferred: int) -> int:
+    cells = board.load.shape[1]
+    for offset in range(cells):
+        if board.load[period, (preferred + offset) % cells, machine] > 1e-6:
+            return int((preferred + offset) % cells)
+    return preferred
+
+
+@step
+def add_spare(board: Board, plan: Plan, dice: Dice) -> None:
+    """A machine beyond need can fill a cell to its least size, or even out its loads."""
+    periods, cells, types = plan.stations.shape
+    at, kind = below(dice, periods * cells), below(dice, types)
+    station = plan.stations[at // cells, at % cells, kind]
+    needed = math.ceil(board.load[at // cells, at % cells, kind] / plan.types[kind].capacity - ROUNDING)
+    least = max(needed + 1, station.least + 1) if below(dice, 4) == 0 else station.pinned
+    if least != station.least:
+        note(board.changes, board.tally, LEAST, kind, at, least)

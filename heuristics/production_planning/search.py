@@ -1,0 +1,76 @@
+"""First-fit designs, then annealing over quantities and routing."""
+
+import math
+
+import numpy as np
+
+from ...formulations.production_planning.design import Design, violations, without_surplus
+from ...formulations.production_planning.problem import Problem, obstacles
+from ...formulations.production_planning.tight import Tight
+from ...formulations.run import Run
+from ..cell_work.neighbourhoods import Neighbourhoods
+from ..cell_work.packing import pack
+from ..cell_work.rounds import Rounds, Schedule
+from ..dice import new_dice
+from .annealing import anneal
+from .state import State, evaluate, worth_of_a_machine
+
+
+def search(problem: Problem, run: Run[Design]) -> None:
+    if obstacles(problem):
+        return
+    first = first_fit(problem)
+    if not violations(problem, first):
+        run.offer(first, "search")
+    if not run.search_over():
+        neighbourhoods = Neighbourhoods(run, problem, lambda: Tight(problem, ordered=False))
+        Rounds(run, Annealer(problem, first, run.seed), neighbourhoods).search()
+
+
+def first_fit(problem: Problem) -> Design:
+    """Buys all that it may, and makes the rest in its own period or as near to it as a cell allows."""
+    most_bought = problem.most_bought
+    bought = np.minimum(problem.demand, most_bought[:, None])
+    made = np.minimum(problem.demand - bought, problem.most_made[:, None])
+    for part, period in np.argwhere(made + bought < problem.demand):
+        missing = problem.demand[part, period] - min(
+            problem.demand[part, period], most_bought[part] + problem.most_made[part]
+        )
+        earlier, later = range(period - 1, -1, -1), range(period + 1, len(problem.periods))
+        for other in (*earlier, *later) if problem.may_stock else later:
+            for supply, most in ((bought, most_bought), (made, problem.most_made)):
+                added = min(missing, most[part] - supply[part, other])
+                supply[part, other] += added
+                missing -= added
+    work, counts = pack(problem, made, problem.capacity, problem.pinned.sum(axis=2))
+    counts = np.maximum(counts, problem.pinned)
+    counts[:, :, problem.machine_cost.argmin()] += np.maximum(problem.min_cell_size - counts.sum(axis=2), 0)
+    return Design(made, bought, work, counts)
+
+
+class Annealer(State):
+    schedule = Schedule(hot=0.4, cold=0.02, lenient=3.0, strict=30.0)
+
+    def __init__(self, problem: Problem, first: Design, seed: int) -> None:
+        super().__init__(problem)
+        self.size, self.dice = len(self.job_list) + 1, new_dice(seed)
+        self.kept = State(problem)
+        self.worth = worth_of_a_machine(problem)
+        self.restart(first)
+
+    def restart(self, design: Design | None) -> None:
+        if design is not None:
+            self.write(without_surplus(self.problem, design))
+        self.board.tally["best"] = math.inf
+
+    def anneal(self, moves: int, temperature: float, penalty: float) -> None:
+        temperature, penalty = temperature * self.worth, penalty * self.worth
+        best = self.kept.board.jobs, self.kept.plan.lots, self.kept.plan.stations
+        score = evaluate(self.board, self.plan, penalty)
+        anneal(self.board, self.plan, best, score, moves, temperature, penalty, self.dice)
+
+    def best(self, below: float) -> Design | None:
+        if not self.board.tally["best"][0] < below:
+            return None
+        _, fault = evaluate(self.kept.board, self.kept.plan, math.inf)
+        return None if fault else self.kept.design()

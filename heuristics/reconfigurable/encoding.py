@@ -1,0 +1,189 @@
+"""The country structure of the paper's section 5.1, with its arithmetic crossover and block mutation.
+
+After the jobs, [x], come the machines of each type in each cell beyond those pinned, [N], and then a state and a share
+of time to lend for each slot in each period, [t]. The upper half of a state's span means "as in the period before".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations.compiled import kernel, step
+from ...formulations.reconfigurable.design import Design
+from ...formulations.reconfigurable.problem import Problem
+from ..cell_work.board import Board, Records
+from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
+from ..dice import Dice, below, uniform
+from ..encoding import Encoding, Genes
+from .lending import EMPTY, SHARES
+from .state import Fleet, State, evaluate, worth_of_a_machine
+
+BLOCK, MACHINE, MODIFICATION, JOB = range(4)
+# A job looks this many times for a place that has time for it.
+TRIES = 12
+
+
+class Country(NamedTuple):
+    board: Board
+    fleet: Fleet
+    counts_at: int
+    states_at: int
+    worth: float
+    largest_capacity: float
+
+
+def encoding(problem: Problem) -> Encoding[Design]:
+    state = State(problem)
+    slots, types, pinned = state.fleet.slots, len(problem.machines), problem.pinned_purchases
+    slots["kind"][slots["pinned"] > 0] = np.tile(np.nonzero(pinned)[1][: slots["pinned"][0].sum()], len(slots))
+    counts_at = 2 * len(state.job_list)
+    scale = worth_of_a_machine(state), float(problem.capacity.max())
+    data = Country(state.board, state.fleet, counts_at, counts_at + pinned.size, *scale)
+
+    def design(genes: Genes) -> Design:
+        cost(data, genes.copy())
+        return state.design()
+
+    def genes(design: Design) -> Genes:
+        state.write(design)
+        counts = (slots["kind"][0, :, :, None] == np.arange(types)).sum(axis=1) - pinned
+        histories = np.stack((slots["state"].clip(0) + 0.5, (slots["offered"] + 0.5) / (SHARES + 1)), axis=-1)
+        return np.concatenate((job_genes(state.board.jobs), counts.ravel() + 0.5, histories.ravel()))
+
+    spans = job_spans(state.board), np.full(pinned.size, slots.shape[2] + 1), np.tile([2 * types, 1], slots.size)
+    return Encoding(data, np.concatenate(spans), cost, design, genes, draw, cross, mutate, moves=4)
+
+
+@step
+def _read_machines(data: Country, genes: Genes) -> None:
+    """Where a cell is too full, its most numerous types lose machines."""
+    slots, types = data.fleet.slots, len(data.fleet.types)
+    periods, cells, size = slots.shape
+    for cell in range(cells):
+        counts = genes[data.counts_at + cell * types : data.counts_at + (cell + 1) * types]
+        excess, kind, placed = -size, 0, 0
+        for slot in slots[0, cell]:
+            excess += slot.pinned
+        for count in counts:
+            excess += int(count)
+        for _ in range(excess):
+            most = 0
+            for other in range(types):
+                most = other if counts[other] > counts[most] else most
+            counts[most] = max(counts[most] - 1, 0.5)
+        for at in range(size):
+            own = slots[0, cell, at].kind
+            if not slots[0, cell, at].pinned:
+                while kind < types and placed >= int(counts[kind]):
+                    kind, placed = kind + 1, 0
+                own, placed = kind if kind < types else EMPTY, placed + 1
+            state = own
+            for period in range(periods):
+                gene, slot = data.states_at + 2 * ((period * cells + cell) * size + at), slots[period, cell, at]
+                state = int(genes[gene]) if genes[gene] < types else state
+                slot.kind, slot.state, slot.offered = own, state, int(genes[gene + 1] * (SHARES + 1))
+
+
+@kernel
+def cost(data: Country, genes: Genes) -> tuple[float, float]:
+    read_jobs(data.board.jobs, genes)
+    _read_machines(data, genes)
+    objective, _, shortage = evaluate(data.board, data.fleet)
+    return objective, data.worth * (0.25 + 4 * shortage / data.largest_capacity) if shortage else 0.0
+
+
+@step
+def _draw_machines(data: Country, genes: Genes, block: tuple[int, int, int, int], dice: Dice) -> None:
+    """Draws [N] around a block, given by its first and last cell and type. No machine is modified yet."""
+    types, fullness = len(data.fleet.types), 1.5 * uniform(dice)
+    for cell in range(data.fleet.slots.shape[1]):
+        row, room = data.counts_at + cell * types, data.fleet.slots.shape[2]
+        first, last = (block[2], block[3]) if block[0] <= cell <= block[1] else (types, types)
+        for kind in range(types):
+            genes[row + kind] = genes[row + kind] if first <= kind <= last else 0.5
+            room -= int(genes[row + kind])
+        for _ in range(room):
+            kind = below(dice, types)
+            genes[row + kind] += uniform(dice) < fullness and not first <= kind <= last
+    for gene in range(data.states_at, len(genes), 2):
+        genes[gene], genes[gene + 1] = types + 0.5, uniform(dice)
+    _read_machines(data, genes)
+
+
+@step
+def _draw_jobs(data: Country, genes: Genes, dice: Dice) -> None:
+    """Each job goes to a random place that has time for it, and machines are modified as it needs them."""
+    board, slots = data.board, data.fleet.slots
+    for slot in slots.flat:
+        slot.free = 0.0 if slot.kind == EMPTY else data.fleet.types[slot.kind].capacity
+    for at in range(len(board.jobs)):
+        job = board.jobs[at]
+        for attempt in range(TRIES):
+            redraw_job(board, genes, at, dice)
+            if at > job.first and attempt < 2:
+                genes[2 * at] = genes[2 * at - 2]
+            cell, option = int(genes[2 * at]), board.options[at, int(genes[2 * at + 1])]
+            if _take_time(slots[job.period, cell], option.machine, job.quantity * option.time):
+                break
+    for at in range(slots.size):
+        slot = slots.flat[at]
+        if slot.kind != EMPTY and (slot.state != slot.kind or slot.free < data.fleet.types[slot.kind].capacity):
+            genes[data.states_at + 2 * at] = slot.state + 0.5
+
+
+@step
+def _take_time(slots: Records, machine: int, need: float) -> bool:
+    """From the machines that serve the type, and then from unmodified ones; or not at all, if that is too little."""
+    time = 0.0
+    for slot in slots:
+        time += slot.free * (machine in (slot.kind, slot.state) or slot.state == slot.kind)
+    enough = time >= need
+    for modifying in range(2 * enough):
+        for slot in slots:
+            if modifying and need > 0 and slot.free > 0 and slot.state == slot.kind:
+                slot.state = machine
+            taken = min(slot.free, need) * (machine in (slot.kind, slot.state))
+            slot.free, need = slot.free - taken, need - taken
+    return enough
+
+
+@kernel
+def draw(data: Country, genes: Genes, dice: Dice) -> None:
+    """The sequential strategy of section 5.2."""
+    nowhere = len(genes)
+    _draw_machines(data, genes, (nowhere, nowhere, nowhere, nowhere), dice)
+    _draw_jobs(data, genes, dice)
+
+
+@kernel
+def cross(data: Country, first: Genes, second: Genes, dice: Dice) -> None:
+    """Section 5.3.1: alpha is uniform on (-1, 2) for [N] and [t], and 0 or 1 for each member of [x]."""
+    blend(first, second, data.counts_at, 3 * uniform(dice) - 1)
+    for at in range(len(data.board.jobs)):
+        if below(dice, 2):
+            exchange_job(first, second, at)
+
+
+@kernel
+def mutate(data: Country, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+    """Section 5.3.2 draws all but a block anew. The other moves are small, so that a good design can be refined."""
+    board, types = data.board, len(data.fleet.types)
+    cells = board.load.shape[1]
+    cell, kind = below(dice, cells), below(dice, types)
+    if move == BLOCK:
+        last_cell, last_type = cell + below(dice, cells - cell), kind + below(dice, types - kind)
+        for gene in range(data.counts_at, data.states_at):
+            genes[gene] = guide[gene]
+        _draw_machines(data, genes, (cell, last_cell, kind, last_type), dice)
+        _draw_jobs(data, genes, dice)
+    elif move == MACHINE:
+        gene = data.counts_at + cell * types + kind
+        genes[gene] += -1 if genes[gene] >= 1 else 1
+    elif move == MODIFICATION or not len(board.jobs):
+        gene = data.states_at + 2 * below(dice, data.fleet.slots.size)
+        genes[gene], genes[gene + 1] = below(dice, 2 * types) + 0.5, uniform(dice)
+    else:
+        at = below(dice, len(board.jobs))
+        redraw_job(board, genes, at, dice)
+        for other in range(board.jobs[at].first, board.jobs[at].end if below(dice, 2) else 0):
+            genes[2 * other] = genes[2 * at]

@@ -1,0 +1,135 @@
+"""A design as arrays, and its cost. Each cell has a row of slots, which hold one machine or none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations.compiled import kernel, step
+from ...formulations.reconfigurable.design import NEXT_TO_NOTHING, Design, Machine, goals
+from ...formulations.reconfigurable.problem import Problem
+from ..cell_work.board import Board, Records, load_cells, new_board, work_of, write_work
+from .lending import EMPTY, SHARES, SLOT, TYPE, share_time
+
+OBJECTIVES = ("cost", "idle", "goal")
+COST, IDLE, GOAL = range(3)
+
+
+class Fleet(NamedTuple):
+    slots: Records
+    """By period, cell and slot. The `kind` is the same in all periods."""
+    types: Records
+    modification_cost: float
+    restoration_cost: float
+    objective: int
+    goal_cost: float
+    goal_idle: float
+    epsilon: float
+
+
+class State:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.job_list = problem, problem.jobs(problem.demand)
+        self.board = board = new_board(problem, self.job_list, problem.demand)
+        periods, cells, _ = problem.shape
+        pins = problem.pinned_purchases.sum(axis=1)
+        machines = np.ceil(board.jobs["quantity"] * board.options["time"].max(axis=1) / problem.capacity.min())
+        ever_useful = pins.max() + np.bincount(board.jobs["period"], machines, periods).max() + 1
+        slots = np.zeros((periods, cells, int(min(problem.max_cell_size, ever_useful))), SLOT)
+        slots["pinned"] = np.arange(slots.shape[2]) < pins[:, None]
+        types = np.zeros(len(problem.machines), TYPE)
+        types["capacity"], types["price"] = problem.capacity, problem.purchase_cost
+        self.fleet = Fleet(
+            slots,
+            types,
+            problem.modification_cost,
+            problem.restoration_cost,
+            OBJECTIVES.index(problem.objective),
+            *map(float, goals(problem) if problem.objective == "goal" else (0, 0, 0)),
+        )
+
+    def write(self, design: Design) -> None:
+        """Each cell's pinned machines come first, and then the others, by type. Any beyond its slots are left out."""
+        problem, slots = self.problem, self.fleet.slots
+        write_work(problem, self.job_list, design.work, self.board.jobs)
+        slots["kind"] = EMPTY
+        for cell, pinned in enumerate(problem.pinned_purchases):
+            machines = sorted(machine for machine in design.machines if machine.cell == cell)
+            for kind in np.flatnonzero(pinned)[::-1]:
+                machines.insert(0, machines.pop([machine.kind for machine in machines].index(kind)))
+            for at, machine in enumerate(machines[: slots.shape[2]]):
+                slot = slots[:, cell, at]
+                slot["kind"], slot["state"] = machine.kind, machine.states
+                if problem.objective != "cost":
+                    slot["offered"] = np.multiply(machine.lent, SHARES / problem.capacity[machine.kind]).round()
+
+    def design(self) -> Design:
+        """Of a state that has been evaluated."""
+        slots, machines = self.fleet.slots, []
+        for cell, at in np.argwhere(slots["kind"][0] != EMPTY).tolist():
+            kinds, states, lent = zip(*slots[["kind", "state", "lent"]][:, cell, at].tolist(), strict=True)
+            machines.append(Machine(cell, kinds[0], states, lent))
+        return Design(tuple(machines), work_of(self.job_list, self.board.jobs))
+
+
+def worth_of_a_machine(state: State) -> float:
+    """About how much one machine more or less matters to the objective."""
+    problem = state.problem
+    if problem.objective == "idle":
+        return float(problem.capacity.mean())
+    if problem.objective == "goal":
+        return float(1 / np.sqrt(1 + problem.least_loads().max() / problem.capacity.mean()))
+    price = problem.purchase_cost.mean() + problem.modification_cost + problem.restoration_cost
+    return float(max(price, state.board.jobs["move"].sum() / (2 * len(state.job_list) + 1))) or 1.0
+
+
+@step
+def machine_cost(fleet: Fleet, cell: int, slot: int) -> float:
+    kind = before = fleet.slots[0, cell, slot].kind
+    if kind == EMPTY:
+        return 0.0
+    cost = fleet.types[kind].price
+    for period in range(len(fleet.slots)):
+        now = fleet.slots[period, cell, slot].state
+        if now != before:
+            cost += fleet.modification_cost * (now != kind) + fleet.restoration_cost * (before != kind)
+        before = now
+    return float(cost)
+
+
+@step
+def shortage_of(board: Board, fleet: Fleet, period: int, cell: int) -> float:
+    """The load that a cell cannot serve. Shares its time out anew."""
+    served = share_time(fleet.types, fleet.slots[period, cell], board.load[period, cell])
+    shortage = board.cells[period, cell].load - served
+    return float(shortage) if shortage > 1e-9 * fleet.types[0].capacity else 0.0
+
+
+@step
+def objective_of(fleet: Fleet, cost: float) -> float:
+    if fleet.objective == COST:
+        return cost
+    idle = 0.0
+    for kind in fleet.types:
+        kind.idle = 0.0
+    for slot in fleet.slots.flat:
+        if slot.kind != EMPTY:
+            fleet.types[slot.kind].idle += slot.free
+            idle = max(idle, fleet.types[slot.kind].idle)
+    if fleet.objective == IDLE:
+        return idle
+    cost_deviation = (cost - fleet.goal_cost) / max(cost, NEXT_TO_NOTHING)
+    return cost_deviation + (idle - fleet.goal_idle) / max(idle + fleet.epsilon, NEXT_TO_NOTHING)
+
+
+@kernel
+def evaluate(board: Board, fleet: Fleet) -> tuple[float, float, float]:
+    """The objective, the cost and the shortage, from the choices alone."""
+    periods, cells, slots = fleet.slots.shape
+    cost, shortage = load_cells(board), 0.0
+    for cell in range(cells):
+        for slot in range(slots):
+            cost += machine_cost(fleet, cell, slot)
+        for period in range(periods):
+            board.cells[period, cell].fault = shortage_of(board, fleet, period, cell)
+            shortage += board.cells[period, cell].fault
+    return objective_of(fleet, cost), cost, shortage
