@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -30,9 +31,15 @@ class Routing:
         model.minimize(**self.production.terms)
         self.linear = linearize(model)
 
-    def solve(self, options: Options, watch: Watch | None = None, start: Design | None = None) -> Outcome:
-        lifted = None if start is None else self.linear.lift(self.production.start(start))
-        return solve_milp(self.linear.milp, options, lifted, watch)
+    def solve(self, options: Options, watch: Watch | None = None) -> Outcome:
+        return solve_milp(self.linear.milp, options, None, watch)
+
+    def improve(self, start: Design, reach: float, options: Options, watch: Watch) -> Outcome:
+        """Change no quantity of the start by more than the reach. The outcome's bound means nothing."""
+        milp, values = self.linear.milp, self.linear.lift(self.production.start(start))
+        reaches = np.where(milp.integer, reach, np.inf)
+        near = replace(milp, low=np.maximum(milp.low, values - reaches), high=np.minimum(milp.high, values + reaches))
+        return solve_milp(near, options, values, watch)
 
     def design(self, outcome: Outcome) -> Design | None:
         if outcome.values is None:

@@ -13,7 +13,20 @@ from ..dice import Dice, another, below, uniform
 from ..encoding import Encoding, Genes
 from .decoding import Decoder, can_do, cost, lot_start, period_start, read_grid, write_grid
 from .grid import SLOT, grid_of, layout_on, site_of
-from .moves import MERGE, OPEN, PUT, REMOVE, RETYPE, SPLIT, SWAP_MACHINES, SWAP_PLACES, make_move, occupied_place
+from .moves import (
+    MERGE,
+    OPEN,
+    PUT,
+    REMOVE,
+    RETYPE,
+    SEEDS,
+    SPLIT,
+    SWAP_MACHINES,
+    SWAP_PLACES,
+    Move,
+    make_move,
+    occupied_place,
+)
 from .rounding import design_of_lots
 
 CELL_NUMBER, MACHINE_NUMBER, INTER_CELL, INTRA_CELL, MACHINE_LOCATION, ROUTE_VOLUME, PART_OPERATION = range(7)
@@ -99,10 +112,8 @@ def draw(data: Decoder, genes: Genes, dice: Dice) -> None:
             site.counts[0, machine] = 0  # In thousandths of a machine.
         for part in range(len(parts.steps)):
             for at in range(parts.steps[part] if parts.demand[period, part] else 0):
-                machine = below(dice, types)
-                for _ in range(8 * types):
-                    if parts.load[part, at, machine] < 0:
-                        machine = below(dice, types)
+                machine = parts.capable[part, at, below(dice, parts.capable.shape[2])]
+                machine = max(0, parts.capable[part, at, 0] if machine == EMPTY else machine)
                 share = max(0.0, parts.load[part, at, machine]) * parts.demand[period, part] / parts.capacity
                 site.counts[0, machine] += 1 + int(1000 * min(share, places))
             for lot in range(data.unit_cost.shape[1]):
@@ -148,7 +159,8 @@ def mutate(data: Decoder, genes: Genes, guide: Genes, move: int, dice: Dice) -> 
         cell = data.grid[CELL, period, there]
         if cell == EMPTY or (cell == data.grid[CELL, period, here]) != (move == INTRA_CELL):
             there = another(dice, places, here)
-    make_move(data.site, data.parts, data.grid, kind, period, here, there, below(dice, 2**32 - 1))
+    machine = below(dice, data.parts.load.shape[2])
+    make_move(data.site, data.parts, data.grid, period, Move(kind, here, there, machine, below(dice, SEEDS)))
     adopt_grid(data, genes, dice)
 
 

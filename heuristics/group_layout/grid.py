@@ -30,6 +30,8 @@ class Site(NamedTuple):
     largest_cell: int
     nearest: Ints
     """For each place, all places from itself to the furthest."""
+    partners: Ints
+    """For each type, a sample of the types that do the same steps or the neighbouring ones."""
     pins: Ints
     """Rows of period, type, place and cell; the last two may be ANY."""
     pairs: Ints
@@ -55,11 +57,23 @@ def site_of(problem: Problem) -> Site:
         problem.smallest_cell,
         problem.max_cell_size,
         np.ascontiguousarray(np.argsort(distance + distance.T - np.eye(len(free)), kind="stable"), dtype=np.int64),
+        _partners(problem),
         np.array(pins, dtype=np.int64).reshape(-1, 4),
         pair_rules(problem),
         np.zeros(problem.cell_numbers, dtype=np.int64),
         np.zeros((2, len(problem.machines)), dtype=np.int64),
     )
+
+
+def _partners(problem: Problem) -> Ints:
+    partners: list[list[int]] = [[] for _ in problem.machines]
+    for steps in problem.steps:
+        for at, (_, times) in enumerate(steps):
+            for machine in times:
+                near = (other for _, others in steps[max(0, at - 1) : at + 2] for other in others if other != machine)
+                partners[machine] += near
+    rng = np.random.default_rng(0)
+    return np.array([np.resize(rng.permutation(types or [own]), 64) for own, types in enumerate(partners)], np.int64)
 
 
 def grid_of(problem: Problem, layout: Layout) -> Ints:

@@ -17,7 +17,7 @@ from .moves import copy_grid, random_move
 from .rounding import rounded_design
 
 CURRENT, BEST, TRIED, SLOTS = range(4)
-CHAINS_A_BASIS = 10
+MOVES_A_BASIS = 20_000
 
 
 class LayoutWalk:
@@ -27,21 +27,20 @@ class LayoutWalk:
         self.problem, self.dice = problem, dice
         self.parts, self.site = part_arrays(problem), site_of(problem)
         self.places = len(problem.free_locations)
-        self.chain_length = 5 + 60_000 // (rows := row_count(self.parts, self.places)) // (1 + rows // 200)
+        self.chain_length = 5 + 100_000 // row_count(self.parts, self.places)
         self._grids = np.zeros((4, 3, len(problem.periods), self.places), dtype=np.int64)
         self._scores = np.zeros((2, 2))
         """The cost and the faults of the CURRENT grid and of the BEST."""
-        self._chains = 0
 
     def restart(self, start: Layout | Design) -> None:
         self._grids[:] = grid_of(self.problem, start if isinstance(start, Layout) else start.layout)
-        self._scores[:], self._chains = math.inf, 0
+        self._scores[:], self._basis_age = math.inf, MOVES_A_BASIS
         self.walk(0.0, 0)
 
     def walk(self, temperature: float, moves: int) -> None:
-        if self._chains % CHAINS_A_BASIS == 0:
-            self._flow = new_flow(self.parts, self.places)
-        self._chains += 1
+        if self._basis_age >= MOVES_A_BASIS:
+            self._flow, self._basis_age = new_flow(self.parts, self.places), 0
+        self._basis_age += moves
         _walk(self.site, self.parts, self._flow, self._grids, self._scores, self.dice, temperature, moves)
 
     @property

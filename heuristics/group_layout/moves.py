@@ -1,5 +1,7 @@
 """Changes to one period of a grid. Each is followed by mending the cells."""
 
+from typing import NamedTuple
+
 from ...formulations.compiled import step
 from ...formulations.group_layout.design import EMPTY
 from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PartArrays
@@ -15,6 +17,17 @@ MIX = (
     *(SWAP_PLACES, SWAP_MACHINES) * 5,
     *(JOIN, MERGE, SPLIT, OPEN, CLOSE, COPY_CELL, COPY_PERIOD),
 )
+SEEDS = 2**31
+
+
+class Move(NamedTuple):
+    kind: int
+    here: int
+    there: int
+    machine: int
+    """The type to put in."""
+    seed: int
+    """Picks the period to copy from, or a new cell's machines, and picks the same for every period."""
 
 
 @step
@@ -40,29 +53,24 @@ def _swap(grid: Ints, plane: int, period: int, here: int, there: int) -> None:
 
 
 @step
-def _open_cell(site: Site, parts: PartArrays, grid: Ints, period: int, near: int, seed: int) -> None:
-    """New machines for the steps of one part, and then of the next. The seed picks the same ones in every period."""
-    cell, part, at = unused_cell(site), seed % len(parts.steps), 0
-    wanted = site.smallest_cell + seed // 64 % (site.largest_cell - min(site.smallest_cell, site.largest_cell) + 1)
+def _open_cell(site: Site, parts: PartArrays, grid: Ints, period: int, move: Move) -> None:
+    """New machines for the steps of one part, and then of the next."""
+    cell, part, at = unused_cell(site), move.seed % len(parts.steps), 0
+    wanted = site.smallest_cell + (move.seed >> 10) % max(1, site.largest_cell - site.smallest_cell + 1)
     for rank in range(grid.shape[2]):
-        place = site.nearest[near, rank]
+        place = site.nearest[move.there, rank]
         if wanted and grid[MACHINE, period, place] == EMPTY:
-            machine = (seed >> (8 + 3 * (wanted % 8))) % parts.load.shape[2]
-            for _ in range(parts.load.shape[2]):
-                if parts.load[part, at, machine] < 0:
-                    machine = (machine + 1) % parts.load.shape[2]
-            _put(grid, period, place, machine, cell)
+            choice = (move.seed >> (14 + 2 * (wanted % 8))) % parts.capable.shape[2]
+            _put(grid, period, place, max(parts.capable[part, at, 0], parts.capable[part, at, choice]), cell)
             wanted, at = wanted - 1, at + 1
             if at >= parts.steps[part]:
                 part, at = (part + 1) % len(parts.steps), 0
 
 
 @step
-def make_move(
-    site: Site, parts: PartArrays, grid: Ints, kind: int, period: int, here: int, there: int, seed: int
-) -> None:
-    """The seed, a random number, settles the rest: a type, another period, or a new cell's machines."""
-    machine, cell, other_cell = seed % parts.load.shape[2], grid[CELL, period, here], grid[CELL, period, there]
+def make_move(site: Site, parts: PartArrays, grid: Ints, period: int, move: Move) -> None:
+    kind, here, there, machine, seed = move
+    cell, other_cell = grid[CELL, period, here], grid[CELL, period, there]
     source, both = seed % grid.shape[1], cell != EMPTY and other_cell != EMPTY
     count_sizes(site, grid, period)
     fresh = unused_cell(site)
@@ -78,7 +86,7 @@ def make_move(
     elif kind == JOIN and both:
         grid[CELL, period, here] = other_cell
     elif kind == OPEN:
-        _open_cell(site, parts, grid, period, there, seed)
+        _open_cell(site, parts, grid, period, move)
     for rank in range(grid.shape[2] if kind >= MERGE else 0):
         place = site.nearest[here, rank]
         member = grid[CELL, period, place]
@@ -107,9 +115,12 @@ def random_move(site: Site, parts: PartArrays, grid: Ints, dice: Dice) -> None:
         end = anchor + 1 if reach < 2 else periods if reach < 4 else anchor + 1 + below(dice, periods - anchor)
         near = site.nearest[here, min(places - 1, 1 + below(dice, 2 * site.largest_cell))]
         there = near if below(dice, 3) else another(dice, places, here)
-        kind, seed = MIX[below(dice, len(MIX))], below(dice, 2**32 - 1)
+        machine = below(dice, len(site.partners))
+        if grid[MACHINE, anchor, here] != EMPTY and below(dice, 3):
+            machine = site.partners[grid[MACHINE, anchor, here], below(dice, site.partners.shape[1])]
+        move = Move(MIX[below(dice, len(MIX))], here, there, machine, below(dice, SEEDS))
         for period in range(first, end):
-            make_move(site, parts, grid, kind, period, here, there, seed)
+            make_move(site, parts, grid, period, move)
         if uniform(dice) > 0.25:
             return
         here = there if below(dice, 2) else occupied_place(grid, anchor, dice)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...formulations.exact import improve, solver_options
-from ...formulations.group_layout.design import Design, Layout, layout_costs, renumbered
+from ...formulations.group_layout.design import Design, Layout, renumbered
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.routing import Routing
 from ...formulations.group_layout.rules import violations
@@ -17,6 +17,8 @@ from ...linearize import Linearization, linearize
 from ...solvers import Watch
 
 NODES = 30
+# In units. The best whole quantities lie near the rounded ones, and the solver finds them sooner if it is told so.
+REACH = 5
 LARGEST_NEIGHBOURHOOD_MODEL = 60_000
 # What a call is charged, and the share of the time limit that it may take.
 EVALUATIONS_A_CALL = 20_000
@@ -26,25 +28,20 @@ TIME_SHARE = 0.1
 class Polisher:
     def __init__(self, problem: Problem, run: Run[Design], rng: np.random.Generator) -> None:
         self.problem, self.run, self.rng = problem, run, rng
-        self._waiting: dict[float, Layout] = {}
-        self._seen: set[float] = set()
+        self._routed: set[str] = set()
 
-    def remember(self, layout: Layout, least_cost: float) -> None:
-        """Layouts of equal cost are taken for mirror images of each other."""
-        if (key := float(f"{least_cost:.9g}")) not in self._seen and key < math.inf:
-            self._seen.add(key)
-            self._waiting[key] = layout
-
-    def route_most_promising(self) -> None:
-        """Find the best whole-unit routing of a layout that may yet match the best design."""
-        problem, run, least = self.problem, self.run, min(self._waiting, default=math.inf)
-        if least >= run.objective * (1 + 1e-8) or run.search_over():
+    def route(self, layout: Layout, least_cost: float, start: Design | None) -> None:
+        """Improve a layout's whole-unit routing, once. Layouts of equal cost are taken for mirror images."""
+        problem, run, key = self.problem, self.run, f"{least_cost:.9g}"
+        if key in self._routed or run.search_over():
             return
-        layout = self._waiting.pop(least)
-        routing = Routing(problem, layout)
-        cutoff = None if run.best is None else run.objective - sum(layout_costs(problem, layout).values())
-        options = solver_options(run, self._seconds(), nodes=NODES, cutoff=cutoff)
-        design = routing.design(routing.solve(options, Watch(should_stop=run.search_over)))
+        self._routed.add(key)
+        routing, watch = Routing(problem, layout), Watch(should_stop=run.search_over)
+        options = solver_options(run, self._seconds(), nodes=NODES)
+        reach = REACH if problem.lot_splitting else math.inf
+        design = routing.design(
+            routing.improve(start, reach, options, watch) if start else routing.solve(options, watch)
+        )
         run.spend(EVALUATIONS_A_CALL)
         if design and not violations(problem, design):
             run.offer(design, "search")

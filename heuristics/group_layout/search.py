@@ -15,7 +15,7 @@ from .polishing import Polisher
 from .route_walk import RouteWalk
 
 # The inverse of a basis with more rows takes too long to update.
-MOST_ROWS = 1_000
+MOST_ROWS = 2_000
 # A round's moves, for each location and period.
 FIRST_EFFORT, MOST_EFFORT, GROWTH = 30, 2_000, 1.6
 # Temperatures, as shares of what a machine and its work cost in a period.
@@ -26,6 +26,8 @@ TIME_SHARE = 0.85
 # Rounds without a better design, between calls of fix and optimize.
 PATIENCE = 8
 ROUNDING_LOSS = 0.01
+# The gain for which a round offers its design before it ends.
+WORTH_OFFERING = 0.05
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
@@ -52,8 +54,6 @@ class _Search:
             before = run.objective
             # What improved is worth another look. After that, fresh starts take turns with the best design.
             self._make_round(run.best if stagnant % 2 == 0 else None, scale, effort)
-            if run.objective >= before or effort == MOST_EFFORT or self._nearly_over():
-                self.polisher.route_most_promising()
             stagnant = 0 if run.objective < before else stagnant + 1
             if stagnant and stagnant % PATIENCE == 0:
                 self.polisher.rearrange()
@@ -73,8 +73,12 @@ class _Search:
         walk.restart(start or first_layout(self.problem, self.rng))
         heat = math.exp(self.rng.uniform(*np.log(REHEAT if start else FRESH_HEAT)))
         self._anneal(scale * heat, scale * COLD, effort * self.size * walk.moves_a_layout)
-        self._offer()
-        self.polisher.remember(walk.layout, walk.least_cost)
+        before = self.run.objective
+        if walk.least_cost <= before * (1 + 1e-9) and walk.least_cost < math.inf:
+            design = self._offer()
+            # While rounds gain more than rounding loses, the solver's time is better spent on the next.
+            if walk.least_cost > before * (1 - ROUNDING_LOSS) or design is None or self._nearly_over():
+                self.polisher.route(walk.layout, walk.least_cost, design)
         self.least_cost = min(self.least_cost, walk.least_cost)
 
     def _seconds_left(self) -> float:
@@ -89,14 +93,19 @@ class _Search:
         run, seconds = self.run, self._seconds_left()
         moves = min(moves, run.evaluations_left())
         chain = min(self.walk.chain_length, math.ceil(moves / COOLING_STAGES))
-        made, progress = 0, 0.0
+        made, progress, offered = 0, 0.0, math.inf
         while progress < 1 and not run.search_over():
             self.walk.walk(hot * (cold / hot) ** progress, chain)
             run.spend(chain)
             made += chain
+            if self.walk.least_cost < min(run.objective, offered) * (1 - WORTH_OFFERING):
+                offered = self.walk.least_cost
+                self._offer()
             hurry = (1 - self._seconds_left() / seconds) / TIME_SHARE if 0 < seconds < math.inf else 0.0
             progress = max(made / moves, hurry)
 
-    def _offer(self) -> None:
-        if self.walk.least_cost < self.run.objective and (design := self.walk.design()):
+    def _offer(self) -> Design | None:
+        design = self.walk.design() if self.walk.least_cost < math.inf else None
+        if design:
             self.run.offer(design, "search")
+        return design

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...compiled import step
 from ...shop_data import Floats, Ints
@@ -22,6 +23,8 @@ TOGETHER, APART = 1, 2
 class PartArrays(NamedTuple):
     steps: Ints
     """How many each part has."""
+    capable: Ints
+    """By part and step: the types that have room for a unit, padded with EMPTY."""
     load: Floats
     """For one unit, by part, step and type; negative where the type cannot do the step."""
     work_cost: Floats
@@ -52,6 +55,7 @@ def part_arrays(problem: Problem) -> PartArrays:
     rates = problem.intra_cost, problem.inter_cost, problem.holding_cost, problem.outsourcing_cost, limit, fallback
     return PartArrays(
         np.array([len(steps) for steps in problem.steps], dtype=np.int64),
+        _capable_types(share >= 0),
         share * capacity,
         work_cost,
         capacity,
@@ -60,6 +64,11 @@ def part_arrays(problem: Problem) -> PartArrays:
         distance,
         problem.stock,
     )
+
+
+def _capable_types(can: NDArray[np.bool_]) -> Ints:
+    first = np.argsort(~can, kind="stable")[:, :, : max(1, can.sum(axis=2).max())]
+    return np.ascontiguousarray(np.where(np.take_along_axis(can, first, axis=2), first, EMPTY), dtype=np.int64)
 
 
 def _distances(problem: Problem) -> Floats:

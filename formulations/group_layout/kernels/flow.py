@@ -13,7 +13,7 @@ from ...shop_data import Ints
 from ..design import EMPTY
 from .arrays import FALLBACK, HOLDING, LIMIT, MACHINE, PRICE, PartArrays
 from .basis import Basis, add_entry, dual, pivot, set_cost, unit_basis
-from .routes import Routes, find_route, move_cost, new_routes
+from .routes import Routes, move_cost, new_routes, update_routes
 
 # A column's label: its kind, period and part, and for a route the slot and the type of each step.
 KIND, PERIOD, PART, STEPS = range(4)
@@ -43,7 +43,7 @@ def new_flow(parts: PartArrays, slot_count: int) -> Flow:
     costs, labels = np.zeros(size), np.zeros((size, STEPS + 2 * parts.load.shape[1]), dtype=np.int64)
     costs[: parts.demand.size] = np.tile(parts.rates[:, FALLBACK], periods)
     labels[: parts.demand.size, :STEPS] = [(UNMADE, *lot) for lot in np.ndindex(parts.demand.shape)]
-    routed = np.full((3, periods, slot_count), EMPTY - 1, dtype=np.int64)
+    routed = np.full((3, periods, slot_count), EMPTY, dtype=np.int64)
     tolerance = 1e-11 * float(costs.max()) + 1e-14
     return Flow(unit_basis(values, costs, labels), new_routes(parts, slot_count), routed, tolerance)
 
@@ -53,7 +53,7 @@ def solve_flow(parts: PartArrays, slots: Ints, flow: Flow, ceiling: float) -> fl
     """A lower bound on the cost of production: the optimum, unless a bound above the ceiling comes first."""
     bound = 0.0
     for sweep in range(MOST_SWEEPS):
-        _update_routes(parts, slots, flow)
+        _update_tolls(parts, slots, flow)
         bound = _toll_bound(parts, slots, flow)
         if bound > ceiling:
             break
@@ -75,19 +75,23 @@ def _limit_row(parts: PartArrays, slots: Ints, period: int, part: int) -> int:
 
 
 @step
-def _update_routes(parts: PartArrays, slots: Ints, flow: Flow) -> None:
-    """Take the tolls from the duals, and find routes anew in the periods where tolls or slots have changed."""
+def _update_tolls(parts: PartArrays, slots: Ints, flow: Flow) -> None:
+    """Take the tolls from the duals, and find routes anew where tolls or slots have changed."""
     for period in range(slots.shape[1]):
-        changed = False
+        any_changed = False
         for slot in range(slots.shape[2]):
             toll = max(0.0, -dual(flow.basis, _capacity_row(parts, slots, period, slot)))
-            if abs(toll - flow.routes.toll[period, slot]) > 0.01 * flow.tolerance:
-                flow.routes.toll[period, slot], changed = toll, True
+            changed = abs(toll - flow.routes.toll[period, slot]) > 0.01 * flow.tolerance
             for plane in range(3):
                 changed |= flow.routed[plane, period, slot] != slots[plane, period, slot]
-                flow.routed[plane, period, slot] = slots[plane, period, slot]
-        for part in range(len(parts.steps) if changed else 0):
-            find_route(parts, slots, flow.routes, period, part)
+            if changed:
+                for machine in (flow.routed[MACHINE, period, slot], slots[MACHINE, period, slot]):
+                    flow.routes.changed[machine] |= machine != EMPTY
+                for plane in range(3):
+                    flow.routed[plane, period, slot] = slots[plane, period, slot]
+                flow.routes.toll[period, slot], any_changed = toll, True
+        if any_changed:
+            update_routes(parts, slots, flow.routes, period)
 
 
 @step
