@@ -1,13 +1,14 @@
-"""Moves of whole cells. Each carries one or two blocks of squares onto the same squares, so nothing collides."""
+"""Moves that carry two blocks of squares onto the same squares, so that no machines collide."""
 
 from typing import NamedTuple
 
 from ...formulations.compiled import step
-from ..dice import Dice, below
-from .board import FAR, Board, propose
+from ..dice import Dice, below, uniform
+from .board import EMPTY, UNUSABLE, Board, Records, occupant, propose
 from .moves import Span
 
 MIRROR_X, MIRROR_Y, TRANSPOSE = 1, 2, 4
+MOST_SQUARES_A_MACHINE = 8
 
 
 class Block(NamedTuple):
@@ -27,43 +28,95 @@ class Carry(NamedTuple):
 
 
 @step
-def move_blocks(board: Board, dice: Dice, span: Span, machine: int, host: int) -> int:
-    base = span.anchor * board.machines
-    own, hosts = _cell_block(board, base, machine), _cell_block(board, base, host)
-    kind = below(dice, 8)
-    if kind < 3:
-        carries = _exchange(dice, own, hosts)
+def few_machines(seats: Records, dice: Dice, slot: int, host_slot: int) -> tuple[Block, Block]:
+    """A short row or two at the machine, and the host's square."""
+    seat, near = seats[slot], seats[host_slot]
+    length, width = 2 + below(dice, 2) * below(dice, 3), 1 + (uniform(dice) < 0.25)
+    length, width = (length, width) if below(dice, 2) else (width, length)
+    return _resized(dice, Block(seat.x, seat.y, 1, 1), length, width), Block(near.x, near.y, 1, 1)
+
+
+@step
+def whole_cells(boxes: Records, dice: Dice, cell: int, host_cell: int) -> tuple[Block, Block]:
+    """The machine's cell, at times with the host's or with all the others; and the host's cell."""
+    box, near, reach = boxes[cell], boxes[host_cell], uniform(dice)
+    left, bottom, right, top = box.left, box.bottom, box.right, box.top
+    for index in range(len(boxes) if reach < 0.3 else 0):
+        if (reach < 0.07) | (index == host_cell):
+            other = boxes[index]
+            left, bottom = min(left, other.left), min(bottom, other.bottom)
+            right, top = max(right, other.right), max(top, other.top)
+    hosts = Block(near.left, near.bottom, near.right - near.left, near.top - near.bottom)
+    return Block(left, bottom, right - left, top - bottom), hosts
+
+
+@step
+def turn(dice: Dice, block: Block) -> tuple[Carry, Carry]:
+    """Mirror the block, or rotate a square around it."""
+    how = 1 + int(7 * uniform(dice))
+    if how & TRANSPOSE:
+        side = max(block.length, block.width)
+        block = _resized(dice, block, side, side)
+    return Carry(block, how, block.x, block.y), Carry(Block(0, 0, 0, 0), 0, 0, 0)
+
+
+@step
+def slide(dice: Dice, block: Block) -> tuple[Carry, Carry]:
+    """Let the block change places with a strip on one of its sides."""
+    x, y, length, width = block
+    depth = 1 + below(dice, 2) * below(dice, max(length, width) + 1)
+    side, how = below(dice, 4), below(dice, 2) * below(dice, 4)
+    if side == 0:
+        return Carry(block, how, x + depth, y), Carry(Block(x + length, y, depth, width), 0, x, y)
+    if side == 1:
+        return Carry(block, how, x - depth, y), Carry(Block(x - depth, y, depth, width), 0, x - depth + length, y)
+    if side == 2:
+        return Carry(block, how, x, y + depth), Carry(Block(x, y + width, length, depth), 0, x, y)
+    return Carry(block, how, x, y - depth), Carry(Block(x, y - depth, length, depth), 0, x, y - depth + width)
+
+
+@step
+def exchange(dice: Dice, own: Block, hosts: Block) -> tuple[Carry, Carry]:
+    """Let a block change places with the host's, or with what lies beside that."""
+    turned, beside = below(dice, 2) * TRANSPOSE, uniform(dice) < 0.6
+    length, width = (own.width, own.length) if turned else (own.length, own.width)
+    if beside:
+        x, y = hosts.x + hosts.length, hosts.y + hosts.width
+        x, y = x - below(dice, hosts.length + length + 1), y - below(dice, hosts.width + width + 1)
+        target = Block(x, y, length, width)
     else:
-        reach = below(dice, 8)
-        block = own if reach < 4 else _hull(own, hosts)
-        if reach == 7:
-            for other in range(board.machines):
-                seat = board.seats[base + other]
-                block = _hull(block, Block(seat.x + 0, seat.y + 0, 1, 1))
-        carries = _turn(dice, block) if kind < 6 else _slide(dice, block)
+        length, width = max(length, hosts.length), max(width, hosts.width)
+        target = _resized(dice, hosts, length, width)
+    source = _resized(dice, own, width if turned else length, length if turned else width)
+    meet_along = (source.x < target.x + length) & (target.x < source.x + source.length)
+    if meet_along & (source.y < target.y + width) & (target.y < source.y + source.width):
+        source = target = Block(0, 0, 0, 0)
+    there = Carry(source, turned + below(dice, 4), target.x, target.y)
+    return there, Carry(target, turned + below(dice, 4), source.x, source.y)
+
+
+@step
+def carry_out(board: Board, span: Span, carries: tuple[Carry, Carry], cells_stay: bool) -> int:
+    """With `cells_stay`, a machine joins the cell of the one whose square it takes. Returns the count of changes."""
+    machines, _, seats, occupants, changes = board
     count = 0
-    for carry in carries:
-        count = _carry(board, span, carry, count)
+    for (left, bottom, length, width), how, to_left, to_bottom in carries:
+        if length * width > MOST_SQUARES_A_MACHINE * machines:
+            return 0
+        for period in range(span.first, span.stop):
+            for x in range(length):
+                for y in range(width):
+                    slot = occupant(occupants, period, left + x, bottom + y)
+                    if slot < 0:
+                        continue
+                    along, across = length - 1 - x if how & MIRROR_X else x, width - 1 - y if how & MIRROR_Y else y
+                    along, across = (across, along) if how & TRANSPOSE else (along, across)
+                    displaced = occupant(occupants, period, to_left + along, to_bottom + across)
+                    if displaced == UNUSABLE:
+                        return 0
+                    cell = seats[displaced if cells_stay & (displaced != EMPTY) else slot].cell
+                    count = propose(changes, count, period, slot, to_left + along, to_bottom + across, cell)
     return count
-
-
-@step
-def _cell_block(board: Board, base: int, machine: int) -> Block:
-    cell = board.seats[base + machine].cell
-    left, bottom, right, top = FAR, FAR, 0, 0
-    for slot in range(base, base + board.machines):
-        seat = board.seats[slot]
-        if seat.cell == cell:
-            left, right = min(left, seat.x), max(right, seat.x + 1)
-            bottom, top = min(bottom, seat.y), max(top, seat.y + 1)
-    return Block(left, bottom, right - left, top - bottom)
-
-
-@step
-def _hull(one: Block, other: Block) -> Block:
-    x, y = min(one.x, other.x), min(one.y, other.y)
-    right, top = max(one.x + one.length, other.x + other.length), max(one.y + one.width, other.y + other.width)
-    return Block(x, y, right - x, top - y)
 
 
 @step
@@ -71,65 +124,3 @@ def _resized(dice: Dice, block: Block, length: int, width: int) -> Block:
     """A block of this size that shares a random corner with the given one."""
     x, y = block.x + below(dice, 2) * (block.length - length), block.y + below(dice, 2) * (block.width - width)
     return Block(x, y, length, width)
-
-
-@step
-def _turn(dice: Dice, block: Block) -> tuple[Carry, Carry]:
-    """Mirror the block, or rotate a square around it."""
-    turn = 1 + below(dice, 7)
-    if turn & TRANSPOSE:
-        side = max(block.length, block.width)
-        block = _resized(dice, block, side, side)
-    return Carry(block, turn, block.x, block.y), Carry(Block(0, 0, 0, 0), 0, 0, 0)
-
-
-@step
-def _slide(dice: Dice, block: Block) -> tuple[Carry, Carry]:
-    """Let the block change places with the strip on one of its sides."""
-    x, y, length, width = block
-    side, depth = below(dice, 4), 1 if below(dice, 2) else 1 + below(dice, max(length, width) + 1)
-    turn = below(dice, 2) * below(dice, 4)
-    if side == 0:
-        return Carry(block, turn, x + depth, y), Carry(Block(x + length, y, depth, width), 0, x, y)
-    if side == 1:
-        return Carry(block, turn, x - depth, y), Carry(Block(x - depth, y, depth, width), 0, x - depth + length, y)
-    if side == 2:
-        return Carry(block, turn, x, y + depth), Carry(Block(x, y + width, length, depth), 0, x, y)
-    return Carry(block, turn, x, y - depth), Carry(Block(x, y - depth, length, depth), 0, x, y - depth + width)
-
-
-@step
-def _exchange(dice: Dice, own: Block, hosts: Block) -> tuple[Carry, Carry]:
-    """Let a cell change places with the host's cell, or with what lies beside that."""
-    turned = below(dice, 2) * TRANSPOSE
-    length, width = own.length, own.width
-    if own == hosts or below(dice, 2):
-        along, across = (width, length) if turned else (length, width)
-        x, y = hosts.x - along + below(dice, hosts.length + along + 1), hosts.y - across
-        y += below(dice, hosts.width + across + 1)
-        target = Block(x, y, along, across)
-    else:
-        length = max(length, hosts.width if turned else hosts.length)
-        width = max(width, hosts.length if turned else hosts.width)
-        target = _resized(dice, hosts, width if turned else length, length if turned else width)
-    source = _resized(dice, own, length, width)
-    around = _hull(source, target)
-    if around.length < source.length + target.length and around.width < source.width + target.width:
-        source = target = Block(0, 0, 0, 0)
-    there = Carry(source, turned + below(dice, 4), target.x, target.y)
-    return there, Carry(target, turned + below(dice, 4), source.x, source.y)
-
-
-@step
-def _carry(board: Board, span: Span, carry: Carry, count: int) -> int:
-    block = carry.block
-    for period in range(span.first, span.stop if block.length else span.first):
-        for slot in range(period * board.machines, (period + 1) * board.machines):
-            seat = board.seats[slot]
-            x, y = seat.x - block.x, seat.y - block.y
-            if (x >= 0) & (x < block.length) & (y >= 0) & (y < block.width):
-                x = block.length - 1 - x if carry.turn & MIRROR_X else x
-                y = block.width - 1 - y if carry.turn & MIRROR_Y else y
-                x, y = (y, x) if carry.turn & TRANSPOSE else (x, y)
-                count = propose(board.changes, count, period, slot, carry.x + x, carry.y + y, seat.cell)
-    return count

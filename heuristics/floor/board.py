@@ -1,4 +1,4 @@
-"""Where the machines stand, the move under trial, and the rules that a search may break for a price.
+"""Where the machines stand, and the move under trial.
 
 A slot is one machine in one period: `period * machines + machine`. A move is the first few rows of `changes`.
 """
@@ -13,35 +13,25 @@ from ...formulations.floor.problem import FREE, Flags, FloorProblem, Ints
 
 Records = NDArray[np.void]
 
-SEAT = np.dtype([("x", "i4"), ("y", "i4"), ("cell", "i4")])
-CHANGE = np.dtype([("slot", "u4"), ("period", "u4"), ("x", "i4"), ("y", "i4"), ("cell", "i4")])
-BOX = np.dtype([("left", "i4"), ("bottom", "i4"), ("right", "i4"), ("top", "i4"), ("size", "i4")])
-PAIR = np.dtype([("one", "u4"), ("other", "u4"), ("together", "i4")])
-FAR = 2**30
+SEAT = np.dtype([("x", "i8"), ("y", "i8"), ("cell", "i8")])
+CHANGE = np.dtype([("slot", "u4"), ("period", "u4"), ("x", "i8"), ("y", "i8"), ("cell", "i8")])
+EMPTY, UNUSABLE = -1, -2
+STANDING, TRIAL = 0, 1
 
 
 class Board(NamedTuple):
-    periods: int
     machines: int
-    min_cell_size: int
-    max_cell_size: int
+    cells: int
     seats: Records
-    """By slot; so are `pins`."""
-    pins: Records
-    blocked: Flags
-    pairs: Records
-    occupant: NDArray[np.int32]
-    """By period, x and y: the slot plus one, or 0. A vast floor is then mostly memory that is never touched."""
+    """By slot."""
+    occupants: NDArray[np.int32]
+    """By period, x and y: the slot, EMPTY or UNUSABLE, plus one. A vast floor is then zeros that take no memory."""
     changes: Records
-    boxes: Records
-    """Scratch space, by cell."""
-    faults: Ints
-    """By period, as the board stands (row 0) and as the move under trial would leave it (row 1)."""
 
 
 def seats_of(layout: Ints) -> Records:
     """A layout holds x, y and cell, by period and machine."""
-    return np.ascontiguousarray(layout, dtype=np.int32).view(SEAT).ravel()
+    return np.ascontiguousarray(layout, dtype=np.int64).view(SEAT).ravel()
 
 
 def pinned_layout(problem: FloorProblem) -> Ints:
@@ -59,22 +49,18 @@ def blocked_squares(problem: FloorProblem) -> Flags:
 def new_board(problem: FloorProblem) -> Board:
     """Every machine starts in cell 0 at the origin, though not as its occupant."""
     periods, machines = problem.shape
-    rules = problem.restrictions
-    pairs = [(*pair, 1) for pair in rules.together] + [(*pair, 0) for pair in rules.apart]
-    return Board(
-        periods,
-        machines,
-        problem.min_cell_size,
-        problem.max_cell_size,
-        seats=np.zeros(periods * machines, SEAT),
-        pins=seats_of(pinned_layout(problem)),
-        blocked=blocked_squares(problem),
-        pairs=np.array(pairs, PAIR),
-        occupant=np.zeros((periods, problem.length, problem.width), np.int32),
-        changes=np.zeros(periods * machines, CHANGE),
-        boxes=np.zeros(problem.cells, BOX),
-        faults=np.zeros((2, periods), np.int64),
-    )
+    occupants = np.zeros((periods, problem.length, problem.width), np.int32)
+    occupants[:, blocked_squares(problem)] = UNUSABLE + 1
+    slots = periods * machines
+    return Board(machines, problem.cells, np.zeros(slots, SEAT), occupants, np.zeros(slots, CHANGE))
+
+
+@step
+def occupant(occupants: NDArray[np.int32], period: int, x: int, y: int) -> int:
+    """A slot, EMPTY or UNUSABLE."""
+    if (x < 0) | (x >= occupants.shape[1]) | (y < 0) | (y >= occupants.shape[2]):
+        return UNUSABLE
+    return int(occupants[period, x, y] - 1)
 
 
 @step
@@ -86,29 +72,20 @@ def propose(changes: Records, count: int, period: int, slot: int, x: int, y: int
 
 
 @step
-def is_usable(blocked: Flags, x: int, y: int) -> bool:
-    return 0 <= x < blocked.shape[0] and 0 <= y < blocked.shape[1] and not blocked[x, y]
+def keeps_pins(pins: Records, changes: Records) -> bool:
+    broken = False
+    for index in range(len(changes)):
+        change = changes[index]
+        pin = pins[change.slot]
+        broken |= ((pin.x != FREE) & (pin.x != change.x)) | ((pin.y != FREE) & (pin.y != change.y))
+        broken |= (pin.cell != FREE) & (pin.cell != change.cell)
+    return not broken
 
 
 @step
-def is_allowed(board: Board, count: int) -> bool:
-    """Whether the move keeps the rules that have no price: the floor's edges, blocked squares and pins."""
-    for index in range(count):
-        change = board.changes[index]
-        pin = board.pins[change.slot]
-        if not is_usable(board.blocked, change.x, change.y):
-            return False
-        if (pin.x != FREE and pin.x != change.x) or (pin.y != FREE and pin.y != change.y):
-            return False
-        if pin.cell != FREE and pin.cell != change.cell:
-            return False
-    return True
-
-
-@step
-def toggle(seats: Records, changes: Records, first: int, stop: int) -> None:
+def toggle(seats: Records, changes: Records) -> None:
     """Exchange these changes with the seats that they name: once makes them, and once more takes them back."""
-    for index in range(first, stop):
+    for index in range(len(changes)):
         change = changes[index]
         seat = seats[change.slot]
         seat.x, change.x = change.x, seat.x
@@ -117,38 +94,11 @@ def toggle(seats: Records, changes: Records, first: int, stop: int) -> None:
 
 
 @step
-def occupy(board: Board, count: int) -> None:
-    """Bring the occupants up to date with a move that was made."""
-    for index in range(count):
-        left = board.changes[index]
-        board.occupant[left.period, left.x, left.y] = 0
-    for index in range(count):
-        change = board.changes[index]
-        seat = board.seats[change.slot]
-        board.occupant[change.period, seat.x, seat.y] = change.slot + 1
-
-
-@step
-def count_faults(board: Board, period: int) -> int:
-    """Squares where two cells' rectangles overlap, machines too many or too few in cells, and pairs broken."""
-    boxes, base = board.boxes, period * board.machines
-    for box in boxes:
-        box.left, box.bottom, box.right, box.top, box.size = FAR, FAR, 0, 0, 0
-    for slot in range(base, base + board.machines):
-        seat = board.seats[np.uint32(slot)]
-        box = boxes[np.uint32(seat.cell)]
-        box.left, box.right = min(box.left, seat.x), max(box.right, seat.x + 1)
-        box.bottom, box.top = min(box.bottom, seat.y), max(box.top, seat.y + 1)
-        box.size += 1
-    faults = 0
-    for cell in range(len(boxes)):
-        box = boxes[cell]
-        faults += max(box.size - board.max_cell_size, board.min_cell_size - box.size, 0)
-        for earlier in range(cell):
-            other = boxes[earlier]
-            along = min(box.right, other.right) - max(box.left, other.left)
-            across = min(box.top, other.top) - max(box.bottom, other.bottom)
-            faults += max(along, 0) * max(across, 0)
-    for pair in board.pairs:
-        faults += (board.seats[base + pair.one].cell == board.seats[base + pair.other].cell) != pair.together
-    return faults
+def occupy(occupants: NDArray[np.int32], seats: Records, changes: Records) -> None:
+    """Bring the occupants up to date with changes that were made."""
+    for index in range(len(changes)):
+        left = changes[index]
+        seat = seats[left.slot]
+        if occupants[left.period, left.x, left.y] == left.slot + 1:
+            occupants[left.period, left.x, left.y] = 0
+        occupants[left.period, seat.x, seat.y] = left.slot + 1

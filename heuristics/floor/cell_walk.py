@@ -4,123 +4,148 @@ import math
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...formulations.compiled import kernel
 from ...formulations.floor.problem import Floats, FloorProblem, Ints
 from ..dice import Dice, below, uniform
-from .block_moves import move_blocks
-from .board import Board, Records, count_faults, is_allowed, new_board, occupy, toggle
+from .block_moves import carry_out, exchange, few_machines, slide, turn, whole_cells
+from .board import CHANGE, STANDING, Board, Records, keeps_pins, new_board, occupy, pinned_layout, seats_of, toggle
+from .faults import Faults, added_faults, let_stand, new_faults
 from .moves import Span, change_cell, copy_period, cut_again, draw_host, draw_span, go_near
-from .prices import Prices, keep_choices, make_move, new_prices
-from .walk import GAUGE
+from .prices import Prices, make_move, new_prices, settle
+from .walk import GAUGE, Focus, Found
 
-K = np.array([0.70, 0.78, 0.82, 0.98, 2, 1e-3, 1e-3, 2.0])
+K = np.array([0.66, 0.69, 0.71, 0.80, 0.99, 1e-3, 8.0, 1e4, 1])
 
 
 class CellWalk:
     def __init__(self, problem: FloorProblem, dice: Dice) -> None:
-        self._board, self._prices, self._dice = new_board(problem), new_prices(problem), dice
-        self._first_options = self._prices.options.copy()
-        self._best = self._board.seats.copy()
-        self._gauge = np.zeros(1, GAUGE)
+        self._board, self._prices, self._faults = new_board(problem), new_prices(problem), new_faults(problem)
+        self._dice, self._first_options = dice, self._prices.options.copy()
+        self._given_pins = seats_of(pinned_layout(problem))
+        self._pins, self._best, self._gauge = self._given_pins.copy(), self._board.seats.copy(), np.zeros(1, GAUGE)
         periods, machines = problem.shape
-        self.sweep = 20 * periods * machines
-        self.burst = max(1, int(2e6 / (machines + problem.cells**2 / 8 + 4 * len(self._prices.legs) / machines + 50)))
+        self._every_slot = np.zeros(periods * machines, CHANGE)
+        self._every_slot["slot"] = np.arange(periods * machines)
+        self._every_slot["period"] = self._every_slot["slot"] // machines
+        pricing = (len(self._prices.legs) + len(self._prices.links) * problem.cells / 4) / machines
+        nanoseconds = 200 + 30 * pricing + periods * (4 * machines + problem.cells**2 / 2)
+        self.burst = max(1, int(2e7 / nanoseconds))
 
-    def load(self, layout: Ints) -> None:
-        """Make it one move from the origin, where the cost is known, so that rounding errors never pile up."""
-        board, prices = self._board, self._prices
-        slots = np.arange(len(board.seats))
-        board.changes["slot"], board.changes["period"] = slots, slots // board.machines
-        board.changes["x"], board.changes["y"], board.changes["cell"] = layout.reshape(-1, 3).T
-        board.occupant[slots // board.machines, board.seats["x"], board.seats["y"]] = 0
-        board.seats[:], board.faults[:], prices.choices["cost"], prices.options[:] = 0, 0, 0, self._first_options
-        self._gauge[0] = 0, math.inf, 0, 0
-        _walk(board, prices, self._dice, self._gauge, self._best, 0.0, 1, True, K)
-
-    def advance(self, temperature: float, moves: int) -> int:
-        return _walk(self._board, self._prices, self._dice, self._gauge, self._best, temperature, moves, False, K)
+    def sweep(self, focus: Focus) -> int:
+        return 20 * (focus.stop - focus.first) * len(focus.machines)
 
     @property
     def cost(self) -> float:
-        return float(self._gauge[0]["cost"])
+        return float(self._gauge["cost"][0])
 
-    @property
-    def best_cost(self) -> float:
-        return float(self._gauge[0]["best_cost"])
+    def load(self, layout: Ints, focus: Focus) -> None:
+        """Make it one move from the origin, where the cost is known, so that rounding errors never pile up."""
+        board, prices = self._board, self._prices
+        board.changes[:] = self._every_slot
+        board.changes["x"], board.changes["y"], board.changes["cell"] = layout.reshape(-1, 3).T
+        taken = board.changes["period"], board.seats["x"], board.seats["y"]
+        board.occupants[taken] = np.minimum(board.occupants[taken], 0)
+        board.seats[:], prices.choices["cost"], prices.options[:] = 0, 0, self._first_options
+        self._faults.counts[:], self._gauge[0] = 0, (0, math.inf, 0, 0)
+        movable = (np.arange(focus.first, focus.stop)[:, None] * board.machines + focus.machines).ravel()
+        self._pins[:] = seats_of(layout)
+        self._pins[movable] = self._given_pins[movable]
+        self._state = board, prices, self._faults, self._pins, focus, self._dice, self._gauge, self._best
+        _walk(*self._state, 0.0, 1, True, K)
 
-    def best_layout(self) -> Ints:
-        return self._best.view(np.int32).reshape(self._board.periods, -1, 3).astype(np.int64)
+    def advance(self, temperature: float, moves: int) -> int:
+        return _walk(*self._state, temperature, moves, False, K)
 
-
-@step
-def _draw_move(board: Board, prices: Prices, dice: Dice, K: Floats) -> tuple[Span, int, bool]:
-    """Returns the move's periods, its count of changes, and whether it can change the faults."""
-    machine = below(dice, board.machines)
-    span = draw_span(board, dice, machine)
-    host = draw_host(board, prices, dice, span.anchor, machine)
-    kind = uniform(dice)
-    if kind < K[0]:
-        count, reshapes = go_near(board, dice, span, machine, host)
-        return span, count, reshapes or len(board.pairs) > 0
-    if kind < K[1]:
-        return span, change_cell(board, dice, span, machine, host), True
-    if kind < K[2]:
-        return span, cut_again(board, dice, span, machine, host), True
-    if kind < K[3] or board.periods == 1:
-        return span, move_blocks(board, dice, span, machine, host), True
-    return span, copy_period(board, span), True
-
-
-@step
-def _added_faults(board: Board, span: Span, count: int) -> int:
-    toggle(board.seats, board.changes, 0, count)
-    added = 0
-    for period in range(span.first, span.stop):
-        board.faults[1, period] = count_faults(board, period)
-        added += board.faults[1, period] - board.faults[0, period]
-    toggle(board.seats, board.changes, 0, count)
-    return added
+    def take_best(self) -> Found:
+        gauge, seats = self._gauge[0], self._board.seats
+        cost = float(gauge["best_cost"])
+        layout = (self._best if cost < math.inf else seats).view(np.int64).reshape(-1, self._board.machines, 3).copy()
+        self._best[:], gauge["best_cost"] = seats, math.inf if gauge["faults"] else gauge["cost"]
+        return Found(cost, layout)
 
 
 @kernel
 def _walk(
     board: Board,
     prices: Prices,
+    faults: Faults,
+    pins: Records,
+    focus: Focus,
     dice: Dice,
     gauges: Records,
     best: Records,
     temperature: float,
     moves: int,
-    forced: bool,
+    loading: bool,
     K: Floats,
 ) -> int:
-    """With `forced`, the move is the one that stands in `changes`, for every slot, and is made whatever it costs."""
-    gauge, climbs = gauges[0], 0
+    """When `loading`, the move is the one that stands in `changes`, for every slot, and is made whatever it costs.
+
+    This is one long function because each level of helpers is compiled over again.
+    """
+    machines, _, seats, occupants, all_changes = board
+    slots, legs, boxes, counts = prices.slots, prices.legs, faults.boxes, faults.counts
+    (first, stop, movable), gauge = focus, gauges[0]
+    has_pairs, climbs = len(faults.pairs) > 0, 0
     for _ in range(moves):
-        gauge.fine = min(max(gauge.fine * (1 + K[5] if gauge.faults else 1 - K[6]), K[7] * temperature), 1e100)
-        if forced:
-            span, count, reshapes = Span(0, board.periods, 0), len(board.changes), True
+        fine = gauge.fine * (1 + K[5] if gauge.faults else 1 - K[5])
+        gauge.fine = fine = min(max(fine, K[6] * temperature), K[7] * temperature)
+
+        machine = movable[below(dice, len(movable))]
+        span = draw_span(board, dice, first, stop, machine)
+        base = span.anchor * machines
+        host = draw_host(slots, legs, dice, movable, base, machine)
+        kind, reshapes = uniform(dice), True
+        if loading:
+            span, count = Span(0, len(occupants), 0), len(all_changes)
+        elif kind < K[0]:
+            count, reshapes = go_near(board, dice, span, machine, host)
+        elif kind < K[1]:
+            count = change_cell(board, dice, span, machine, host)
+        elif kind < K[2]:
+            count = cut_again(board, dice, span, machine, host)
+        elif kind < K[4] or len(occupants) == 1:
+            if kind < K[3]:
+                own, hosts = few_machines(seats, dice, base + machine, base + host)
+            else:
+                own, hosts = whole_cells(
+                    boxes[STANDING, span.anchor], dice, seats[base + machine].cell, seats[base + host].cell
+                )
+            way = uniform(dice)
+            carries = exchange(dice, own, hosts) if way < 0.45 else turn(dice, own) if way < 0.78 else slide(dice, own)
+            count = carry_out(board, span, carries, kind < K[3])
         else:
-            span, count, reshapes = _draw_move(board, prices, dice, K)
-        if count == 0 or not is_allowed(board, count):
+            count = copy_period(board, dice, span)
+        changes, periods, added = all_changes[:count], span.stop - span.first, 0
+        if count == 0 or not keeps_pins(pins, changes):
             continue
-        added = _added_faults(board, span, count) if reshapes else 0
-        if added > K[4] * (span.stop - span.first) and not forced:
+
+        # Most small moves fail on their cost, and most large ones on their faults: ask that first.
+        recount = reshapes | has_pairs
+        faults_first = recount & ((gauge.faults > 0) | (count > 2 * periods) | loading)
+        if faults_first:
+            toggle(seats, changes)
+            added = added_faults(faults, seats, machines, span.first, span.stop)
+            toggle(seats, changes)
+            if added > K[8] * periods and not loading:
+                continue
+        rise = make_move(prices, seats, changes, machines)
+        allowance = -temperature * math.log(1 - uniform(dice))
+        if recount and not faults_first and rise <= allowance:
+            added = added_faults(faults, seats, machines, span.first, span.stop)
+        keep = loading | ((rise + fine * added <= allowance) & (added <= K[8] * periods))
+        settle(prices, seats, changes, keep)
+        if not keep:
+            toggle(seats, changes)
             continue
-        rise, touched = make_move(board, prices, count)
-        fined = rise + gauge.fine * added
-        if not (forced or fined <= 0 or (fined < 20 * temperature and uniform(dice) < math.exp(-fined / temperature))):
-            toggle(board.seats, board.changes, 0, count)
-            continue
-        occupy(board, count)
-        keep_choices(prices, touched)
-        for period in range(span.first, span.stop if reshapes else span.first):
-            board.faults[0, period] = board.faults[1, period]
+
+        occupy(occupants, seats, changes)
+        let_stand(boxes, counts, span.first, span.stop if recount else span.first)
         gauge.cost += rise
         gauge.faults += added
-        climbs += added == 0 and rise > 1e-3 * temperature
+        climbs += (added == 0) & (rise > 1e-3 * temperature)
         if gauge.faults == 0 and gauge.cost < gauge.best_cost:
             gauge.best_cost = gauge.cost
             for slot in range(len(best)):
-                best[slot] = board.seats[slot]
+                best[slot] = seats[slot]
     return climbs

@@ -14,7 +14,7 @@ from ...formulations.compiled import kernel, step
 from ...formulations.floor.problem import FREE, Floats, FloorProblem, Ints
 from ..dice import Dice, below
 from .board import Records, blocked_squares
-from .walk import GAUGE
+from .walk import GAUGE, Focus, Found
 
 Indices = NDArray[np.uint32]
 
@@ -60,10 +60,12 @@ class OneCellWalk:
         self._thresholds = np.random.default_rng(0).permutation(quantiles)
         self._gauge = np.zeros(1, GAUGE)
         periods, machines = problem.shape
-        self.sweep = 4 * periods * machines**2
         self.burst = max(1, int(2e7 / (periods * (10 + machines**1.5 / 10))))
 
-    def load(self, layout: Ints) -> None:
+    def sweep(self, focus: Focus) -> int:
+        return (focus.stop - focus.first) * (len(self._problem.machines) + 20) ** 2
+
+    def load(self, layout: Ints, focus: Focus) -> None:
         """The walk keeps to the squares within MARGIN of this layout, however large the floor."""
         problem, (periods, machines) = self._problem, self._problem.shape
         x, y = layout[..., 0], layout[..., 1]
@@ -85,7 +87,7 @@ class OneCellWalk:
             holder,
             pull,
         )
-        self._squares, self._best = squares, holder.copy()
+        self._squares, self._best, self._focus = squares, holder.copy(), focus
         lines = np.stack([np.searchsorted(columns, x), len(columns) + np.searchsorted(rows, y)], axis=1)
         handling = np.take_along_axis(pull[:, :, :machines], lines, axis=1).sum() / 2
         cost = handling + (np.diff(layout[..., :2], axis=0).any(axis=2) * problem.relocation_cost).sum()
@@ -103,29 +105,30 @@ class OneCellWalk:
         return pull
 
     def advance(self, temperature: float, moves: int) -> int:
-        return _walk(self._assignment, self._dice, self._gauge, self._best, temperature, moves)
+        first, stop, _ = self._focus
+        return _walk(self._assignment, first, stop, self._dice, self._gauge, self._best, temperature, moves)
 
     @property
     def cost(self) -> float:
         return float(self._gauge[0]["cost"])
 
-    @property
-    def best_cost(self) -> float:
-        return float(self._gauge[0]["best_cost"])
-
-    def best_layout(self) -> Ints:
+    def take_best(self) -> Found:
+        gauge, cost = self._gauge[0], float(self._gauge["best_cost"][0])
         squares = self._squares[np.argsort(self._best, axis=1)[:, : len(self._problem.machines)]]
-        return np.stack([*np.divmod(squares, self._problem.width), np.zeros_like(squares)], axis=-1)
+        self._best[:], gauge["best_cost"] = self._assignment.holder, gauge["cost"]
+        return Found(cost, np.stack([*np.divmod(squares, self._problem.width), np.zeros_like(squares)], axis=-1))
 
 
 @kernel
-def _walk(floor: Assignment, dice: Dice, gauges: Records, best: Indices, temperature: float, moves: int) -> int:
+def _walk(
+    floor: Assignment, start: int, stop: int, dice: Dice, gauges: Records, best: Indices, temperature: float, moves: int
+) -> int:
     """Draw a square and a range of periods, then try exchanging its machine with that of every other square."""
     gauge, climbs = gauges[0], 0
     periods, squares = floor.holder.shape
     for _ in range(1 + moves // squares):
         one, draw = np.uint32(below(dice, squares)), below(dice, THRESHOLDS)
-        first, last = below(dice, periods), below(dice, periods)
+        first, last = start + below(dice, stop - start), start + below(dice, stop - start)
         first, last = min(first, last), max(first, last)
         for other in range(squares):
             rise = 0.0

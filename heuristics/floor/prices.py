@@ -6,159 +6,151 @@ A part's route and a part's cell are both choices: the layout gives each option 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...formulations.compiled import step
 from ...formulations.floor.problem import Floats, FloorProblem, Ints
-from .board import Board, Records, toggle
+from .board import STANDING, TRIAL, Records, toggle
 
-Place = tuple[int, int, int]
-"""x, y and cell."""
+LANES = 4
+"""Options come in whole groups of so many, which gives most choices a loop of the same, predictable length."""
 
-LEG = np.dtype([("other", "u4"), ("option", "u4"), ("choice", "u4"), ("intra", "f8"), ("inter", "f8")], align=True)
-VISIT = np.dtype([("choice", "u4"), ("exception_cost", "f8")], align=True)
-OPTION = np.dtype([("cost", "f8"), ("change", "f8"), ("trial", "f8")])
-CHOICE = np.dtype([("first", "u4"), ("stop", "u4"), ("touched", "i8"), ("cost", "f8"), ("trial", "f8")])
-SLOT = np.dtype(
-    [(name, "u4") for name in ("first_leg", "first_optional", "stop_leg", "first_visit", "stop_visit")]
-    + [("relocation_cost", "f8")],
-    align=True,
-)
+LEG = np.dtype([("other", "u4"), ("option", "u4"), ("rates", "f8", 2)])
+LINK = np.dtype([("choice", "u4"), ("exception_cost", "f8")], align=True)
+CHOICE = np.dtype([("first", "u4"), ("stop", "u4"), ("cost", "f8", 2)])
+RANGES = ("first_leg", "first_optional", "stop_leg", "first_link", "stop_link")
+SLOT = np.dtype([*((name, "u4") for name in RANGES), ("relocation_cost", "f8")], align=True)
 
 
 class Prices(NamedTuple):
     slots: Records
-    """Each slot's ranges in `legs` (those that every design has come first) and in `visits`."""
+    """Each slot's ranges in `legs` (those that every design has come first) and in `links`."""
     legs: Records
-    """Every leg stands twice, once for each end."""
-    visits: Records
+    """Every leg stands twice, once for each end. Its rates are the intra-cell and the inter-cell one."""
+    links: Records
+    """The choices that a slot bears on."""
     choices: Records
-    options: Records
-    touched: NDArray[np.uint32]
-    """The choices that the move under trial bears on."""
+    options: Floats
+    """Their costs, STANDING and on TRIAL."""
 
 
 def new_prices(problem: FloorProblem) -> Prices:
     """Prices for a board with every machine in cell 0 at the origin. They leave out each part's least hazard."""
     periods, machines = problem.shape
+    paying = np.flatnonzero(problem.exception_cost)
+    choices, options, option_of_route = _choices(problem, paying)
+    legs, leg_keys = _legs(problem, option_of_route)
+    links, link_slots = _links(problem, paying)
     slots = np.zeros(periods * machines, SLOT)
     slots["relocation_cost"] = np.tile(problem.relocation_cost, periods)
-    legs, leg_keys = _legs(problem)
     bounds = np.searchsorted(leg_keys, np.arange(2 * len(slots) + 1))
     slots["first_leg"], slots["first_optional"], slots["stop_leg"] = bounds[:-1:2], bounds[1::2], bounds[2::2]
-    visits, visit_slots, part_cell_costs = _visits(problem)
-    bounds = np.searchsorted(visit_slots, np.arange(len(slots) + 1))
-    slots["first_visit"], slots["stop_visit"] = bounds[:-1], bounds[1:]
+    bounds = np.searchsorted(link_slots, np.arange(len(slots) + 1))
+    slots["first_link"], slots["stop_link"] = bounds[:-1], bounds[1:]
+    return Prices(slots, legs, links, choices, np.stack([options, options]))
 
+
+def _choices(problem: FloorProblem, paying: Ints) -> tuple[Records, Floats, Ints]:
+    """Each part's route, then by period the cell of each part that is `paying` for exceptions."""
     hazards = problem.reliability_weight * problem.hazards
     route_costs = [hazards[routes] - hazards[routes].min() for routes in problem.routes_of]
-    sizes = [*map(len, route_costs), *[problem.cells] * len(part_cell_costs)]
-    choices, options = np.zeros(len(sizes), CHOICE), np.zeros(sum(sizes), OPTION)
-    choices["stop"] = np.cumsum(sizes)
-    choices["first"] = choices["stop"] - sizes
-    options["cost"] = np.concatenate([*route_costs, part_cell_costs.ravel()])
-    return Prices(slots, legs, visits, choices, options, np.zeros(len(choices) + 1, np.uint32))
+    all_outside = problem.exception_cost[paying] * problem.visits[paying].sum(axis=1)
+    cell_costs = np.outer(np.tile(all_outside, len(problem.periods)), np.arange(problem.cells) > 0)
+    sizes = np.array([*map(len, route_costs), *[problem.cells] * len(cell_costs)], dtype=np.int64)
+    padded = sizes + -sizes % LANES
+    choices = np.zeros(len(sizes), CHOICE)
+    choices["first"], choices["stop"] = padded.cumsum() - padded, padded.cumsum()
+    places = np.arange(sizes.sum()) + np.repeat(choices["first"] - (sizes.cumsum() - sizes), sizes)
+    options = np.full(padded.sum(), np.inf)
+    options[places] = np.concatenate([*route_costs, cell_costs.ravel()])
+    return choices, options, places[: len(problem.routes)]
 
 
-def _legs(problem: FloorProblem) -> tuple[Records, Ints]:
+def _legs(problem: FloorProblem, option_of_route: Ints) -> tuple[Records, Ints]:
     """Legs with the same ends and option, added up. Their keys ascend: twice the slot, plus one if optional."""
     given, machines = problem.legs, len(problem.machines)
     origin, target = given.period * machines + given.origin, given.period * machines + given.target
-    option = np.tile(np.where(problem.certain_legs, -1, given.route), 2)
-    ends = np.stack([2 * np.concatenate([origin, target]) + (option >= 0), option, np.concatenate([target, origin])])
+    route = np.tile(np.where(problem.certain_legs, -1, given.route), 2)
+    ends = np.stack([2 * np.concatenate([origin, target]) + (route >= 0), np.concatenate([target, origin]), route])
     order = np.lexsort(ends[::-1])
     starts = np.flatnonzero(np.diff(ends[:, order], prepend=-1).any(axis=0))
-    keys, option, other = ends[:, order[starts]]
+    keys, other, route = ends[:, order[starts]]
     legs = np.zeros(len(starts), LEG)
-    legs["other"], legs["option"] = other, np.maximum(option, 0)
-    legs["choice"] = np.array([*(route.part for route in problem.routes), 0])[option]
-    for name, rates in (("intra", given.intra), ("inter", given.inter)):
-        legs[name] = np.add.reduceat(np.tile(rates, 2)[order], starts)
+    legs["other"], legs["option"] = other, np.append(option_of_route, 0)[route]
+    legs["rates"] = np.add.reduceat(np.tile([given.intra, given.inter], 2).T[order], starts)
     return legs, keys
 
 
-def _visits(problem: FloorProblem) -> tuple[Records, Ints, Floats]:
-    """The visits of parts that pay for exceptions, their slots, and what each part pays by period and its cell."""
+def _links(problem: FloorProblem, paying: Ints) -> tuple[Records, Ints]:
+    """The links, and the slot of each, ascending."""
     periods, machines = problem.shape
-    parts = np.flatnonzero(problem.exception_cost)
-    cost, visited = problem.exception_cost[parts], problem.visits[parts]
-    machine, part = visited.T.nonzero()
+    optional = problem.legs.where(~problem.certain_legs)
+    part = np.array([route.part for route in problem.routes], dtype=np.int64)[optional.route]
+    ends = np.concatenate([optional.origin, optional.target]) + np.tile(optional.period, 2) * machines
+    route_slot, route_choice = np.unique([ends, np.tile(part, 2)], axis=1)
+    payer, machine = problem.visits[paying].nonzero()
     period = np.arange(periods)[:, None]
-    visits = np.zeros((periods, len(part)), VISIT)
-    visits["choice"], visits["exception_cost"] = len(problem.parts) + period * len(parts) + part, cost[part]
-    outside = np.outer(cost * visited.sum(axis=1), np.arange(problem.cells) > 0)
-    return visits.ravel(), (period * machines + machine).ravel(), np.tile(outside, (periods, 1))
+    slot = np.append(route_slot, period * machines + machine)
+    links = np.zeros(len(slot), LINK)
+    links["choice"] = np.append(route_choice, len(problem.parts) + period * len(paying) + payer)
+    links["exception_cost"][len(route_slot) :] = np.tile(problem.exception_cost[paying[payer]], periods)
+    return links[slot.argsort(kind="stable")], np.sort(slot)
 
 
 @step
-def make_move(board: Board, prices: Prices, count: int) -> tuple[float, int]:
-    """Seat the changes one by one. Returns the rise in cost, and how many choices they touch."""
-    seats, choices, options = board.seats, prices.choices, prices.options
-    rise, touched = 0.0, 0
-    for index in range(count):
-        toggle(seats, board.changes, index, index + 1)
-        old = board.changes[index]
+def make_move(prices: Prices, seats: Records, changes: Records, machines: int) -> float:
+    """Seat the changes one by one, and return the rise in cost. `settle` must follow."""
+    rise, options = 0.0, prices.options[TRIAL]
+    for index in range(len(changes)):
+        toggle(seats, changes[index : index + 1])
+        old = changes[index]
         new, slot = seats[old.slot], prices.slots[old.slot]
-        before, after = (old.x, old.y, old.cell), (new.x, new.y, new.cell)
-        for at in range(slot.first_leg, slot.first_optional):
-            rise += _leg_rise(prices.legs, np.uint32(at), seats, before, after)
-        for at in range(slot.first_optional, slot.stop_leg):
+        x, y, cell, new_x, new_y, new_cell = old.x, old.y, old.cell, new.x, new.y, new.cell
+        first_optional = slot.first_optional
+        for at in range(slot.first_leg, slot.stop_leg):
             leg = prices.legs[np.uint32(at)]
-            options[leg.option].change += _leg_rise(prices.legs, np.uint32(at), seats, before, after)
-            touched = _touch(choices, prices.touched, touched, leg.choice)
-        if old.cell != new.cell:
-            for at in range(slot.first_visit, slot.stop_visit):
-                visit = prices.visits[np.uint32(at)]
-                options[choices[visit.choice].first + old.cell].change += visit.exception_cost
-                options[choices[visit.choice].first + new.cell].change -= visit.exception_cost
-                touched = _touch(choices, prices.touched, touched, visit.choice)
-        for beside in (old.slot - board.machines, old.slot + board.machines):
+            other = seats[leg.other]
+            change = (abs(new_x - other.x) + abs(new_y - other.y)) * leg.rates[np.uint32(new_cell != other.cell)]
+            change -= (abs(x - other.x) + abs(y - other.y)) * leg.rates[np.uint32(cell != other.cell)]
+            if at < first_optional:
+                rise += change
+            else:
+                options[leg.option] += change
+        for beside in (old.slot - machines, old.slot + machines):
             if 0 <= beside < len(seats):
                 seat = seats[beside]
-                stayed, stays = (seat.x == old.x) & (seat.y == old.y), (seat.x == new.x) & (seat.y == new.y)
+                stayed, stays = (seat.x == x) & (seat.y == y), (seat.x == new_x) & (seat.y == new_y)
                 rise += slot.relocation_cost * (int(stayed) - int(stays))
-    return rise + _choose_again(prices, touched), touched
-
-
-@step
-def keep_choices(prices: Prices, touched: int) -> None:
-    """Make lasting what `make_move` found."""
-    for index in range(touched):
-        choice = prices.choices[prices.touched[index]]
-        choice.cost = choice.trial
-        for at in range(choice.first, choice.stop):
-            option = prices.options[np.uint32(at)]
-            option.cost = option.trial
-
-
-@step
-def _leg_rise(legs: Records, at: np.uint32, seats: Records, before: Place, after: Place) -> float:
-    leg = legs[at]
-    other, intra, inter = seats[leg.other], leg.intra, leg.inter
-    was = (abs(before[0] - other.x) + abs(before[1] - other.y)) * (intra if before[2] == other.cell else inter)
-    now = (abs(after[0] - other.x) + abs(after[1] - other.y)) * (intra if after[2] == other.cell else inter)
-    return float(now - was)
-
-
-@step
-def _touch(choices: Records, touched: NDArray[np.uint32], count: int, choice: int) -> int:
-    """List the choice unless it is listed already; without a branch, which the processor could not predict."""
-    touched[np.uint32(count)] = choice
-    count += 1 - choices[choice].touched
-    choices[choice].touched = 1
-    return count
-
-
-@step
-def _choose_again(prices: Prices, touched: int) -> float:
-    rise = 0.0
-    for index in range(touched):
-        choice = prices.choices[prices.touched[index]]
-        cheapest = np.inf
-        for at in range(choice.first, choice.stop):
-            option = prices.options[np.uint32(at)]
-            option.trial, option.change = option.cost + option.change, 0.0
-            cheapest = min(cheapest, option.trial)
-        choice.trial, choice.touched = cheapest, 0
-        rise += cheapest - choice.cost
+        if cell == new_cell and first_optional == slot.stop_leg:
+            continue
+        for at in range(slot.first_link, slot.stop_link):
+            link = prices.links[np.uint32(at)]
+            choice = prices.choices[link.choice]
+            if link.exception_cost:
+                options[choice.first + cell] += link.exception_cost
+                options[choice.first + new_cell] -= link.exception_cost
+            cheapest, group = np.inf, choice.first
+            while group < choice.stop:
+                for lane in range(LANES):
+                    cheapest = min(cheapest, options[np.uint32(group + lane)])
+                group += LANES
+            rise += cheapest - choice.cost[TRIAL]
+            choice.cost[TRIAL] = cheapest
     return rise
+
+
+@step
+def settle(prices: Prices, seats: Records, changes: Records, keep: bool) -> None:
+    """Make the trial costs of the choices stand, or else take them back."""
+    source, target = (np.uint32(TRIAL), np.uint32(STANDING)) if keep else (np.uint32(STANDING), np.uint32(TRIAL))
+    for index in range(len(changes)):
+        change = changes[index]
+        slot = prices.slots[change.slot]
+        if change.cell == seats[change.slot].cell and slot.first_optional == slot.stop_leg:
+            continue
+        for at in range(slot.first_link, slot.stop_link):
+            choice = prices.choices[prices.links[np.uint32(at)].choice]
+            choice.cost[target], group = choice.cost[source], choice.first
+            while group < choice.stop:
+                for lane in range(LANES):
+                    prices.options[target, np.uint32(group + lane)] = prices.options[source, np.uint32(group + lane)]
+                group += LANES

@@ -1,7 +1,8 @@
-"""Annealing from fresh starts, and again from the best layouts, in runs that lengthen as the search goes on."""
+"""Rounds of annealing, each longer than the last: from fresh starts, then on parts of the best layouts."""
 
 import math
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,119 +11,110 @@ from ...formulations.floor.obstacles import obstacles
 from ...formulations.floor.problem import FloorProblem, Ints
 from ...formulations.floor.rules import violations
 from ...formulations.run import Run
-from ..dice import new_dice
-from .cell_walk import CellWalk
-from .one_cell_walk import OneCellWalk, suits_one_cell
+from .annealing import Annealer, Over, P
+from .board import pinned_layout
 from .start import Starts
-from .walk import Walk
-
-P = {"hot": 0.4, "cold": 0.003, "share": 30, "first": 30, "fails": 2, "low": 0.3, "stages": 24, "log": 0}
-
-
-class Found(NamedTuple):
-    cost: float
-    layout: Ints
-
-
-class _Over(Exception):
-    """The run has ended."""
+from .walk import Focus, Found
 
 
 def search(problem: FloorProblem, run: Run[FloorDesign]) -> None:
-    if obstacles(problem):
-        return
-    try:
-        _Search(problem, run).go()
-    except _Over:
-        return
+    if not obstacles(problem):
+        with suppress(Over):
+            _Search(problem, run).go()
+
+
+def _as_one_period(problem: FloorProblem) -> FloorProblem | None:
+    """The problem of one layout for all periods; None if there is only one anyway, or the pins forbid it."""
+    pins, rules, periods = pinned_layout(problem), problem.restrictions, len(problem.periods)
+    if periods == 1 or (pins != pins[0]).any():
+        return None
+    return replace(
+        problem,
+        periods=problem.periods[:1],
+        restrictions=replace(rules, x=rules.x[:1], y=rules.y[:1], cell=rules.cell[:1]),
+        legs=problem.legs._replace(period=np.zeros_like(problem.legs.period)),
+        exception_cost=problem.exception_cost * periods,
+    )
 
 
 class _Search:
     def __init__(self, problem: FloorProblem, run: Run[FloorDesign]) -> None:
-        self.problem, self.run = problem, run
-        self.rng = np.random.default_rng(run.seed % 2**64)
-        self.starts = Starts(problem, self.rng)
-        self.first = self.fresh_layout()
-        if not violations(problem, design := self.design(self.first)):
-            run.offer(design, "search")
-        self.walk: Walk = (OneCellWalk if suits_one_cell(problem) else CellWalk)(problem, new_dice(run.seed))
-        self.offered, self.spent = math.inf, 0
+        self._problem, self._run = problem, run
+        self._rng = np.random.default_rng(run.seed % 2**64)
+        self._starts = Starts(problem, self._rng)
+        if not violations(problem, first := self._design(self._fresh())):
+            run.offer(first, "search")
+        self._annealer = Annealer(problem, run, self._rng, self._offer)
+        self._rounds = 0
+        steady = _as_one_period(problem)
+        self._steady = steady and Annealer(steady, run, self._rng, self._offer)
 
     def go(self) -> None:
-        hot, cold = self.temperatures()
+        """Small floors gain most from many rounds, and large ones from long rounds."""
+        growth = 1 + min(1.0, (math.prod(self._problem.shape) / P["grow"]) ** 1.5)
+        sweeps = P["first"]
         while True:
-            moves = max(P["first"] * self.walk.sweep, self.spent // P["share"])
-            found = self.anneal(self.fresh_layout(), hot, cold, moves)
-            first = found.cost
-            failures = 0
-            while failures < P["fails"]:
-                again = self.anneal(
-                    found.layout, cold * (hot / cold) ** self.rng.uniform(P["low"], 1), cold, moves // 2
-                )
-                failures = 0 if again.cost < found.cost * (1 - 1e-9) else failures + 1
-                found = again
-            if (best := self.run.best) is not None:
-                layout = np.stack([best.x, best.y, best.cell], axis=-1)
-                again = self.anneal(layout, cold * (hot / cold) ** self.rng.uniform(P["low"], 1), cold, moves)
+            left = self._budget_left()
+            a = self._anneal_afresh(sweeps)
+            b = c = self._refine(a, P["ref"] * sweeps)
+            if (best := self._run.best) is not None:
+                c = self._refine(Found(math.inf, np.stack([best.x, best.y, best.cell], axis=-1)), P["best"] * sweeps)
             if P["log"]:
-                print(moves, first, found.cost, again.cost)
+                print(
+                    round(sweeps),
+                    np.round(self._annealer.heat),
+                    np.round([a.cost, b.cost, c.cost]),
+                    round(self._run.seconds_left(), 2),
+                )
+            affordable = sweeps * self._budget_left() / max(left - self._budget_left(), 1e-9)
+            sweeps *= growth
+            if affordable < sweeps * (1 + growth):  # The last round: make it fit.
+                sweeps = max(affordable, P["first"])
 
-    def temperatures(self) -> tuple[float, float]:
-        legs, problem = self.problem.legs, self.problem
-        scale = np.maximum(legs.intra, legs.inter).sum() / len(problem.machines) + problem.relocation_cost.max()
-        scale += problem.exception_cost.sum() / len(problem.machines)
-        temperature = 2 * scale or 1.0
-        self.walk.load(self.first)
-        curve, frozen = [], 0
-        while frozen < 3 and len(curve) < 100:
-            climbs = self.advance(temperature, 2 * self.walk.sweep)
-            curve.append((temperature, self.walk.cost, climbs / 2 / self.walk.sweep))
-            frozen = 0 if climbs else frozen + 1
-            temperature *= 0.7
-        self.offer()
-        if P["log"]:
-            print(*curve, sep="\n")
-        heat, cost, rate = np.array(curve).T
-        excess = cost - cost[-1]
-        span = min(excess[:3].mean(), 2 * cost[-1])
-        hot = heat[max(0, (excess > P["hot"] * span).sum() - 1)]
-        cold = min(hot / 4, heat[min(len(heat) - 1, (rate > P["cold"]).sum())])
-        if P["log"]:
-            print(hot, cold)
-        return hot, cold
+    def _budget_left(self) -> float:
+        """The clock must not steer a run that is to be repeatable."""
+        run = self._run
+        return run.seconds_left() if run.limits.evaluations is None else run.evaluations_left()
 
-    def anneal(self, layout: Ints, hot: float, cold: float, moves: int) -> Found:
-        self.walk.load(layout)
-        stages = max(P["stages"], moves // (10 * self.walk.burst))
-        for temperature in [*np.geomspace(hot, cold, stages).tolist(), cold / 2, cold / 8]:
-            self.advance(temperature, moves // stages + 1)
-            self.offer()
-        return Found(self.walk.best_cost, self.walk.best_layout() if self.walk.best_cost < math.inf else layout)
+    def _anneal_afresh(self, sweeps: float) -> Found:
+        """Periods that cool apart settle on unrelated layouts, so every other round first finds one for them all."""
+        self._rounds += 1
+        if self._steady is None or self._rounds == 1 or self._rng.random() > P["static"]:
+            return self._annealer.from_starts(self._fresh, sweeps)
+        periods = len(self._problem.periods)
+        steady = self._steady.from_starts(lambda: self._fresh()[:1], sweeps * periods / 2)
+        return self._annealer.reheat(steady.layout.repeat(periods, axis=0), self._rng.uniform(0, 0.8), sweeps / 2)
 
-    def advance(self, temperature: float, moves: int) -> int:
-        climbs = 0
-        while moves > 0:
-            if self.run.search_over():
-                self.offer()
-                raise _Over
-            burst = int(min(moves, self.walk.burst, self.run.evaluations_left()))
-            climbs += self.walk.advance(temperature, burst)
-            self.run.spend(burst)
-            self.spent += burst
-            moves -= burst
-        return climbs
+    def _refine(self, found: Found, sweeps: float) -> Found:
+        """A chain of short anneals, each from the last result that was not much worse than its start."""
+        annealer, rng, longest = self._annealer, self._rng, max(30, sweeps / 4)
+        while sweeps > 0:
+            focus, length = self._focus(found.layout), 15 * (longest / 15) ** rng.random()
+            again = annealer.reheat(found.layout, rng.uniform(P["lo"], P["hi"]), length, focus)
+            if again.cost <= found.cost + P["acc"] * annealer.heat.hot * rng.exponential():
+                found = again
+            sweeps -= length * (annealer.share(focus) if focus else 1)
+        return found
 
-    def offer(self) -> None:
-        if self.walk.best_cost < self.offered * (1 - 1e-12):
-            self.offered = self.walk.best_cost
-            self.run.offer(self.design(self.walk.best_layout()), "search")
+    def _focus(self, layout: Ints) -> Focus | None:
+        rng, (periods, machines) = self._rng, self._problem.shape
+        if rng.random() > P["lns"]:
+            return None
+        length = int((periods + 1) ** rng.random())
+        first = int(np.clip(rng.integers(1 - length, periods), 0, periods - length))
+        squares = layout[first, :, :2]
+        distance = np.abs(squares - squares[rng.integers(machines)]).max(axis=1) + rng.random(machines)
+        return Focus(first, first + length, np.argsort(distance)[: int(P["sub"] * rng.uniform(0.7, 1.5))].copy())
 
-    def design(self, layout: Ints) -> FloorDesign:
-        return completed(self.problem, *np.moveaxis(layout, -1, 0))
+    def _offer(self, layout: Ints) -> None:
+        self._run.offer(self._design(layout), "search")
 
-    def fresh_layout(self) -> Ints:
-        while (layout := self.starts.draw()) is None:
-            self.run.spend(len(self.problem.machines))
-            if self.run.search_over():
-                raise _Over
+    def _design(self, layout: Ints) -> FloorDesign:
+        return completed(self._problem, *np.moveaxis(np.broadcast_to(layout, (*self._problem.shape, 3)), -1, 0))
+
+    def _fresh(self) -> Ints:
+        while (layout := self._starts.draw()) is None:
+            self._run.spend(len(self._problem.machines))
+            if self._run.search_over():
+                raise Over
         return layout

@@ -1,0 +1,75 @@
+"""The rules that a walk may break for a fine.
+
+A fault is a square where two cells' rectangles overlap, a machine too many or too few in a cell, or a broken pair.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations.compiled import step
+from ...formulations.floor.problem import FloorProblem, Ints
+from .board import STANDING, TRIAL, Records
+
+BOX = np.dtype([(name, "i8") for name in ("left", "bottom", "right", "top", "size")])
+PAIR = np.dtype([("one", "u4"), ("other", "u4"), ("together", "i8")])
+FAR = 2**30
+
+
+class Faults(NamedTuple):
+    min_cell_size: int
+    max_cell_size: int
+    pairs: Records
+    boxes: Records
+    """The cells' rectangles and sizes: STANDING and on TRIAL, by period and cell."""
+    counts: Ints
+    """STANDING and on TRIAL, by period."""
+
+
+def new_faults(problem: FloorProblem) -> Faults:
+    rules, periods = problem.restrictions, len(problem.periods)
+    pairs = np.array([(*pair, 1) for pair in rules.together] + [(*pair, 0) for pair in rules.apart], PAIR)
+    boxes, counts = np.zeros((2, periods, problem.cells), BOX), np.zeros((2, periods), np.int64)
+    return Faults(problem.min_cell_size, problem.max_cell_size, pairs, boxes, counts)
+
+
+@step
+def added_faults(faults: Faults, seats: Records, machines: int, first: int, stop: int) -> int:
+    """How many more faults the seats have in these periods than those that stand."""
+    least, most, pairs, all_boxes, counts = faults
+    added = 0
+    for period in range(first, stop):
+        boxes, base, count = all_boxes[TRIAL, period], period * machines, 0
+        for cell in range(len(boxes)):
+            box = boxes[cell]
+            box.left, box.bottom, box.right, box.top, box.size = FAR, FAR, 0, 0, 0
+        for slot in range(base, base + machines):
+            seat = seats[np.uint32(slot)]
+            x, y, box = seat.x, seat.y, boxes[np.uint32(seat.cell)]
+            box.left, box.right = min(box.left, x), max(box.right, x + 1)
+            box.bottom, box.top = min(box.bottom, y), max(box.top, y + 1)
+            box.size += 1
+        for cell in range(len(boxes)):
+            box = boxes[cell]
+            count += (box.size > most) * (box.size - most) + (box.size < least) * (least - box.size)
+            for earlier in range(cell if box.size else 0):
+                other = boxes[earlier]
+                along = min(box.right, other.right) - max(box.left, other.left)
+                if along > 0:
+                    across = min(box.top, other.top) - max(box.bottom, other.bottom)
+                    count += along * across * (across > 0)
+        for index in range(len(pairs)):
+            pair = pairs[index]
+            count += (seats[base + pair.one].cell == seats[base + pair.other].cell) != pair.together
+        counts[TRIAL, period] = count
+        added += count - counts[STANDING, period]
+    return added
+
+
+@step
+def let_stand(boxes: Records, counts: Ints, first: int, stop: int) -> None:
+    """Keep what `added_faults` found."""
+    for period in range(first, stop):
+        counts[STANDING, period] = counts[TRIAL, period]
+        for cell in range(boxes.shape[2]):
+            boxes[STANDING, period, cell] = boxes[TRIAL, period, cell]
