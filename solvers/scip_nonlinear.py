@@ -40,8 +40,9 @@ class _Translation:
         self.scip = new_scip(options)
         # The check is on the model, not on SCIP's handling of symmetry in nonlinear constraints.
         self.scip.setParam("misc/usesymmetry", 0)
-        # With these reductions, SCIP 10 proves a wrong optimum for one of the tiny group-layout shops.
+        # With these, SCIP 10 proves wrong optima for some of the tiny group-layout and planning shops.
         self.scip.setParam("misc/allowstrongdualreds", False)
+        self.scip.setParam("propagating/probing/maxprerounds", 0)
         self._table = model.table
         self._box = Box(model.table)
         self.variables = {
