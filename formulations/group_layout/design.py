@@ -40,18 +40,6 @@ def empty_layout(problem: Problem) -> Layout:
     return Layout(np.full(shape, EMPTY, dtype=np.int64), np.full(shape, EMPTY, dtype=np.int64))
 
 
-def renumbered(problem: Problem, layout: Layout) -> Layout:
-    """Cells numbered in the order of their first locations, except those whose numbers are pinned."""
-    cell = layout.cell.copy()
-    for period, numbers in enumerate(layout.cell.tolist()):
-        kept = {pin.cell for pin in problem.pins if pin.period == period}
-        unused = (number for number in range(problem.cells) if number not in kept)
-        for number in dict.fromkeys(numbers):
-            if number != EMPTY and number not in kept:
-                cell[period, layout.cell[period] == number] = next(unused)
-    return Layout(layout.machine, cell)
-
-
 def machine_counts(problem: Problem, layout: Layout) -> Ints:
     """By period and type."""
     return np.array([np.bincount(row[row != EMPTY], minlength=len(problem.machines)) for row in layout.machine])

@@ -27,6 +27,7 @@ MOST_OPEN = 800_000
 EFFORT_A_CALL = 60_000
 CALLS_A_BASIS = 20
 DIVE_CALLS = 10
+GAP_FOR_DIVES = 0.05
 # A pass that meets a layout rises no more than this share above it, since it may well be the best.
 LAYOUT_MARGIN = 3e-4
 
@@ -56,6 +57,8 @@ class Enumeration:
         while self._should_go_on():
             self.level, self.effort = max(self.level, self.lowest_open) * (1 + rise), 0
             self._make_pass()
+            if self.waiting and self.run.gap > GAP_FOR_DIVES and isinstance(lowest := self.waiting[0][2], Candidate):
+                self._dive(lowest)
             # Passes repeat earlier work, which matters little if each takes a few times as much as the last.
             if self.effort <= 1.5 * last_effort:
                 rise = min(1.5 * rise, 1.0)
@@ -141,8 +144,8 @@ class Enumeration:
             self.level = min(self.level, bound * (1 + LAYOUT_MARGIN))
 
     def _dive(self, candidate: Candidate) -> None:
-        """Without a design, take the best layout that a short look at this fleet finds."""
-        tree, ceiling, best = new_tree(self.problem, *candidate), math.inf, None
+        """Route the best layout that a short look at this fleet finds. Passes find none until the proof is near."""
+        tree, ceiling, best = new_tree(self.problem, *candidate), self.cutoff - self._fleet_cost(candidate), None
         flow = new_flow(self.parts, tree.slots.shape[2])
         nodes, pauses = 1 + EFFORT_A_CALL // len(flow.basis.direction), 0
         while pauses < DIVE_CALLS and not self.run.over():

@@ -1,8 +1,9 @@
 """How many machines and cells each period has, in the language, whatever their places."""
 
+from collections.abc import Mapping
 from itertools import product
 
-from ...linearize import Model, Var, total
+from ...linearize import Expr, Model, Var, total
 from .design import Layout, cell_counts, machine_counts
 from .problem import Problem
 
@@ -10,7 +11,7 @@ from .problem import Problem
 class Fleet:
     def __init__(self, model: Model, problem: Problem) -> None:
         periods, types = range(len(problem.periods)), range(len(problem.machines))
-        self.problem = problem
+        self.model, self.problem = model, problem
         self.cells = model.integer("cells", periods, low=problem.fewest_cells, high=problem.most_cells)
         """Those that hold machines."""
         self.owned = model.integer("owned", types, high=problem.most_machines)
@@ -33,6 +34,17 @@ class Fleet:
             "overhead": total(problem.overhead_cost[machine] * count for (_, machine), count in self.count.items()),
             "cell_forming": problem.cell_cost * formed,
         }
+
+    def form_cells(self, sizes: Mapping[tuple[int, int], Expr]) -> dict[tuple[int, int], Var]:
+        """Keep the sizes, by period and cell, within their limits. Gives whether each cell holds machines."""
+        problem, formed = self.problem, self.model.binary("formed", sizes)
+        for key, size in sizes.items():
+            limits = [size >= problem.smallest_cell * formed[key], size <= problem.max_cell_size * formed[key]]
+            self.model.add("cell size", {key: limits})
+        for period, cells in self.cells.items():
+            counted = total(formed[period, cell] for cell in range(problem.cell_numbers))
+            self.model.add("cells counted", {period: counted == cells})
+        return formed
 
     def start(self, layout: Layout) -> dict[Var, float]:
         counts = machine_counts(self.problem, layout)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...linearize import Expr, Model, Point, Var, implies, total
 from ..contract import Formulation
-from .design import Design, empty_layout, machine_counts, renumbered
+from .design import Design, empty_layout, machine_counts
+from .numbering import renumbered
 from .problem import Problem
 from .production import Plan
 from .restrictions import restrict

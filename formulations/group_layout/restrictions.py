@@ -1,4 +1,4 @@
-"""Pins and pairs in the language, for both formulations. Blocked locations get no variables at all."""
+"""Pins and pairs in the language. Blocked locations get no variables at all."""
 
 from collections.abc import Callable
 from itertools import product
@@ -15,10 +15,15 @@ def restrict(model: Model, problem: Problem, stands: Callable[[int, int, int, in
         return total(stands(period, place, machine, cell) for place in places)
 
     model.add("pins", {pin: count(*pin) >= 1 for pin in problem.pins})
+    keep_pairs(model, problem, lambda period, cell, machine: count(period, machine, None, cell))
+
+
+def keep_pairs(model: Model, problem: Problem, count: Callable[[int, int, int], Expr]) -> None:
+    """`count(period, cell, type)` is a number of machines."""
     for period, cell in product(range(len(problem.periods)), range(problem.cell_numbers)):
         for pair in problem.together:
-            one, other = (count(period, machine, None, cell) for machine in pair)
+            one, other = (count(period, cell, machine) for machine in pair)
             model.add("pairs together", {(period, cell, pair): either([one >= 1, other >= 1], one + other <= 0)})
         for pair in problem.apart:
-            absent = (count(period, machine, None, cell) <= 0 for machine in pair)
+            absent = (count(period, cell, machine) <= 0 for machine in pair)
             model.add("pairs apart", {(period, cell, pair): either(*absent)})

@@ -70,14 +70,14 @@ def _place_violations(problem: Problem, layout: Layout) -> Iterator[Violation]:
             where = f"{problem.locations[location]} in period {problem.periods[period]}"
             yield Violation("blocked", f"a machine stands at {where}")
     for pin in problem.pins:
-        if not _keeps(layout, pin):
+        if not keeps_pin(layout, pin):
             place = "" if pin.location is None else f" at {problem.locations[pin.location]}"
             cell = "" if pin.cell is None else f" in cell {pin.cell + 1}"
             missing = f"{problem.machines[pin.machine]}{place}{cell}"
             yield Violation("pin", f"period {problem.periods[pin.period]} has no {missing}")
 
 
-def _keeps(layout: Layout, pin: Pin) -> bool:
+def keeps_pin(layout: Layout, pin: Pin) -> bool:
     matches = layout.machine[pin.period] == pin.machine
     if pin.cell is not None:
         matches &= layout.cell[pin.period] == pin.cell

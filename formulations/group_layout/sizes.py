@@ -17,6 +17,9 @@ def nonzeros(problem: Problem, name: str) -> float:
     return float(4 * work + lanes * (2 + cells**2) + 6 * products + 10 * periods * places * types * cells)
 
 
-def pooled_nonzeros(problem: Problem) -> float:
-    choices = [len(step.times) for _, part in problem.lots for step in problem.steps[part]]
-    return float(sum(10 * count + 2 * count**2 for count in choices) + 8 * len(problem.periods) * len(problem.machines))
+def pooled_nonzeros(problem: Problem, by_cell: bool) -> float:
+    pools = problem.cell_numbers if by_cell else 1
+    choices = [pools * len(step.times) for _, part in problem.lots for step in problem.steps[part]]
+    return float(
+        sum(10 * count + 2 * count**2 for count in choices) + 8 * pools * len(problem.periods) * len(problem.machines)
+    )

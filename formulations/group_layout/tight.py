@@ -9,8 +9,9 @@ from itertools import combinations, product
 
 from ...linearize import Expr, Model, Point, Var, total
 from ..contract import Formulation
-from .design import Design, Layout, empty_layout, renumbered
+from .design import Design, Layout, empty_layout
 from .fleet import Fleet
+from .numbering import renumbered
 from .problem import Problem
 from .production import Production
 from .restrictions import restrict
@@ -29,15 +30,21 @@ class Tight:
         self.fleet = Fleet(self.model, problem)
         self.stands = self.model.binary("stands", product(self.periods, self.places, self.types))
         self.member = self.model.binary("member", product(self.periods, self.places, self.cells))
-        self.formed = self.model.binary("formed", product(self.periods, self.cells))
+        self.formed = self.fleet.form_cells(
+            {
+                (period, cell): total(self.member[period, place, cell] for place in self.places)
+                for period, cell in product(self.periods, self.cells)
+            }
+        )
         pairs = [(period, *pair) for period in self.periods for pair in combinations(self.places, 2)]
         self.share_cell = self.model.continuous("share_cell", pairs, high=1)
         self.production = Production(self.model, problem, self.stands, self._cost_at_lower_rate, whole=True)
         self.production.require_machines()
         for period in self.periods:
             self._place_machines(period)
-            self._form_cells(period)
             self._pair_locations(period)
+            if not problem.pins_cells:
+                self._order_cells(period)
         restrict(self.model, problem, self._stands_in)
         relocation = total(
             problem.relocation_cost[machine] / 2 * abs(stands - self.stands.get((period - 1, place, machine), 0))
@@ -79,19 +86,11 @@ class Tight:
             placed = total(self.stands[period, place, machine] for place in self.places)
             self.model.add("machines counted", {(period, machine): placed == self.fleet.count[period, machine]})
 
-    def _form_cells(self, period: int) -> None:
-        problem, member = self.problem, self.member
-        counted = total(self.formed[period, cell] for cell in self.cells) == self.fleet.cells[period]
-        self.model.add("cells counted", {period: counted})
-        for cell in self.cells:
-            size, formed = total(member[period, place, cell] for place in self.places), self.formed[period, cell]
-            limits = [size >= problem.smallest_cell * formed, size <= problem.max_cell_size * formed]
-            self.model.add("cell size", {(period, cell): limits})
-            if cell and not problem.pins_cells:
-                for at, place in enumerate(self.places):
-                    earlier = total(member[period, other, cell - 1] for other in self.places[:at])
-                    in_order = member[period, place, cell] <= earlier
-                    self.model.add("cells in the order of their first locations", {(period, place, cell): in_order})
+    def _order_cells(self, period: int) -> None:
+        for cell, (at, place) in product(self.cells[1:], enumerate(self.places)):
+            earlier = total(self.member[period, other, cell - 1] for other in self.places[:at])
+            in_order = self.member[period, place, cell] <= earlier
+            self.model.add("cells in the order of their first locations", {(period, place, cell): in_order})
 
     def _pair_locations(self, period: int) -> None:
         problem = self.problem

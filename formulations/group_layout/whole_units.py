@@ -10,6 +10,7 @@ from ...solvers import Watch
 from ..exact import solver_options
 from ..run import Run
 from .design import EMPTY, Design, Layout, layout_costs, move_cost
+from .numbering import numbered_for_pins
 from .problem import Problem
 from .routing import Routing
 from .rules import violations
@@ -37,12 +38,14 @@ class WholeUnits:
         Many layouts differ only in where whole cells stand. One program, with all cells at the least distance from
         each other, usually disposes of them together.
         """
+        if (numbered := numbered_for_pins(self.problem, layout)) is None:
+            return math.inf, False
         own, bound = sum(layout_costs(self.problem, layout).values()), -math.inf
         for exact in (False, True):
             key = exact, self._signature(layout, exact)
             attempt = self._attempts.get(key, Attempt())
             if own + attempt.bound < cutoff and (attempt.seconds or own < attempt.own_cost):
-                attempt = self._attempts[key] = self._solve(layout, exact, own, attempt.seconds or FIRST_SECONDS)
+                attempt = self._attempts[key] = self._solve(numbered, exact, own, attempt.seconds or FIRST_SECONDS)
             bound = max(bound, own + attempt.bound)
             if bound >= cutoff or attempt.seconds:
                 break

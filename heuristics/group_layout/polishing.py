@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ...formulations.exact import improve, solver_options
-from ...formulations.group_layout.design import Design, Layout, renumbered
+from ...formulations.group_layout.design import Design, Layout
+from ...formulations.group_layout.numbering import renumbered
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.routing import Routing
 from ...formulations.group_layout.rules import violations

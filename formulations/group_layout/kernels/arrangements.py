@@ -46,7 +46,8 @@ def new_tree(problem: Problem, counts: Ints, cells: Ints) -> Tree:
     decisions = [(plane, period, slot) for plane in (CELL, PLACE) for period in order for slot in range(sizes[period])]
     pinned = np.full((len(sizes), len(problem.locations)), EMPTY, dtype=np.int64)
     for pin in problem.pins:
-        pinned[pin.period, pin.location] = pin.machine
+        if pin.location is not None:
+            pinned[pin.period, pin.location] = pin.machine
     pinned = np.ascontiguousarray(pinned[:, problem.free_locations])
     return Tree(
         slots,
