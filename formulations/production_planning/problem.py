@@ -60,6 +60,11 @@ class Problem(CellProblem):
                 most[part] = max(most[part], self._most_that_loads_a_machine(part))
         return np.asarray(most, dtype=np.int64)
 
+    @cached_property
+    def most_wanted(self) -> Ints:
+        """By part, the largest lot that serves demand alone."""
+        return np.asarray(np.minimum(self.most_made, self.demand.sum(axis=1)), dtype=np.int64)
+
     def _most_that_loads_a_machine(self, part: int) -> int:
         rates = [time / self.capacity[kind] for step in self.steps[part] for kind, time in step.times.items() if time]
         return math.floor(min((self.max_cell_size + SLACK) / min(rates), 1e15))

@@ -16,8 +16,7 @@ from .variables import Variables
 class Tight:
     def __init__(self, problem: Problem, ordered: bool = True) -> None:
         self.problem, self.model = problem, Model("production-planning")
-        whole_demand = np.minimum(problem.most_made, problem.demand.sum(axis=1))
-        self.most_made = np.where(problem.surplus_may_pay, problem.most_made, whole_demand)
+        self.most_made = np.where(problem.surplus_may_pay, problem.most_made, problem.most_wanted)
         self.variables = variables = Variables(self.model, problem, self.most_made)
         self.routing = variables.routing
         self.units = self.model.continuous("units", self.routing.does, high=lambda key: self._most_units(*key))

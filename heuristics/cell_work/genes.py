@@ -14,7 +14,7 @@ def job_spans(board: Board) -> Genes:
 
 
 def job_genes(jobs: Records) -> Genes:
-    return np.column_stack((jobs["cell"], jobs["option"])).ravel() + 0.5
+    return np.column_stack((jobs["cell"] + 0.5, jobs["option"] + 0.5)).ravel()
 
 
 @step

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...formulations.compiled import step
+from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FREE, Flags, FloorProblem, Ints
 
 Records = NDArray[np.void]
@@ -32,6 +33,15 @@ class Board(NamedTuple):
 def seats_of(layout: Ints) -> Records:
     """A layout holds x, y and cell, by period and machine."""
     return np.ascontiguousarray(layout, dtype=np.int64).view(SEAT).ravel()
+
+
+def layout_of(design: FloorDesign, problem: FloorProblem) -> Ints:
+    """Cells beyond the problem's, which the search may have cut down to its machines, get numbers that are free."""
+    layout = np.stack([design.x, design.y, design.cell], axis=-1)
+    for cell in layout[..., 2]:
+        for beyond in np.unique(cell[cell >= problem.cells]):
+            cell[cell == beyond] = np.setdiff1d(np.arange(problem.cells), cell)[0]
+    return layout
 
 
 def pinned_layout(problem: FloorProblem) -> Ints:

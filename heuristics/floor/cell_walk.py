@@ -5,16 +5,19 @@ import math
 import numpy as np
 
 from ...formulations.compiled import kernel
-from ...formulations.floor.problem import Floats, FloorProblem, Ints
+from ...formulations.floor.problem import FloorProblem, Ints
 from ..dice import Dice, below, uniform
 from .block_moves import carry_out, exchange, few_machines, slide, turn, whole_cells
 from .board import CHANGE, STANDING, Board, Records, keeps_pins, new_board, occupy, pinned_layout, seats_of, toggle
 from .faults import Faults, added_faults, let_stand, new_faults
 from .moves import Span, change_cell, copy_period, cut_again, draw_host, draw_span, go_near
 from .prices import Prices, make_move, new_prices, settle
-from .walk import GAUGE, Focus, Found
+from .walk import CLIMB, GAUGE, Focus, Found
 
-K = np.array([0.66, 0.69, 0.71, 0.80, 0.99, 1e-3, 8.0, 1e4, 1])
+# Where each kind of move ends, on a scale from 0 to 1. The rest copy a period.
+GO_NEAR, CHANGE_CELL, CUT_AGAIN, FEW_MACHINES, WHOLE_CELLS = 0.66, 0.69, 0.71, 0.80, 0.99
+FINE_STEP = 1e-3
+"""The fine grows by this share with each move while there is a fault, and shrinks while there is none."""
 
 
 class CellWalk:
@@ -23,6 +26,8 @@ class CellWalk:
         self._dice, self._first_options = dice, self._prices.options.copy()
         self._given_pins = seats_of(pinned_layout(problem))
         self._pins, self._best, self._gauge = self._given_pins.copy(), self._board.seats.copy(), np.zeros(1, GAUGE)
+        self.fines = 8.0, 1e4
+        """The least and the most fine on a fault, as multiples of the temperature."""
         periods, machines = problem.shape
         self._every_slot = np.zeros(periods * machines, CHANGE)
         self._every_slot["slot"] = np.arange(periods * machines)
@@ -51,10 +56,10 @@ class CellWalk:
         self._pins[:] = seats_of(layout)
         self._pins[movable] = self._given_pins[movable]
         self._state = board, prices, self._faults, self._pins, focus, self._dice, self._gauge, self._best
-        _walk(*self._state, 0.0, 1, True, K)
+        _walk(*self._state, self.fines, 0.0, 1, True)
 
     def advance(self, temperature: float, moves: int) -> int:
-        return _walk(*self._state, temperature, moves, False, K)
+        return _walk(*self._state, self.fines, temperature, moves, False)
 
     def take_best(self) -> Found:
         gauge, seats = self._gauge[0], self._board.seats
@@ -74,10 +79,10 @@ def _walk(
     dice: Dice,
     gauges: Records,
     best: Records,
+    fines: tuple[float, float],
     temperature: float,
     moves: int,
     loading: bool,
-    K: Floats,
 ) -> int:
     """When `loading`, the move is the one that stands in `changes`, for every slot, and is made whatever it costs.
 
@@ -88,8 +93,8 @@ def _walk(
     (first, stop, movable), gauge = focus, gauges[0]
     has_pairs, climbs = len(faults.pairs) > 0, 0
     for _ in range(moves):
-        fine = gauge.fine * (1 + K[5] if gauge.faults else 1 - K[5])
-        gauge.fine = fine = min(max(fine, K[6] * temperature), K[7] * temperature)
+        fine = gauge.fine * (1 + FINE_STEP if gauge.faults else 1 - FINE_STEP)
+        gauge.fine = fine = min(max(fine, fines[0] * temperature), fines[1] * temperature)
 
         machine = movable[below(dice, len(movable))]
         span = draw_span(board, dice, first, stop, machine)
@@ -98,14 +103,14 @@ def _walk(
         kind, reshapes = uniform(dice), True
         if loading:
             span, count = Span(0, len(occupants), 0), len(all_changes)
-        elif kind < K[0]:
+        elif kind < GO_NEAR:
             count, reshapes = go_near(board, dice, span, machine, host)
-        elif kind < K[1]:
+        elif kind < CHANGE_CELL:
             count = change_cell(board, dice, span, machine, host)
-        elif kind < K[2]:
+        elif kind < CUT_AGAIN:
             count = cut_again(board, dice, span, machine, host)
-        elif kind < K[4] or len(occupants) == 1:
-            if kind < K[3]:
+        elif kind < WHOLE_CELLS or len(occupants) == 1:
+            if kind < FEW_MACHINES:
                 own, hosts = few_machines(seats, dice, base + machine, base + host)
             else:
                 own, hosts = whole_cells(
@@ -113,7 +118,7 @@ def _walk(
                 )
             way = uniform(dice)
             carries = exchange(dice, own, hosts) if way < 0.45 else turn(dice, own) if way < 0.78 else slide(dice, own)
-            count = carry_out(board, span, carries, kind < K[3])
+            count = carry_out(board, span, carries, kind < FEW_MACHINES)
         else:
             count = copy_period(board, dice, span)
         changes, periods, added = all_changes[:count], span.stop - span.first, 0
@@ -121,19 +126,20 @@ def _walk(
             continue
 
         # Most small moves fail on their cost, and most large ones on their faults: ask that first.
+        # No move may add more than one fault a period.
         recount = reshapes | has_pairs
         faults_first = recount & ((gauge.faults > 0) | (count > 2 * periods) | loading)
         if faults_first:
             toggle(seats, changes)
             added = added_faults(faults, seats, machines, span.first, span.stop)
             toggle(seats, changes)
-            if added > K[8] * periods and not loading:
+            if added > periods and not loading:
                 continue
         rise = make_move(prices, seats, changes, machines)
         allowance = -temperature * math.log(1 - uniform(dice))
         if recount and not faults_first and rise <= allowance:
             added = added_faults(faults, seats, machines, span.first, span.stop)
-        keep = loading | ((rise + fine * added <= allowance) & (added <= K[8] * periods))
+        keep = loading | ((rise + fine * added <= allowance) & (added <= periods))
         settle(prices, seats, changes, keep)
         if not keep:
             toggle(seats, changes)
@@ -143,7 +149,7 @@ def _walk(
         let_stand(boxes, counts, span.first, span.stop if recount else span.first)
         gauge.cost += rise
         gauge.faults += added
-        climbs += (added == 0) & (rise > 1e-3 * temperature)
+        climbs += (added == 0) & (rise > CLIMB * temperature)
         if gauge.faults == 0 and gauge.cost < gauge.best_cost:
             gauge.best_cost = gauge.cost
             for slot in range(len(best)):

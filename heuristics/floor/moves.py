@@ -7,6 +7,8 @@ from ...formulations.floor.problem import Ints
 from ..dice import Dice, below, uniform
 from .board import EMPTY, UNUSABLE, Board, Records, occupant, propose
 
+NEAR = 4
+
 
 class Span(NamedTuple):
     """The periods in which a move is made."""
@@ -18,11 +20,20 @@ class Span(NamedTuple):
 
 
 @step
+def near_periods(dice: Dice, first: int, stop: int, anchor: int) -> tuple[int, int]:
+    """Mostly just those around the anchor, so that a move takes no longer on average when there are many."""
+    if uniform(dice) * (stop - first) < 2 * NEAR:
+        return first, stop
+    return max(first, anchor - NEAR), min(stop, anchor + NEAR + 1)
+
+
+@step
 def draw_span(board: Board, dice: Dice, first: int, stop: int, machine: int) -> Span:
     """Of these periods: one, all, a random range, or the time for which the machine stays where it is."""
     if stop - first == 1:
         return Span(first, stop, first)
     anchor, kind = first + below(dice, stop - first), uniform(dice)
+    first, stop = near_periods(dice, first, stop, anchor)
     if kind < 0.2:
         return Span(first, stop, anchor)
     if kind < 0.6:

@@ -14,7 +14,8 @@ from ...formulations.compiled import kernel, step
 from ...formulations.floor.problem import FREE, Floats, FloorProblem, Ints
 from ..dice import Dice, below
 from .board import Records, blocked_squares
-from .walk import GAUGE, Focus, Found
+from .moves import near_periods
+from .walk import CLIMB, GAUGE, Focus, Found
 
 Indices = NDArray[np.uint32]
 
@@ -128,8 +129,10 @@ def _walk(
     periods, squares = floor.holder.shape
     for _ in range(1 + moves // squares):
         one, draw = np.uint32(below(dice, squares)), below(dice, THRESHOLDS)
-        first, last = start + below(dice, stop - start), start + below(dice, stop - start)
-        first, last = min(first, last), max(first, last)
+        anchor = start + below(dice, stop - start)
+        low, high = near_periods(dice, start, stop, anchor)
+        end = low + below(dice, high - low)
+        first, last = min(anchor, end), max(anchor, end)
         for other in range(squares):
             rise = 0.0
             for period in range(first, last + 1):
@@ -143,7 +146,7 @@ def _walk(
             for period in range(first, last + 1):
                 _exchange(floor, period, one, other)
             gauge.cost += rise
-            climbs += rise > 1e-3 * temperature
+            climbs += rise > CLIMB * temperature
             if gauge.cost < gauge.best_cost:
                 gauge.best_cost = gauge.cost
                 for period in range(periods):

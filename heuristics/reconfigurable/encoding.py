@@ -164,21 +164,34 @@ def cross(data: Country, first: Genes, second: Genes, dice: Dice) -> None:
             exchange_job(first, second, at)
 
 
+@step
+def _trade_machine(counts: Genes, types: int, dice: Dice) -> None:
+    """One machine is dropped, or becomes another type, or a new one is bought."""
+    start, choice = below(dice, len(counts)), below(dice, 4)
+    for offset in range(len(counts) if choice else 0):
+        if counts[(start + offset) % len(counts)] >= 1:
+            start = (start + offset) % len(counts)
+            counts[start] -= 1
+            break
+    counts[start - start % types + below(dice, types)] += choice != 1
+
+
 @kernel
 def mutate(data: Country, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
-    """Section 5.3.2 draws all but a block anew. The other moves are small, so that a good design can be refined."""
+    """Section 5.3.2 draws all but a block anew. The other moves keep more, so that a design can be refined."""
     board, types = data.board, len(data.fleet.types)
     cells = board.load.shape[1]
     cell, kind = below(dice, cells), below(dice, types)
-    if move == BLOCK:
-        last_cell, last_type = cell + below(dice, cells - cell), kind + below(dice, types - kind)
-        for gene in range(data.counts_at, data.states_at):
-            genes[gene] = guide[gene]
-        _draw_machines(data, genes, (cell, last_cell, kind, last_type), dice)
+    if move <= MACHINE:
+        block = (cell, cell + below(dice, cells - cell), kind, kind + below(dice, types - kind))
+        if move == BLOCK:
+            for gene in range(data.counts_at, data.states_at):
+                genes[gene] = guide[gene]
+        else:
+            _trade_machine(genes[data.counts_at : data.states_at], types, dice)
+            block = (0, cells, 0, types)
+        _draw_machines(data, genes, block, dice)
         _draw_jobs(data, genes, dice)
-    elif move == MACHINE:
-        gene = data.counts_at + cell * types + kind
-        genes[gene] += -1 if genes[gene] >= 1 else 1
     elif move == MODIFICATION or not len(board.jobs):
         gene = data.states_at + 2 * below(dice, data.fleet.slots.size)
         genes[gene], genes[gene + 1] = below(dice, 2 * types) + 0.5, uniform(dice)

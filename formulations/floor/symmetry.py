@@ -1,0 +1,26 @@
+"""The symmetries of the floor: cell numbers and mirror images, where no restriction tells them apart."""
+
+from itertools import count, islice
+
+import numpy as np
+
+from .problem import FREE, FloorProblem, Ints
+
+
+def usable_cells(problem: FloorProblem, period: int) -> Ints:
+    """The cells that pins name, then as many others as the machines could fill."""
+    pinned = sorted(set(problem.restrictions.cell[period].tolist()) - {FREE})
+    others = (cell for cell in count() if cell not in pinned)
+    spare = min(problem.cells, len(problem.machines)) - len(pinned)
+    return np.array([*pinned, *islice(others, max(spare, 0))], dtype=np.int64)
+
+
+def is_open(problem: FloorProblem) -> bool:
+    """Whether a design may be shifted and mirrored freely."""
+    return not (problem.restrictions.pins_places or problem.restrictions.blocked)
+
+
+def useful_sides(problem: FloorProblem, periods: int) -> tuple[int, int]:
+    """A length and width that hold some optimum. On an open floor, closing up an empty row or column never costs."""
+    most = periods * len(problem.machines) if is_open(problem) else max(problem.length, problem.width)
+    return min(problem.length, most), min(problem.width, most)
