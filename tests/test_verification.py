@@ -55,11 +55,7 @@ def brute_force(case):
 
 def cases():
     for name in MODELS:
-        try:
-            shops = oracle_of(name).tiny_shops()
-        except ModuleNotFoundError:  # TEMPORARY
-            continue
-        for label, shop in shops.items():
+        for label, shop in oracle_of(name).tiny_shops().items():
             yield pytest.param(Case(name, shop), id=f"{folder_of(name)}-{label}")
 
 

@@ -38,6 +38,9 @@ class Legs(NamedTuple):
     def where(self, wanted: Flags) -> "Legs":
         return Legs._make(column[wanted] for column in self)
 
+    def rows(self) -> list[tuple[int, int, int, int, float, float, float]]:
+        return list(zip(*(column.tolist() for column in self), strict=True))
+
 
 @dataclass(frozen=True, eq=False)
 class Restrictions:

@@ -26,14 +26,16 @@ class Terms(NamedTuple):
 
 
 def quick_bound(problem: FloorProblem) -> Bound:
-    by_period = [sum(quick_parts(problem, terms)) for terms in period_terms(problem)]
-    return Bound(sum(by_period), "sorted distances and eigenvalues")
+    return Bound(sum(period_bounds(problem)), "sorted distances and eigenvalues")
 
 
-def quick_parts(problem: FloorProblem, terms: Terms) -> tuple[float, float, float]:
-    """A bound on each of the three terms."""
-    base = max(_stars(problem, terms, terms.base, 0), _projection(problem, terms))
-    return terms.fixed, base, _stars(problem, terms, terms.surcharge, problem.max_cell_size - 1)
+def period_bounds(problem: FloorProblem) -> list[float]:
+    return [
+        terms.fixed
+        + max(_stars(problem, terms, terms.base, 0), _projection(problem, terms))
+        + _stars(problem, terms, terms.surcharge, problem.max_cell_size - 1)
+        for terms in period_terms(problem)
+    ]
 
 
 def period_terms(problem: FloorProblem) -> list[Terms]:

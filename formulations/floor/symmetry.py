@@ -1,9 +1,11 @@
 """The symmetries of the floor: cell numbers and mirror images, where no restriction tells them apart."""
 
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
 
+from .design import FloorDesign
 from .problem import FREE, FloorProblem, Ints
 
 
@@ -13,6 +15,22 @@ def usable_cells(problem: FloorProblem, period: int) -> Ints:
     others = (cell for cell in count() if cell not in pinned)
     spare = min(problem.cells, len(problem.machines)) - len(pinned)
     return np.array([*pinned, *islice(others, max(spare, 0))], dtype=np.int64)
+
+
+def pinned_cells(problem: FloorProblem, period: int) -> int:
+    return len(set(problem.restrictions.cell[period].tolist()) - {FREE})
+
+
+def renumbered(problem: FloorProblem, design: FloorDesign) -> FloorDesign:
+    """The same design on `usable_cells`, with those that no pin names in the order of their first machines."""
+    cell, part_cell = design.cell.copy(), design.part_cell.copy()
+    for period in range(len(problem.periods)):
+        usable = usable_cells(problem, period).tolist()
+        met = dict.fromkeys([*usable[: pinned_cells(problem, period)], *cell[period], *part_cell[period]])
+        number = dict(zip(met, usable, strict=False))
+        for row in (cell[period], part_cell[period]):
+            row[:] = [number.get(old, usable[-1]) for old in row]
+    return replace(design, cell=cell, part_cell=part_cell)
 
 
 def is_open(problem: FloorProblem) -> bool:

@@ -24,7 +24,7 @@ class Traffic(NamedTuple):
 def traffic(problem: FloorProblem, period: int) -> Traffic:
     legs = problem.legs.where(problem.legs.period == period)
     by_route: dict[int, dict[Pair, Rate]] = defaultdict(dict)
-    for _, origin, target, route, _, intra, inter in zip(*(column.tolist() for column in legs), strict=True):
+    for _, origin, target, route, _, intra, inter in legs.rows():
         _add(by_route[route], (min(origin, target), max(origin, target)), intra, inter)
     certain, optional = by_route[CHART], {}
     for routes in problem.routes_of:

@@ -2,9 +2,12 @@
 
 from ..contract import ShopModel
 from ..floor.obstacles import obstacles
+from ..floor.proof import prove
 from ..floor.quick_bound import quick_bound
 from ..floor.reading import READS
 from ..floor.rules import RULES, violations
+from ..floor.tight import nonzeros
+from . import paper, tight
 from .design import costs, measures
 from .problem import read_problem
 from .tables import from_tables, to_tables
@@ -20,10 +23,10 @@ MODEL = ShopModel(
     violations=violations,
     to_tables=to_tables,
     from_tables=from_tables,
-    formulations={},
-    nonzeros=lambda problem, name: float("inf"),
+    formulations={"paper": paper.formulation, "tight": tight.formulation},
+    nonzeros=nonzeros,
     quick_bound=quick_bound,
-    prove=lambda problem, run: None,
+    prove=prove,
     measures=measures,
     trade_off=TRADE_OFF,
 )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import kernel, step
-from ..symmetry import usable_cells
+from ..symmetry import pinned_cells, usable_cells
 from ..problem import FREE, Floats, FloorProblem, Ints
 from .crowding import Crowding, add_crowding, new_crowding
 from .network import Network, choose_routes
@@ -43,7 +43,7 @@ def forming(problem: FloorProblem, period: int) -> Forming:
     return Forming(
         min_size=problem.min_cell_size,
         max_size=problem.max_cell_size,
-        pinned_cells=len(set(rules.cell[period]) - {FREE}),
+        pinned_cells=pinned_cells(problem, period),
         barred=barred,
         pairs=np.array(pairs + [(other, one, rule) for one, other, rule in pairs], dtype=np.int64).reshape(-1, 3),
         part_start=np.searchsorted(part, np.arange(len(charged) + 1)),

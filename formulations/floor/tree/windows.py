@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -47,7 +47,7 @@ class Windows:
         seconds = self.run.seconds_left() / 10 / len(self.horizon)
         for period in self.horizon:
             self._window, self._limit = range(period, period + 1), math.inf
-            self.explorer.should_stop = _stop_after(self.run, seconds, self.explorer)
+            self.explorer.should_stop = _stop_after(self.run, seconds)
             with suppress(Stopped):
                 for cells in islice(self.explorer.cells(period, self._current_limit), DIVES):
                     self._found(self.explorer.layout(period, [cells], self._limit, 20 * len(cells.cell)))
@@ -139,7 +139,7 @@ class Windows:
         return best[periods.stop]
 
 
-def _stop_after(run: Run[FloorDesign], seconds: float, explorer: Explorer):
+def _stop_after(run: Run[FloorDesign], seconds: float) -> Callable[[], bool]:
     deadline = time.monotonic() + seconds
     return lambda: run.over() or time.monotonic() > deadline
 

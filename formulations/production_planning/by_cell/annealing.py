@@ -120,7 +120,9 @@ def _load(menu: Menu, cell: Cell, kind: int) -> float:
 def _set(menu: Menu, prices: Prices, cell: Cell, job: int, option: int, units: float) -> float:
     if not units and not cell.units[job]:
         return 0.0
-    rise = _job_cost(menu, prices, cell, job, option, units) - _job_cost(menu, prices, cell, job, option, cell.units[job])
+    rise = _job_cost(menu, prices, cell, job, option, units) - _job_cost(
+        menu, prices, cell, job, option, cell.units[job]
+    )
     cell.units[job], cell.option[job] = units, option
     return rise
 

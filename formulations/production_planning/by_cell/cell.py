@@ -101,14 +101,19 @@ class BestCell:
         model.add("a machine for a job", (does[at] <= count[menu.machine.item(at)] for at in choices if menu.busy[at]))
         model.add(
             "capacity",
-            (total(menu.busy[at] * units[at] for at in choices if menu.machine[at] == kind) <= count[kind] for kind in count),
+            (
+                total(menu.busy[at] * units[at] for at in choices if menu.machine[at] == kind) <= count[kind]
+                for kind in count
+            ),
         )
         model.add("cell size", total(count.values()) <= menu.max_cell_size)
         model.minimize(
             machines=total(menu.machine_cost[kind] * count[kind] for kind in count),
             units=total((menu.operating[at] - prices.unit[at[0]]) * units[at] for at in choices),
             jobs=total(-prices.job[at[0]] * does[at] for at in choices),
-            beyond=total(-prices.beyond[at[0]] * maximum(0, units[at] - menu.demand[at[0]] * does[at]) for at in choices),
+            beyond=total(
+                -prices.beyond[at[0]] * maximum(0, units[at] - menu.demand[at[0]] * does[at]) for at in choices
+            ),
             handling=total(menu.crossing[job] * abs(lot[job] - lot[job - 1]) for job in jobs if menu.crossing[job]),
         )
 

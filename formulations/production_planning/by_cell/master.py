@@ -56,7 +56,9 @@ class Master:
 
     def excess(self, period: int, cell: Cell, duals: Floats) -> float:
         """The cell's cost less its earnings."""
-        return cost_of(self.menus[period], cell) - float(self.weights(period, cell) @ duals[self.job_rows[period].ravel()])
+        return cost_of(self.menus[period], cell) - float(
+            self.weights(period, cell) @ duals[self.job_rows[period].ravel()]
+        )
 
     def add(self, period: int, cell: Cell) -> None:
         weights = self.weights(period, cell)

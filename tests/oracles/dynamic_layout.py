@@ -1,0 +1,36 @@
+"""The dynamic-layout model by enumeration in each period, and dynamic programming across them."""
+
+from collections import Counter
+from functools import partial
+
+import numpy as np
+from oracles import floors
+
+feasible_designs = floors.feasible_designs
+broken_designs = partial(floors.broken_designs, "dynamic-layout")
+
+
+def tiny_shops():
+    return floors.shops_of_both_models(periods=2) | {
+        "one period": floors.drawn(20, 4, (3, 2), max_cell_size=2),
+        "three periods": floors.drawn(21, 3, (3, 1), periods=3, cells=1, max_cell_size=3, prices={"relocation_cost": [1, 2]}),
+    }
+
+
+def exceptions(part, route, cell):
+    homes = Counter(cell[machine] for machine in set(route))
+    return part["exception_cost"] * (homes.total() - max(homes.values()))
+
+
+def brute_force(shop):
+    relocation = np.array([row["relocation_cost"] for row in shop.rows("machines")])
+    before, spent = None, None
+    for period in shop.periods:
+        costs = floors.layout_costs(shop, period, exceptions)
+        if not costs:
+            return None
+        places, arrival = np.array(list(costs)), 0.0
+        if before is not None:
+            arrival = np.array([(spent + (before != place).any(axis=2) @ relocation).min() for place in places])
+        before, spent = places, arrival + np.array(list(costs.values()))
+    return float(spent.min())
