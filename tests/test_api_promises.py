@@ -110,7 +110,7 @@ def test_a_call_from_a_thread_works_and_signal_handlers_are_put_back():
 
 
 def test_a_shop_too_large_for_its_milp_gets_a_design_and_a_bound():
-    shop = cellwright.generate("dynamic-layout", machines=150, periods=3)
+    shop = cellwright.generate("dynamic-layout", machines=150, periods=9)
     result = cellwright.solve(shop, formulation="paper", evaluations=1000)
     assert 0 < result.bound < result.objective
     assert "too large" in " ".join(result.notes)

@@ -53,7 +53,9 @@ def test_the_tree_equals_enumeration_on_random_shops(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("shape", [{"routes": 3}, {"periods": 2, "machines": 6}, {"cells": 1}, {"restricted": 0.3}], ids=str)
+@pytest.mark.parametrize(
+    "shape", [{"routes": 3}, {"periods": 2, "machines": 6}, {"cells": 1}, {"restricted": 0.3}], ids=str
+)
 def test_the_search_never_beats_a_proved_optimum(shape, seed):
     model, problem = planted_floor(seed, **{"machines": 8} | shape)
     run, searched = proved(model, problem), Run(model, problem, Limits(120, evaluations=200_000))

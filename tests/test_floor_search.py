@@ -79,7 +79,7 @@ def test_the_sum_of_a_walks_moves_is_the_cost_of_its_layout(floor, seed):
 
 
 def test_a_walk_counts_faults_of_every_kind_and_keeps_only_layouts_without():
-    model, problem = planted_floor(1, periods=2, restricted=0.3)
+    model, problem = planted_floor(0, periods=2, restricted=0.3)
     walk, met = CellWalk(problem, new_dice(0)), set()
     walk.load(first_layout(model, problem), everything(problem))
     walk.fines = 3.0, 3.0

@@ -70,7 +70,7 @@ def in_browser(page, folder):
         ("small-group-layout", {"floor-1", "matrix-1", "loads-1", "plan"}),
         (cellwright.template("grouping"), {"matrix", "history"}),
     ],
-    ids=str,
+    ids=["dynamic-layout", "reconfigurable", "production-planning", "group-layout", "grouping"],
 )
 def test_every_model_is_shown_whole(shop, pictures, tmp_path, capsys):
     result = quickly(shop)

@@ -13,7 +13,9 @@ broken_designs = partial(floors.broken_designs, "dynamic-layout")
 def tiny_shops():
     return floors.shops_of_both_models(periods=2) | {
         "one period": floors.drawn(20, 4, (3, 2), max_cell_size=2),
-        "three periods": floors.drawn(21, 3, (3, 1), periods=3, cells=1, max_cell_size=3, prices={"relocation_cost": [1, 2]}),
+        "three periods": floors.drawn(
+            21, 3, (3, 1), periods=3, cells=1, max_cell_size=3, prices={"relocation_cost": [1, 2]}
+        ),
     }
 
 

@@ -1,7 +1,8 @@
 """Finds cells that pay well, far faster than the solver but without proof.
 
 A move empties a few types, may seed them with one lot at a new size, gives each a new number of machines, and fills
-them with the work that pays best.
+them with the work that pays best. The steps of a lot may differ in size here. Such cells only make the master more
+hopeful, and they fill machines so well that few true cells pay better.
 """
 
 import math

@@ -94,9 +94,13 @@ class BestCell:
         count = model.integer("count", range(len(menu.machine_cost)), high=menu.max_cell_size)
         does = model.binary("does", choices)
         self.units = units = model.continuous("units", choices, high=lambda choice: menu.most[choice[0]])
+        size = model.continuous("size", np.unique(menu.first).tolist(), high=menu.most.item)
         lot = [total(units[job, option] for option in range(menu.options[job])) for job in jobs]
+        done = [total(does[job, option] for option in range(menu.options[job])) for job in jobs]
+        elsewhere = [size[menu.first.item(job)] - lot[job] for job in jobs]
 
-        model.add("one type a job", (total(does[job, one] for one in range(menu.options[job])) <= 1 for job in jobs))
+        model.add("one type a job", (done[job] <= 1 for job in jobs))
+        model.add("whole lots", ([elsewhere[j] >= 0, elsewhere[j] <= menu.most[j] * (1 - done[j])] for j in jobs))
         model.add("units only where done", (units[at] <= menu.most[at[0]] * does[at] for at in choices))
         model.add("a machine for a job", (does[at] <= count[menu.machine.item(at)] for at in choices if menu.busy[at]))
         model.add(

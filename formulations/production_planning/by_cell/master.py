@@ -27,11 +27,15 @@ class Master:
         self.high[self.cell_rows] = problem.cells
         self.lp = MasterLp(self.low, self.high)
         self.plan_columns: list[tuple[float, dict[int, float], float]] = []
-        self.cells: dict[int, tuple[int, Cell]] = {}
-        """Each with its period, by column."""
+        self._cells: list[dict[int, Cell]] = [{} for _ in range(periods)]
+        """By period and column."""
+        self._terms = [np.empty((0, 1 + 3 * each)) for _ in range(periods)]
+        """By period, a line for each cell: its cost and its weights."""
         part_of_job = np.array([job.part for job in jobs[:each]])
         for part, period in np.ndindex(problem.demand.shape):
             self._add_lot(part, period, self.job_rows[:, :, part_of_job == part].tolist())
+        for period in range(periods):
+            self.add(period, Cell(np.zeros(each), np.zeros(each, dtype=np.int64)))
 
     def _add_lot(self, part: int, period: int, job_rows: list[list[list[int]]]) -> None:
         problem, balance = self.problem, self.balance_rows[part].tolist()
@@ -65,7 +69,18 @@ class Master:
         used = weights > 1e-9
         column = dict(zip(self.job_rows[period].ravel()[used].tolist(), weights[used].tolist(), strict=True))
         column[int(self.cell_rows[period])] = 1.0
-        self.cells[self.lp.add_column(cost_of(self.menus[period], cell), column)] = period, cell
+        cost = cost_of(self.menus[period], cell)
+        self._cells[period][self.lp.add_column(cost, column)] = cell
+        self._terms[period] = np.vstack((self._terms[period], np.append(cost, weights)))
+
+    def mixed(self, period: int, values: Floats) -> list[Cell]:
+        """The cells that a solution uses."""
+        return [cell for column, cell in self._cells[period].items() if column < len(values) and values[column] > 1e-6]
+
+    def best_known(self, period: int, duals: Floats) -> tuple[float, Cell]:
+        """The least excess among the cells added, and its cell."""
+        excesses = self._terms[period] @ np.append(1.0, -duals[self.job_rows[period].ravel()])
+        return float(excesses.min()), list(self._cells[period].values())[excesses.argmin()]
 
     def signed(self, duals: Floats) -> Floats:
         """Prices that are safe to bound with, whatever the solver's rounding."""
