@@ -7,6 +7,8 @@ since a worker process needs few of them and every run waits for its workers to 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .version import __version__ as __version__
+
 if TYPE_CHECKING:
     from .checking import evaluate, verify
     from .choice import check
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     from .solving import pareto, solve
     from .studies import StudyResult, study
 
-__version__ = "0.1.0"
 __all__ = [
     "CertificateError",
     "Result",

@@ -1,7 +1,10 @@
 """Compiles hot loops with numba, and keeps them on disk between runs."""
 
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,7 +16,20 @@ from . import compile_watch
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+@cache
+def _digest_of_kernels() -> str:
+    digest, formulations = hashlib.sha256(), Path(__file__).parent
+    for folder in (formulations, formulations.with_name("heuristics")):
+        for path in sorted(folder.rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """numba watches a kernel's own file only, and would go on running old code of the helpers that it calls."""
+        return super()._index_key(signature, codegen), _digest_of_kernels()
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba would first import all that it needs to compile, which takes half of a worker's start."""
         context.refresh = lambda: rtsys.initialize(context)
@@ -24,7 +40,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 
 def kernel(function: F) -> F:
-    """Compile on first call. numba notices edits to the kernel's own file only, not to kernels that it calls."""
+    """Compile on first call."""
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # Neither the install nor the user's cache folder is writable.
         compiled._cache = _Cache(function)

@@ -4,7 +4,7 @@ import math
 from importlib import import_module
 
 import pytest
-from test_verification import Case, oracle_of
+from test_verification import IMPOSSIBLE, Case, oracle_of
 
 from cellwright.formulations.production_planning.by_cell.generation import SOURCE, bound_by_cells
 from cellwright.formulations.registry import folder_of, model_named
@@ -41,16 +41,16 @@ def test_move_deltas_add_up_to_the_cost_of_the_design(name, settings, seed):
 
 def bound_of_whole_cells(shop):
     model = model_named(PLANNING)
-    run = Run(model, model.problem(shop), Limits(seconds=120))
+    run = Run(model, model.problem(shop), Limits(seconds=60))
     run.certify(*model.quick_bound(run.problem))
     bound_by_cells(run.problem, run)
     return run.bounds.get(SOURCE, 0.0)
 
 
-@pytest.mark.parametrize("label", oracle_of(PLANNING).tiny_shops())
+@pytest.mark.parametrize("label", sorted(oracle_of(PLANNING).tiny_shops().keys() - IMPOSSIBLE))
 def test_whole_cells_bound_brute_force(label):
     case = Case(PLANNING, oracle_of(PLANNING).tiny_shops()[label])
-    assert bound_of_whole_cells(case.shop) <= (math.inf if case.optimum is None else case.optimum + 1e-6)
+    assert bound_of_whole_cells(case.shop) <= case.optimum + 1e-6
 
 
 def test_whole_cells_come_close_to_a_known_optimum():

@@ -16,6 +16,11 @@ from cellwright.linearize import linearize
 from cellwright.solvers import Options, solve_nonlinear
 
 FORMULATIONS = ["paper", "tight"]
+# Any other shop that has no design would test nothing of what its label says.
+IMPOSSIBLE = {
+    *("no room", "too few machines", "crossed cells", "a step too long", "a lot too large", "no packing"),
+    *("infeasible", "too few parts", "odd ring kept apart"),
+}
 
 
 def oracle_of(name):
@@ -170,6 +175,6 @@ def test_each_rule_rejects_by_name(name):
 
 @every_model
 def test_the_oracle_has_shops_of_both_kinds_and_designs_to_lift(name):
-    drawn = [Case(name, shop) for shop in oracle_of(name).tiny_shops().values()]
-    assert sum(bool(case.designs()) for case in drawn) >= 8
-    assert not all(case.designs() for case in drawn)
+    feasible = {label: bool(Case(name, shop).designs()) for label, shop in oracle_of(name).tiny_shops().items()}
+    assert feasible == {label: label not in IMPOSSIBLE for label in feasible}
+    assert 8 <= sum(feasible.values()) < len(feasible)

@@ -42,7 +42,7 @@ def prove(problem: Problem, run: Run[Design]) -> None:
         one_cell_bound(problem, run, run.seconds_left() / 25)
         if not too_large(nonzeros(problem, "tight"), run.seconds_left() / 25):
             solve_formulation(run, "tight", run.seconds_left() / 25)  # Enough for a small shop.
-        if not run.over() and not too_large(nonzeros(problem, "tight"), run.seconds_left()):
+        if run.best is not None and not run.over() and not too_large(nonzeros(problem, "tight"), run.seconds_left()):
             from .by_cell.generation import bound_by_cells  # Loads numba.
 
             bound_by_cells(problem, run)

@@ -2,7 +2,7 @@
 
 from itertools import permutations
 
-from ...linearize import Model, total
+from ...linearize import Expr, Model, total
 from ..contract import Formulation
 from ..floor.design import FloorDesign
 from ..floor.problem import CHART, FloorProblem
@@ -14,7 +14,8 @@ from .choices import RouteChoice
 def formulation(problem: FloorProblem) -> Formulation[FloorDesign]:
     model = Model("reliable-layout")
     floor, routes = Floor(model, problem), RouteChoice(model, problem)
-    V, Z, d, cells = floor.joins, {**routes.takes, CHART: 1.0}, floor.distance, floor.cells[0]
+    V, d, cells = floor.joins, floor.distance, floor.cells[0]
+    Z: dict[int, Expr | float] = {**routes.takes, CHART: 1.0}
     legs = problem.legs.rows()
 
     inter_cell = total(  # (2)

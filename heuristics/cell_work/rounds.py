@@ -19,6 +19,8 @@ LONGEST_CALL = 20_000
 REHEATS = (0.0, 0.3)
 # Until some design is feasible, a round that would start from it starts hotter than any other instead.
 MELT = -1.5
+# Where a design has loosely linked sections, each is also redone on its own, so that lucky ones add up.
+PASSES_OVER_SECTIONS = 4
 
 
 class Schedule(NamedTuple):
@@ -39,9 +41,10 @@ class Schedule(NamedTuple):
 class Annealer(Protocol[D]):
     size: int
     schedule: Schedule
+    sections: int
 
-    def restart(self, design: D | None) -> None:
-        """Forget the best found, and go on from this design or from where the last round ended."""
+    def restart(self, design: D | None, section: int | None = None) -> None:
+        """Forget the best found, and go on from this design or the last round's end, in one section or in all."""
 
     def anneal(self, moves: int, temperature: float, penalty: float) -> None:
         """Try moves, at a point of the schedule."""
@@ -57,18 +60,21 @@ class Rounds(Generic[D]):
 
     def search(self) -> None:
         run = self.run
-        for moves, start in self._lengths():
+        for moves, start, section in self._rounds():
             if run.search_over():
                 return
-            self.annealer.restart(run.best if start or not run.evaluations else None)
+            self.annealer.restart(run.best if start or section is not None or not run.evaluations else None, section)
             self._cool(self._affordable(moves), MELT if start and run.best is None else start)
             self.neighbourhoods.improve(self.annealer.best(math.inf), moves)
 
-    def _lengths(self) -> Iterator[tuple[int, float]]:
-        length = FIRST_ROUND
+    def _rounds(self) -> Iterator[tuple[int, float, int | None]]:
+        length, size, sections = FIRST_ROUND, self.annealer.size, self.annealer.sections
         while True:
             for start in REHEATS:
-                yield length * self.annealer.size, start
+                yield length * size, start, None
+            if sections > 1 and self.run.best is not None:
+                for section in [*range(sections)] * PASSES_OVER_SECTIONS:
+                    yield length * size // sections, 0.0, section
             length = min(3 * length, LONGEST_ROUND)
 
     def _affordable(self, moves: int) -> int:

@@ -169,7 +169,7 @@ def _handling_rise(floor: Assignment, period: np.uint32, one: np.uint32, other: 
 
 
 @step
-def _relocation_rise(floor: Assignment, inside: int, outside: int, one: int, other: int) -> float:
+def _relocation_rise(floor: Assignment, inside: int, outside: int, one: np.uint32, other: int) -> float:
     """At one end of the range. Within it, the same machines move as before."""
     going, coming = floor.holder[inside, one], floor.holder[inside, other]
     here, there = floor.holder[outside, one], floor.holder[outside, other]
@@ -178,7 +178,7 @@ def _relocation_rise(floor: Assignment, inside: int, outside: int, one: int, oth
 
 
 @step
-def _exchange(floor: Assignment, period: int, one: int, other: int) -> None:
+def _exchange(floor: Assignment, period: int, one: np.uint32, other: int) -> None:
     going, coming = floor.holder[period, one], floor.holder[period, other]
     floor.holder[period, one], floor.holder[period, other] = coming, going
     if going == coming:

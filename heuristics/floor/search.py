@@ -56,7 +56,7 @@ class _Search:
         self._offer(self._fresh())
         self._annealer = Annealer(problem, run, self._rng, self._offer)
         steady = _as_one_period(problem)
-        self._steady = steady and Annealer(steady, run, self._rng, self._offer)
+        self._steady = None if steady is None else Annealer(steady, run, self._rng, self._offer)
 
     def go(self) -> None:
         size = min(1.0, math.prod(self._problem.shape) / LARGE)

@@ -41,7 +41,8 @@ class Starts:
 
     def _cells(self, rooms: list[Room]) -> list[int]:
         """The cell of each room: the one that pins put there, or else larger rooms for cells with more pins."""
-        planner, cell_of = self._planner, {}
+        planner = self._planner
+        cell_of: dict[int, int] = {}
         for cell, anchor in planner.anchors.items():
             cell_of |= {index: cell for index, room in enumerate(rooms) if room.holds(anchor)}
         pinned = np.bincount(self._most_pins[:, 2] - FREE, minlength=len(rooms) + 1)[1:] + self._rng.random(len(rooms))

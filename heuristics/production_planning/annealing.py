@@ -20,11 +20,15 @@ def anneal(
     temperature: float,
     penalty: float,
     dice: Dice,
+    focus: tuple[int, int],
 ) -> tuple[float, float]:
-    """Goes on from the score that `evaluate` gave, and copies the best feasible jobs, lots and stations to `best`."""
+    """Goes on from the score that `evaluate` gave, and copies the best feasible jobs, lots and stations to `best`.
+
+    Moves begin at the jobs in `focus`, which is a first job and a count.
+    """
     (cost, fault), tally = score, board.tally[0]
     for _ in range(moves):
-        _propose(board, plan, dice)
+        _propose(board, plan, dice, focus)
         accepted = False
         for undoing in range(2):
             rise, more_fault = _make_changes(board, plan, undoing > 0)
@@ -50,12 +54,12 @@ def anneal(
 
 
 @step
-def _propose(board: Board, plan: Plan, dice: Dice) -> None:
+def _propose(board: Board, plan: Plan, dice: Dice, focus: tuple[int, int]) -> None:
     choice = below(dice, 64)
     if choice == 0 or len(board.jobs) == 0:
         rebuy(board, plan, dice)
         return
-    at = below(dice, len(board.jobs))
+    at = focus[0] + below(dice, focus[1])
     if choice == 1:
         add_spare(board, plan, dice)
     elif choice < 22 or board.jobs[at].quantity == 0:

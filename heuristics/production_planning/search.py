@@ -56,9 +56,12 @@ class Annealer(State):
         self.size, self.dice = len(self.job_list) + 1, new_dice(seed)
         self.kept = State(problem)
         self.worth = worth_of_a_machine(problem)
+        self.sections = len(problem.periods)
         self.restart(first)
 
-    def restart(self, design: Design | None) -> None:
+    def restart(self, design: Design | None, section: int | None = None) -> None:
+        jobs = len(self.job_list)
+        self.focus = (0, jobs) if section is None else (section * jobs // self.sections, jobs // self.sections)
         if design is not None:
             self.write(without_surplus(self.problem, design))
         self.board.tally["best"] = math.inf
@@ -67,7 +70,7 @@ class Annealer(State):
         temperature, penalty = temperature * self.worth, penalty * self.worth
         best = self.kept.board.jobs, self.kept.plan.lots, self.kept.plan.stations
         score = evaluate(self.board, self.plan, penalty)
-        anneal(self.board, self.plan, best, score, moves, temperature, penalty, self.dice)
+        anneal(self.board, self.plan, best, score, moves, temperature, penalty, self.dice, self.focus)
 
     def best(self, below: float) -> Design | None:
         if not self.board.tally["best"][0] < below:

@@ -52,6 +52,7 @@ def first_fit(problem: Problem) -> Design:
 
 class Annealer(State):
     schedule = Schedule(hot=0.15, cold=0.04, lenient=2.0, strict=6.0)
+    sections = 1  # Purchases tie the periods together.
 
     def __init__(self, problem: Problem, first: Design, seed: int) -> None:
         super().__init__(problem)
@@ -60,7 +61,7 @@ class Annealer(State):
         self.worth = worth_of_a_machine(self)
         self.restart(first)
 
-    def restart(self, design: Design | None) -> None:
+    def restart(self, design: Design | None, section: int | None = None) -> None:
         if design is not None:
             self.write(design)
         self.board.tally["best"] = math.inf

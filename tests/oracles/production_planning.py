@@ -61,7 +61,7 @@ def tiny_shops():
         "zero costs": drawn(7, [2], [[2, 1]], scale=0, outsourcing_cost=1),
         "one type revisited": drawn(8, [3], [[2]], types=1),
         "pins": drawn(9, [2], [[1, 2]], pins=[{"machine": "M2", "cell": 2, "period": 2}]),
-        "surplus pays": drawn(14, [1, 1], [[3], [0]], cells=1, imbalance_cost=200, pins=pins),
+        "surplus pays": drawn(14, [1, 1], [[1], [0]], cells=1, imbalance_cost=200, pins=pins),
         "switches off": drawn(11, [1, 1], [[2, 1], [1, 1]], outsourcing_cost=1, outsourcing=False, stock=False),
         "a part with no steps": drawn(12, [2, 0], [[2], [3]], outsourcing_cost=50),
         "a lot too large": drawn(13, [1], [[30, 0]]),

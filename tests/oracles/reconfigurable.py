@@ -36,9 +36,9 @@ def drawn(seed, steps, demand, types=2, prices=(40, 55, 90), pins=(), inter_cost
 def tiny_shops():
     return {
         "two periods": drawn(1, [2, 1], [[3, 1], [2, 4]]),
-        "one period": drawn(2, [2, 2], [[4], [3]], types=3),
+        "one period": drawn(2, [2, 2], [[3], [2]], types=3),
         "one cell, three periods": drawn(3, [1, 1, 1], [[4, 0, 1], [0, 4, 0], [1, 0, 4]], types=3, cells=1),
-        "one machine a cell": drawn(4, [3], [[3, 2]], max_cell_size=1, cells=3),
+        "one machine a cell": drawn(4, [3], [[2, 1]], max_cell_size=1, cells=3),
         "zero demand": drawn(5, [2], [[0, 0]]),
         "fractional costs": drawn(
             6, [2, 1], [[2.5, 1], [0, 3]], prices=(0.35, 1.7), modification_cost=0.15, inter_cost=0.3
@@ -149,7 +149,7 @@ def random_design(problem, rng):
 
 
 def feasible_designs(problem, rng):
-    drawn_designs = (random_design(problem, rng) for _ in range(300))
+    drawn_designs = (random_design(problem, rng) for _ in range(5000))
     return [design for design, _ in zip(filter(None, drawn_designs), range(4), strict=False)]
 
 

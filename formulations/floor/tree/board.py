@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import step
-from ..symmetry import is_open, useful_sides
 from ..problem import FREE, Flags, Floats, FloorProblem, Ints
+from ..symmetry import is_open, useful_sides
 from .stack import OPEN
 
 # A square is the number x + ROW * y.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import kernel, step
-from ..symmetry import pinned_cells, usable_cells
 from ..problem import FREE, Floats, FloorProblem, Ints
+from ..symmetry import pinned_cells, usable_cells
 from .crowding import Crowding, add_crowding, new_crowding
 from .network import Network, choose_routes
 from .stack import EXHAUSTED, LEAF, OPEN, PAUSED, Stack, next_node, push

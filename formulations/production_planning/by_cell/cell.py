@@ -75,7 +75,7 @@ def menu_of(problem: Problem, jobs: list[Job]) -> Menu:
 def machines_of(menu: Menu, cell: Cell) -> Ints:
     chosen = np.arange(len(cell.units)), cell.option
     busy = np.bincount(menu.machine[chosen], menu.busy[chosen] * cell.units, len(menu.machine_cost))
-    return np.ceil(busy - 1e-6).astype(np.int64)
+    return np.asarray(np.ceil(busy - 1e-6), dtype=np.int64)
 
 
 def cost_of(menu: Menu, cell: Cell) -> float:

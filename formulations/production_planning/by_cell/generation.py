@@ -29,13 +29,14 @@ LEAST_GAIN = 1e-4
 
 
 def bound_by_cells(problem: Problem, run: Run[Design]) -> None:
-    """Certifies bounds until they stop rising."""
+    """Certifies bounds until they stop rising. In a shop that has no design, they may rise for ever."""
     if not any(problem.steps) or not 0 < run.bound < math.inf:
         return
-    generation = _Generation(problem, run)
-    while not run.over() and generation.steer(run.seconds_left() * 0.45):
+    generation, best, fruitless = _Generation(problem, run), -math.inf, 0
+    while fruitless < 2 and not run.over() and generation.steer(run.seconds_left() * 0.45):
         hoped_for, proved = generation.estimate(), generation.prove()
         run.certify(proved, SOURCE)
+        best, fruitless = max(best, proved), fruitless + (proved <= best + LEAST_GAIN * run.bound)
         if generation.settled and hoped_for - proved <= LEAST_GAIN * run.bound:
             return
 
@@ -98,7 +99,7 @@ class _Generation:
             return -math.inf
         pricing = BestCell(master.menus[period], master.prices(period, duals))
         linear = linearize(pricing.model)
-        cutoff = -1e-3 * self.worth  # The empty cell has an excess of 0.
+        cutoff = -LEAST_GAIN * self.worth / 2  # The empty cell has an excess of 0.
         options = solver_options(run, 0.95 * run.seconds_left() / (len(self.periods) - period), cutoff=cutoff)
         watch = Watch(lambda values: master.add(period, pricing.cell(linear.point(values))), should_stop=run.over)
         outcome = solve_milp(linear.milp, options, None, watch)
