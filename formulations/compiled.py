@@ -1,5 +1,6 @@
 """Compiles hot loops with numba, and keeps them on disk between runs."""
 
+import gc
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -56,16 +57,20 @@ def step(function: F) -> F:
 class _Compilations(event.Listener):  # type: ignore[misc]
     """Kernels that load from disk raise no event; those that a kernel calls raise theirs inside its own."""
 
-    depth = 0
+    depth, collecting = 0, True
 
     def on_start(self, _: object) -> None:
         self.depth += 1
         if self.depth == 1:
+            self.collecting = gc.isenabled()
+            gc.disable()  # Compiling makes many objects that live on, and collecting only slows it.
             compile_watch.on_compiling(True)
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
         if self.depth == 0:
+            if self.collecting:
+                gc.enable()
             compile_watch.on_compiling(False)
 
 

@@ -35,7 +35,7 @@ def _listed(names: list[str]) -> str:
 
 def _described(row: Row) -> str:
     count = f"{row['count']} x " if row.get("count", 1) > 1 else ""
-    state = f" as {row['modified_to']}" if row.get("modified_to") else ""
+    state = f" as {row['state']}" if row.get("state", row["machine"]) != row["machine"] else ""
     place = f" at {row['location']}" if "location" in row else ""
     return f"{count}{row['machine']}{state}{place}"
 
