@@ -30,4 +30,13 @@ def main():
             holds = "yes" if run["design"] and not cellwright.verify(folder) else "no"
         first = next((f"{one['seconds']:.1f}" for one in run["history"] if one["best"] is not None), None)
         listed = ", ".join(f"{count} {name}" for name, count in sizes.items())
-        row(model, listed, first, run["objective"], share(run["gap"]), holds, f"{seconds:.1f}", peak >> 20)
+        row(
+            model,
+            listed,
+            first,
+            run["objective"],
+            share(run["gap"]),
+            holds,
+            f"{seconds - run['compile_seconds']:.1f}",
+            peak >> 20,
+        )

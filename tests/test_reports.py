@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -94,6 +95,11 @@ def test_the_matrix_is_block_diagonal_and_holds_the_chosen_routes(solved):
         (row["machine"], row["part"]) for row in solved.shop.rows("operations") if (row["part"], row["route"]) in chosen
     }
     assert {(matrix.machines[row][1], matrix.parts[column][1]) for row, column in matrix.ones} == used
+
+
+def test_the_cells_name_what_machines_are_modified_to():
+    result = cellwright.load(Path(__file__).parent / "released" / "format-1-reconfigurable.json")
+    assert "M1 as M2" in page_of(result, brief=True)
 
 
 def test_the_floor_marks_what_moved():

@@ -9,6 +9,9 @@ from .design import Design
 from .problem import Problem, obstacles
 from .tight import Tight, nonzeros
 
+# Up to so many nonzeros, the tight MILP often closes the gap, which no relaxation does.
+OFTEN_PROVED = 8_000
+
 
 def quick_bound(problem: Problem) -> Bound:
     """Machines by the fraction, with a rent on each for the limit on room. Every rent gives a bound."""
@@ -39,10 +42,11 @@ def prove(problem: Problem, run: Run[Design]) -> None:
         run.certify(np.inf, "capacity")
         return
     if problem.cells > 1:
+        size = nonzeros(problem, "tight")
         one_cell_bound(problem, run, run.seconds_left() / 25)
-        if not too_large(nonzeros(problem, "tight"), run.seconds_left() / 25):
-            solve_formulation(run, "tight", run.seconds_left() / 25)  # Enough for a small shop.
-        if run.best is not None and not run.over() and not too_large(nonzeros(problem, "tight"), run.seconds_left()):
+        if not too_large(size, first_try := run.seconds_left() / (2 if size <= OFTEN_PROVED else 25)):
+            solve_formulation(run, "tight", first_try)
+        if run.best is not None and not run.over() and not too_large(size, run.seconds_left()):
             from .by_cell.generation import bound_by_cells  # Loads numba.
 
             bound_by_cells(problem, run)
