@@ -3,6 +3,7 @@
 import math
 import re
 import tempfile
+import time
 import warnings
 from dataclasses import replace
 from itertools import pairwise
@@ -53,12 +54,15 @@ def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | Non
     with tempfile.TemporaryDirectory(prefix="cellwright-") as folder:
         log = Path(folder, "cbc.log")
         solver = _cbc(options, milp.offset, warm=start is not None, log=log)
-        solver.tmpDir = folder
+        solver.tmpDir, began = folder, time.monotonic()
         try:
             problem.solve(solver)
         except pulp.PulpSolverError as error:
+            if time.monotonic() - began >= options.seconds:  # With a start, it crashes if cut short too early.
+                return Answer(None, -math.inf)
             raise SolverError(f"CBC failed: {error}") from None
-        return _answer(milp, log.read_text(errors="replace"), [variable.varValue for variable in variables])
+        found = [variable.varValue for variable in variables]
+        return _answer(milp, log.read_text(errors="replace"), found, time.monotonic() - began >= options.seconds)
 
 
 def _cbc(options: Options, offset: float, warm: bool, log: Path) -> Any:
@@ -82,7 +86,7 @@ def _cbc(options: Options, offset: float, warm: bool, log: Path) -> Any:
     return solver
 
 
-def _answer(milp: Milp, log: str, found: list[float | None]) -> Answer:
+def _answer(milp: Milp, log: str, found: list[float | None], timed_out: bool) -> Answer:
     clipped = np.clip(np.array([value or 0.0 for value in found]), milp.low, milp.high)
     # CBC writes eight digits, so large values come back rounded.
     values = clipped if milp.violation(clipped) <= 1e-6 * max(10.0, np.abs(clipped).max()) else None
@@ -90,6 +94,8 @@ def _answer(milp: Milp, log: str, found: list[float | None]) -> Answer:
         if not (reached := re.search(r"Lower bound:\s+(-?\d+\.?(\d*))\s", log)):
             return Answer(values, -math.inf)
         return Answer(values, float(reached[1]) - 10.0 ** -len(reached[2]) + milp.offset)
+    if timed_out:  # Cut short while preprocessing, CBC says that there is no solution, or none better than its start.
+        return Answer(values, -math.inf)
     if values is not None and re.search(r"Result - Optimal solution found|^Optimal - objective", log, re.MULTILINE):
         return Answer(values, milp.objective(values))
     if re.search(r"Result - .* infeasible|Problem is infeasible|Pre-processing says infeasible", log):

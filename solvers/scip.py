@@ -78,23 +78,22 @@ def _subscribe(scip: Any, variables: Sequence[Any], watch: Watch) -> list[BaseEx
         if stop:
             scip.setParam("limits/time", 0.0)
 
-    def report(event: Any) -> None:
-        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-            watch.on_solution(_best_values(scip, variables))
-        elif abs(bound := scip.getDualbound()) < 1e20:
-            watch.on_bound(bound)
+    def report() -> None:
+        watch.on_solution(_best_values(scip, variables))
 
-    def inject() -> None:
+    def exchange() -> None:
+        # Not from SCIP's event for a better bound: that also fires, with a false one, when an unfinished tree is freed.
+        if abs(bound := scip.getDualbound()) < 1e20:
+            watch.on_bound(bound)
         if (values := watch.better_solution()) is not None:
             scip.trySol(_solution(scip, variables, values), printreason=False)
 
     class Injector(pyscipopt.Heur):  # type: ignore[misc]
         def heurexec(self, heurtiming: int, nodeinfeasible: bool) -> dict[str, int]:
-            guarded(inject)
+            guarded(exchange)
             return {"result": SCIP_RESULT.DIDNOTFIND}
 
-    events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
-    scip.attachEventHandlerCallback(lambda _, event: guarded(lambda: report(event)), events)
+    scip.attachEventHandlerCallback(lambda *_: guarded(report), [SCIP_EVENTTYPE.BESTSOLFOUND])
     timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
     scip.includeHeur(Injector(), "injector", "solutions from outside", "X", timingmask=timing)
     return failures

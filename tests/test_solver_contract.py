@@ -1,3 +1,4 @@
+import gc
 import itertools
 import math
 import random
@@ -7,6 +8,7 @@ import pulp
 import pyscipopt
 import pytest
 
+import cellwright
 from cellwright.linearize import Model, linearize, total
 from cellwright.solvers import (
     SOLVERS,
@@ -83,6 +85,13 @@ def test_status_at_a_time_limit_is_honest(solver):
 
 
 @every_solver
+def test_a_time_limit_in_any_stage_proves_nothing_false(solver):
+    milp, optimum = linearize(cellwright.formulate("small-dynamic-layout")).milp, 1595
+    for step in range(16):
+        assert solve_milp(milp, Options(solver, seconds=0.01 * 1.2**step)).bound <= optimum + 1e-6
+
+
+@every_solver
 def test_bound_at_a_limit_includes_the_constant(solver):
     milp, start = needle()
     assert 500 < solve_milp(milp, Options(solver, nodes=5), start).bound < milp.objective(start)
@@ -142,6 +151,15 @@ def test_a_solution_passed_in_midway_is_taken(solver):
     outcome = solve_milp(milp, Options(solver, nodes=300), None, watch)
     assert outcome.objective == pytest.approx(milp.objective(planted))
     assert 500 < max(bounds) <= outcome.bound + 1e-6
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("limit", [{"seconds": 0.1}, {"nodes": 1}, {"nodes": 20}])
+def test_a_solver_that_stopped_early_reports_no_false_bound_when_it_is_freed(solver, limit):
+    (milp, planted), bounds = needle(), []
+    solve_milp(milp, Options(solver, cutoff=milp.objective(planted) + 5, **limit), None, Watch(on_bound=bounds.append))
+    gc.collect()
+    assert max(bounds, default=0) <= milp.objective(planted)
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])

@@ -25,6 +25,10 @@ class Work:
     def runs(self) -> list[Run[Any]]:
         return [self.run] if self.side_run is None else [self.run, self.side_run]
 
+    def extend(self, seconds: float) -> None:
+        for run in self.runs():
+            run.extend(seconds)
+
 
 def search(work: Work) -> None:
     _search(work, work.run)

@@ -93,6 +93,8 @@ class Supervisor:
             waited = time.monotonic() - began
             self.setting.compile_seconds += waited
             self.run.extend(waited)
+            for hand in self._busy.keys() - self._compiling:  # Those that compile give themselves the time back.
+                hand.send(Message("extend", waited))
 
     def _hear(self, hand: Hand, message: Message | None) -> None:
         if message is None:

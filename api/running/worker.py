@@ -68,6 +68,8 @@ class Worker:
                 self._send(Message("error", error))
         elif message.kind == "point" and self._work.front is not None:
             self._work.front.offer(message.value)
+        elif message.kind == "extend":
+            self._work.extend(message.value)
         elif message.kind == "cancel":
             for run in self._work.runs():
                 run.cancelled = True
@@ -96,8 +98,7 @@ class Worker:
         if compiling:
             self._compiling_since = time.monotonic()
         elif self._work is not None:
-            for run in self._work.runs():
-                run.extend(time.monotonic() - self._compiling_since)
+            self._work.extend(time.monotonic() - self._compiling_since)
         self._send(Message("compiling", compiling))
 
     def _send(self, message: Message) -> None:

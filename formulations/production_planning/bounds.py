@@ -11,6 +11,8 @@ from .tight import Tight, nonzeros
 
 # Up to so many nonzeros, the tight MILP often closes the gap, which no relaxation does.
 OFTEN_PROVED = 8_000
+# In seconds.
+SHORT_TRY, SHORTEST_GENERATION = 4.0, 15.0
 
 
 def quick_bound(problem: Problem) -> Bound:
@@ -42,12 +44,20 @@ def prove(problem: Problem, run: Run[Design]) -> None:
         run.certify(np.inf, "capacity")
         return
     if problem.cells > 1:
-        size = nonzeros(problem, "tight")
-        one_cell_bound(problem, run, run.seconds_left() / 25)
-        if not too_large(size, first_try := run.seconds_left() / (2 if size <= OFTEN_PROVED else 25)):
-            solve_formulation(run, "tight", first_try)
-        if run.best is not None and not run.over() and not too_large(size, run.seconds_left()):
-            from .by_cell.generation import bound_by_cells  # Loads numba.
-
-            bound_by_cells(problem, run)
+        one_cell_bound(problem, run, min(run.seconds_left() / 3, SHORT_TRY))
+        if not too_large(size := nonzeros(problem, "tight"), run.seconds_left()):
+            _try_whole_cells(problem, run, size)
     solve_formulation(run, "tight")
+
+
+def _try_whole_cells(problem: Problem, run: Run[Design], size: float) -> None:
+    """After a first try at the tight MILP, if that leaves time enough."""
+    first_try = run.seconds_left() / 2 if size <= OFTEN_PROVED else SHORT_TRY
+    if run.seconds_left() < first_try + SHORTEST_GENERATION:
+        return
+    if not too_large(size, first_try):
+        solve_formulation(run, "tight", first_try)
+    if run.best is not None and not run.over():
+        from .by_cell.generation import bound_by_cells  # Loads numba.
+
+        bound_by_cells(problem, run)
