@@ -9,13 +9,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .version import __version__
 from .choice import Choice
 from .outputs import save_all
 from .reports.record import Record
 from .reports.wording import verdict
 from .reports.workbook import tables_of
 from .result_file import fields_of, read_saved, to_saved
+from .version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
