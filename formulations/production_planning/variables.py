@@ -25,7 +25,7 @@ class Variables:
         self.made = model.integer("made", lots, high=lambda lot: most_made[lot[0]])
         self.bought = model.integer("bought", lots, high=lambda lot: problem.most_bought[lot[0]])
         self.stock = model.continuous("stock", lots, high=lambda lot: most_stock[lot])
-        self.backlog = model.continuous("backlog", lots, high=lambda lot: most_backlog[lot])
+        self.backlog = model.continuous("backlog", lots, high=lambda lot: most_backlog.item(lot))
         self.set_up = model.binary("set_up", lots)
         self.count = model.integer("count", problem.stations(), low=problem.pinned.item, high=problem.max_cell_size)
         self.mean = model.continuous("mean", product(range(periods), range(cells)), high=1.0)

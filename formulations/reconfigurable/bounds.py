@@ -26,7 +26,7 @@ def _least_cost_of_time(problem: Problem) -> float:
     cost = np.zeros(len(problem.periods))
     for job in problem.jobs(problem.demand):
         cost[job.period] += min(need * price[kind] for kind, need in problem.needs(job).items())
-    return float(max(cost.max(), problem.pinned_purchases.sum(axis=0) @ problem.purchase_cost))
+    return max(float(cost.max()), float(problem.pinned_purchases.sum(axis=0) @ problem.purchase_cost))
 
 
 def one_cell_bound(problem: Problem, run: Run[Design], seconds: float) -> None:

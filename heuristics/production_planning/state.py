@@ -69,7 +69,7 @@ class State:
 
 def worth_of_a_machine(problem: Problem) -> float:
     """About how much one machine more or less matters: its cost, or a share of all that its work costs."""
-    machines = problem.demand.sum(axis=1) @ problem.unit_costs(1 / problem.capacity)
+    machines = float(problem.demand.sum(axis=1) @ problem.unit_costs(1 / problem.capacity))
     return float(max(problem.machine_cost.mean(), quick_bound(problem).value / max(2 * machines, 2))) or 1.0
 
 

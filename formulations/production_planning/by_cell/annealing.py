@@ -22,7 +22,7 @@ def improve_cell(menu: Menu, prices: Prices, cell: Cell, best: Cell, count: Ints
     """Anneals a cell that has `count` machines of each type, and copies the best that it meets to `best`."""
     kept, kept_count = Cell(cell.units.copy(), cell.option.copy()), count.copy()
     kinds, options = np.empty(len(cell.units) + 2, dtype=np.int64), cell.option.copy()
-    size, value, least, rent = count.sum(), 0.0, 0.0, 0.0
+    size, value, least, rent = int(count.sum()), 0.0, 0.0, 0.0
     for move in range(len(draws)):
         temperature, draw = hot * COOLING ** (move / len(draws)), draws[move]
         # The rent pulls the cell towards its full size from both sides, since an empty cell would be a trap.
