@@ -72,7 +72,7 @@ def shops_of_both_models(**shape):
         "inter below intra": drawn(8, 4, (2, 2), prices={"intra_cost": [6, 1], "inter_cost": [2]}, **one_period),
         "a chart": drawn(9, 3, (2, 2), tables={"flows": flows}, **shape),
         "pins and blocked": drawn(10, 3, (3, 2), tables={"pins": pins, "blocked": [{"x": 1, "y": 1}]}, **shape),
-        "pairs": drawn(11, 4, (2, 2), cells=3, tables={"pairs": pairs}, **shape),
+        "pairs": drawn(11, 4, (2, 2), cells=3, tables={"pairs": pairs}, **one_period),
         "no room": drawn(12, 3, (2, 1), **shape),
         "too few machines": drawn(13, 2, (2, 2), cells=3, min_cell_size=1, **shape),
         "crossed cells": drawn(14, 4, (2, 2), tables={"pins": crossed}, **shape),
