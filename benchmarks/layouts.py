@@ -15,18 +15,24 @@ import cellwright
 SECONDS, SEEDS = 10, 10
 
 
-def restarted_faq(shop, seed):
+def matrices_of(shop):
+    """Symmetric flows, and the distances of the grid."""
     length, size = shop.setting("floor_length"), len(shop.machines)
     ys, xs = np.divmod(np.arange(size), length)
     distances = abs(xs[:, None] - xs) + abs(ys[:, None] - ys)
     flows = np.zeros((size, size))
     for flow in shop.rows("flows"):
         flows[shop.machines.index(flow["from"]), shop.machines.index(flow["to"])] += flow["trips"]
+    return (flows + flows.T) / 2, distances
+
+
+def restarted_faq(shop, seed):
+    flows, distances = matrices_of(shop)
     options = {"P0": "randomized", "rng": np.random.default_rng(seed)}
     best, deadline = np.inf, time.monotonic() + SECONDS
     with threadpool_limits(1):
         while time.monotonic() < deadline:
-            best = min(best, quadratic_assignment((flows + flows.T) / 2, distances, options=options).fun)
+            best = min(best, quadratic_assignment(flows, distances, options=options).fun)
     return best
 
 

@@ -6,9 +6,11 @@ from importlib import import_module
 BENCHMARKS = (
     "language",
     "layouts",
+    "layout_bounds",
     "searches",
     "evaluation_rate",
     "proofs",
+    "fresh_shops",
     "formulations",
     "matrices",
     "scale",
