@@ -40,7 +40,7 @@ def seconds_to_save(shop: Shop) -> float:
     periods = len(shop.periods)
     pictures = periods + 2 * min(periods, 4) + 2
     rows = periods * len(shop.rows("operations")) + len(shop.rows("flows"))
-    return pictures * (0.15 + min(max(len(shop.machines), len(shop.locations)), 100) / 200) + rows / 3000
+    return pictures * (0.15 + min(max(len(shop.machines), len(shop.locations)), 100) / 140) + rows / 3000
 
 
 def save_all(record: Record, folder: Path, deadline: float = math.inf) -> list[Path]:

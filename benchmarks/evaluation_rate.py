@@ -20,6 +20,7 @@ from cellwright.heuristics.methods import parameters, run_method
 MEALPY = {"ga": GA.BaseGA, "sa": SA.OriginalSA, "dpso": PSO.OriginalPSO, "ica": ICA.OriginalICA}
 MODELS = ("reliable-layout", "dynamic-layout", "reconfigurable", "production-planning", "group-layout")
 MOST_EPOCHS = 100_000
+LAPS = 3
 
 
 class TimeIsUp(Exception):
@@ -62,12 +63,14 @@ def main(models: Sequence[str] = MODELS, seconds: float = 0.7) -> None:
         model = model_named(name)
         problem = model.problem(cellwright.instances.read(f"small-{name}"))
         for method in MEALPY:
-            ours, theirs = our_rate(method, model, problem, seconds), mealpy_rate(method, model, problem, seconds)
+            # In turns, since a shared machine's speed drifts.
+            laps = [[rate(method, model, problem, seconds) for rate in (our_rate, mealpy_rate)] for _ in range(LAPS)]
+            ours, theirs = np.mean(laps, axis=0)
             print(f"| small-{name} | {method} | {ours:,.0f} | {theirs:,.0f} | {ours / theirs:.0f} |", flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=MODELS)
-    parser.add_argument("--seconds", type=float, default=0.7, help="for each side of each row")
+    parser.add_argument("--seconds", type=float, default=0.7, help="for each side of each lap")
     main(**vars(parser.parse_args()))
