@@ -21,6 +21,14 @@ SMALL = tuple(f"small-{model}" for model in MODELS)
 LARGE = tuple(f"large-{model}" for model in MODELS)
 EASY_PAPERS = ("golmohammadi2014", "rabbani2014", "rabbani2017-2")
 HARD_PAPERS = ("golmohammadi2019", "kia2014-1", "kia2014-2")
+LARGE_SIZES = {
+    "dynamic-layout": {"machines": 10, "parts": 12, "cells": 3, "periods": 2},
+    "reliable-layout": {"machines": 15, "parts": 21, "cells": 4},
+    "reconfigurable": {"machines": 8, "parts": 12, "cells": 8, "periods": 3},
+    "production-planning": {"machines": 20, "parts": 20, "cells": 4, "periods": 2},
+    "group-layout": {"machines": 6, "parts": 6, "cells": 3, "periods": 4, "locations": 10},
+}
+CERTIFICATE = ("design", "bound", "gap", "seconds", "source of the bound")
 
 
 def rows_of(path):
@@ -53,6 +61,11 @@ def shown(value):
 
 def share(value):
     return None if value is None else f"{round(value, 6) + 0.0:.2%}"
+
+
+def certificate_of(run):
+    gap = "proved" if run.status == "optimal" else share(run.gap)
+    return run.objective, run.bound, gap, f"{run.seconds - run.compile_seconds:.1f}", run.bound_source
 
 
 def compile_for(shop, method="hybrid"):

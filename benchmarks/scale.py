@@ -3,18 +3,14 @@
 import tempfile
 from pathlib import Path
 
-from common import SMALL, compile_for, heading, row, share, watched
+from common import LARGE_SIZES, SMALL, compile_for, heading, row, share, watched
 
 import cellwright
 
 SECONDS = 60
-# Ten times the machines, parts and cells of each large-* shop. The first and fourth are the headline sizes.
 SIZES = {
-    "dynamic-layout": {"machines": 100, "parts": 120, "cells": 30, "periods": 2},
-    "reliable-layout": {"machines": 150, "parts": 210, "cells": 40},
-    "reconfigurable": {"machines": 80, "parts": 120, "cells": 80, "periods": 3},
-    "production-planning": {"machines": 200, "parts": 200, "cells": 40, "periods": 2},
-    "group-layout": {"machines": 60, "parts": 60, "cells": 30, "periods": 4, "locations": 100},
+    model: {name: count if name == "periods" else 10 * count for name, count in sizes.items()}
+    for model, sizes in LARGE_SIZES.items()
 }
 
 

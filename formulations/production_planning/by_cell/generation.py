@@ -32,11 +32,12 @@ def bound_by_cells(problem: Problem, run: Run[Design]) -> None:
     """Certifies bounds until they stop rising. In a shop that has no design, they may rise for ever."""
     if not any(problem.steps) or not 0 < run.bound < math.inf:
         return
-    generation, best, fruitless = _Generation(problem, run), -math.inf, 0
+    generation, fruitless = _Generation(problem, run), 0
     while fruitless < 2 and not run.over() and generation.steer(run.seconds_left() * 0.45):
         hoped_for, proved = generation.estimate(), generation.prove()
+        before = run.bounds.get(SOURCE, -math.inf)
         run.certify(proved, SOURCE)
-        best, fruitless = max(best, proved), fruitless + (proved <= best + LEAST_GAIN * run.bound)
+        fruitless += proved <= before + LEAST_GAIN * run.bound
         if generation.settled and hoped_for - proved <= LEAST_GAIN * run.bound:
             return
 
