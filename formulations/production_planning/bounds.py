@@ -44,8 +44,11 @@ def prove(problem: Problem, run: Run[Design]) -> None:
         run.certify(np.inf, "capacity")
         return
     if problem.cells > 1:
-        one_cell_bound(problem, run, min(run.seconds_left() / 3, SHORT_TRY))
-        if not too_large(size := nonzeros(problem, "tight"), run.seconds_left()):
+        size, third = nonzeros(problem, "tight"), run.seconds_left() / 3
+        if too_large(size, run.seconds_left()):
+            one_cell_bound(problem, run, third)
+        else:
+            one_cell_bound(problem, run, min(third, SHORT_TRY))
             _try_whole_cells(problem, run, size)
     solve_formulation(run, "tight")
 
