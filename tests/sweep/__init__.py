@@ -1,0 +1,1 @@
+"""Seeded shops and language models in awkward units, each held against an exact reference."""
