@@ -189,10 +189,10 @@ def test_files_read_back_with_sense_and_constant(tmp_path, suffix, maximize):
     assert (scip.getObjVal(), highs.getObjectiveValue()) == pytest.approx((optimum, optimum))
 
 
-def test_to_pulp_gives_a_problem_for_the_users_own_solver(tmp_path):
+def test_to_pulp_gives_a_problem_for_the_users_own_solver():
     problem = to_pulp(knapsack())
     assert isinstance(problem, pulp.LpProblem)
-    problem.solve(pulp_bridge._cbc(Options(), 0.0, warm=False, log=tmp_path / "log"))
+    problem.solve(pulp_bridge.cbc_command())
     assert pulp.value(problem.objective) == pytest.approx(BEST + 1000)
 
 

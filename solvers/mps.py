@@ -1,0 +1,69 @@
+"""A MILP as free-format MPS, with every digit, in the part of the format that all readers share."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..linearize import Milp
+
+
+def mps_lines(milp: Milp) -> Iterator[str]:
+    """Column n is `c{n}`, and row n is `r{n}`."""
+    sides = [list(row_sides(milp, row)) for row in range(len(milp.row_low))]
+    yield "NAME cellwright FREE\n"  # Without FREE, CBC takes short lines for fixed-width ones.
+    if milp.maximize:
+        yield "OBJSENSE\n    MAX\n"
+    yield "ROWS\n N Obj\n"
+    yield from (f" {sense} {name}\n" for row in sides for name, sense, _ in row)
+    yield "COLUMNS\n"
+    yield from _columns(milp, [[name for name, _, _ in row] for row in sides])
+    yield "RHS\n"
+    if milp.offset:
+        yield f"    RHS Obj {-float(milp.offset)!r}\n"
+    yield from (f"    RHS {name} {limit!r}\n" for row in sides for name, _, limit in row if limit)
+    yield "BOUNDS\n"
+    yield from _bounds(milp)
+    yield "ENDATA\n"
+
+
+def row_sides(milp: Milp, row: int) -> Iterator[tuple[str, str, float]]:
+    """Name, sense and limit. A range becomes two rows, since PuLP reads no RANGES."""
+    low, high = float(milp.row_low[row]), float(milp.row_high[row])
+    if high < math.inf:
+        yield f"r{row}", "E" if low == high else "L", high
+    if low > -math.inf and low != high:
+        yield f"r{row}_low" if high < math.inf else f"r{row}", "G", low
+
+
+def _columns(milp: Milp, names: list[list[str]]) -> Iterator[str]:
+    order = np.argsort(milp.columns, kind="stable")
+    rows = np.repeat(np.arange(len(names)), np.diff(milp.starts))[order].tolist()
+    weights = milp.weights[order].tolist()
+    starts = np.searchsorted(milp.columns[order], np.arange(len(milp.cost) + 1)).tolist()
+    marked = False
+    for column, (cost, integer) in enumerate(zip(milp.cost.tolist(), milp.integer.tolist(), strict=True)):
+        if integer != marked:
+            yield f"    MARK 'MARKER' '{'INTORG' if integer else 'INTEND'}'\n"
+            marked = integer
+        span = range(starts[column], starts[column + 1])
+        entries = [f"    c{column} {name} {weights[entry]!r}\n" for entry in span for name in names[rows[entry]]]
+        if cost or not entries:  # A column exists only by being listed here.
+            yield f"    c{column} Obj {cost!r}\n"
+        yield from entries
+    if marked:
+        yield "    MARK 'MARKER' 'INTEND'\n"
+
+
+def _bounds(milp: Milp) -> Iterator[str]:
+    """Both are always written: readers differ on the defaults, above all for integers."""
+    for column, (low, high) in enumerate(zip(milp.low.tolist(), milp.high.tolist(), strict=True)):
+        if low == high:
+            yield f" FX BND c{column} {low!r}\n"
+        elif low == -math.inf and high == math.inf:
+            yield f" FR BND c{column}\n"
+        elif high == math.inf:  # In this order, since PuLP resets the lower bound at PL.
+            yield f" PL BND c{column}\n LO BND c{column} {low!r}\n"
+        else:
+            yield f" MI BND c{column}\n" if low == -math.inf else f" LO BND c{column} {low!r}\n"
+            yield f" UP BND c{column} {high!r}\n"
