@@ -4,6 +4,7 @@ Each is a share of the size of what it compares, so that no answer depends on th
 """
 
 import math
+import time
 from fractions import Fraction
 
 LAST_DIGITS = 2.0**-48
@@ -20,6 +21,18 @@ FEASIBILITY = 1e-6
 
 OPTIMAL_GAP = 1e-6
 """The widest gap that is called optimal. A solver's bound is good to about a tenth of this."""
+
+CAPACITY_SLACK = 1e-13
+"""The share of the capacity at hand by which a load may pass it: what adding up a machine's jobs can lose.
+
+Checks and bounds grant all of it. Searches grant half, so that the order of a sum never turns their design down.
+"""
+
+SLIGHT_LOAD = 100 * FEASIBILITY
+"""A share of a machine that a solver might take for none. Such work needs a row of its own to ask for its machine."""
+
+CLOCK_TICK = time.get_clock_info("monotonic").resolution
+"""The seconds that may have passed when the clock shows none."""
 
 
 def close(one: float, other: float, share: float = ROUNDING) -> bool:
