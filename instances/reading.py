@@ -74,7 +74,10 @@ def _example(name: str) -> Shop:
 
 def _shop_of_json(content: Json) -> Shop:
     if isinstance(content.document, dict) and "shop" in content.document:
-        return Shop.from_dict(content.document["shop"], origin=f"{content.label}: the shop of a saved result")
+        shop, model = content.document["shop"], content.document.get("model")
+        if isinstance(shop, dict) and model:  # The model that it was solved with, which --model may have chosen.
+            shop = shop | {"model": model}
+        return Shop.from_dict(shop, origin=f"{content.label}: the shop of a saved result")
     return Shop.from_dict(content.document, origin=f"{content.label}: a shop in JSON")
 
 
