@@ -1,36 +1,32 @@
-"""The folder that `--out` names."""
+"""The three files of a result."""
 
 import math
-import tempfile
 import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 from importlib import import_module
-from itertools import count
 from pathlib import Path
+from typing import TypeVar
 
 from .instances import Shop, ShopError, atomic_write
+from .output_folder import OutputFolder
 from .reports.record import Record
 from .reports.workbook import write_result_workbook
 from .result_file import FILE_NAME, to_saved, write_json
 
-SUFFIXES = (".json", ".xlsx", ".html")
-
-
-def ensure_writable(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, ValueError) as error:
-        reason = "it is a file" if folder.is_file() else getattr(error, "strerror", error)
-        raise ShopError(f"The folder {folder} cannot be written to: {reason}. Choose another for --out.") from None
+R = TypeVar("R", bound=Record)
 
 
 def prepare_to_save() -> None:
     """Load the drawing libraries while the run goes on, so that they take no time once it has to end."""
 
     def warm_up() -> None:
-        import_module("openpyxl")
-        import_module(".reports.page", __package__).page_template()
-        import_module("matplotlib.backends.backend_svg")
+        with suppress(Exception):  # Saving will meet the same fault, and report it.
+            import_module("openpyxl")
+            import_module(".reports.page", __package__).page_template()
+            import_module("matplotlib.backends.backend_svg")
 
     threading.Thread(target=warm_up).start()
 
@@ -43,30 +39,55 @@ def seconds_to_save(shop: Shop) -> float:
     return pictures * (0.15 + min(max(len(shop.machines), len(shop.locations)), 100) / 140) + rows / 3000
 
 
-def save_all(record: Record, folder: Path, deadline: float = math.inf) -> list[Path]:
-    ensure_writable(folder)
-    paths = [(folder / FILE_NAME).with_suffix(suffix) for suffix in SUFFIXES]
-    _set_aside(paths)
-    write_json(to_saved(record), paths[0])
-    return [paths[0], *save_reports(record, paths[0], deadline)]
+def save_all(record: Record, folder: OutputFolder, deadline: float = math.inf) -> None:
+    writers: dict[str, Callable[[Path], None]] = {FILE_NAME: partial(_write_record, record)}
+    writers |= _report_writers(record, folder, FILE_NAME, deadline)
+    # An earlier result may have taken hours, and its workbook may have been edited since.
+    staying = folder.set_aside(list(writers))
+    for name, writer in writers.items():
+        folder.write(name, writer, staying.get(name, ""))
 
 
-def save_reports(record: Record, beside: Path, deadline: float = math.inf) -> list[Path]:
-    from .reports.page import page_of
+def save_with_notes(record: R, folder: OutputFolder, deadline: float = math.inf) -> R:
+    """The record as it is saved, with a note on each file that is not where it was meant to be."""
+    save_all(record, folder, deadline)
+    if folder.problems:
+        record = replace(record, notes=[*record.notes, *folder.problems])
+        if FILE_NAME in folder.written:
+            with suppress(ShopError):  # It is there already, but for these notes.
+                _write_record(record, folder.written[FILE_NAME])
+        folder.warn()
+    return record
 
-    workbook, page = (beside.with_suffix(suffix) for suffix in SUFFIXES[1:])
-    write_result_workbook(record, workbook)
-    with atomic_write(page) as temporary:
-        temporary.write_text(page_of(record, deadline), encoding="utf-8")
-    return [workbook, page]
+
+def save_reports(record: Record, beside: Path) -> OutputFolder:
+    folder = OutputFolder(beside.parent)
+    for name, writer in _report_writers(record, folder, beside.name, math.inf).items():
+        folder.write(name, writer)
+    return folder
 
 
-def _set_aside(paths: list[Path]) -> None:
-    """An earlier result may have taken hours, and its workbook may have been edited since."""
-    for number in count(1):
-        renamed = [path.with_stem(f"{path.stem}-{number}") for path in paths]
-        if not any(path.exists() for path in renamed):
-            break
-    for path, kept in zip(paths, renamed, strict=True):
-        if path.exists():
-            path.rename(kept)
+def _write_record(record: Record, path: Path) -> None:
+    write_json(to_saved(record), path)
+
+
+def _report_writers(
+    record: Record, folder: OutputFolder, beside: str, deadline: float
+) -> dict[str, Callable[[Path], None]]:
+    @cache
+    def page() -> str:
+        from .reports.page import page_of
+
+        try:
+            return page_of(record, deadline)
+        except Exception as error:
+            plain = page_of(record, deadline=-math.inf)
+            folder.problems.append(f"{stem}.html has no pictures: drawing failed ({type(error).__name__}: {error}).")
+            return plain
+
+    def write_page(path: Path) -> None:
+        with atomic_write(path) as temporary:
+            temporary.write_text(page(), encoding="utf-8", errors="replace")
+
+    stem = Path(beside).stem
+    return {f"{stem}.xlsx": partial(write_result_workbook, record), f"{stem}.html": write_page}

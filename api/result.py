@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .choice import Choice
+from .instances import ShopError
+from .output_folder import OutputFolder
 from .outputs import save_all
 from .reports.record import Record
 from .reports.wording import verdict
 from .reports.workbook import tables_of
-from .result_file import fields_of, read_saved, to_saved
+from .result_file import FILE_NAME, fields_of, read_saved, to_saved
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -43,8 +45,17 @@ class Result(Record):
         return to_saved(self)
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write result.json, result.xlsx and result.html. Earlier ones there are kept, under numbered names."""
-        return save_all(self, Path(folder))
+        """Write result.json, result.xlsx and result.html. Earlier ones there are kept, under numbered names.
+
+        Returns the files written. One that cannot be written goes under another name, with a warning.
+        """
+        outputs = OutputFolder(folder)
+        outputs.ensure_writable()
+        save_all(self, outputs)
+        if FILE_NAME not in outputs.written:
+            raise ShopError(*outputs.problems)
+        outputs.warn()
+        return list(outputs.written.values())
 
     def __repr__(self) -> str:
         return f"<Result of {self.model}: {verdict(self)}>"

@@ -35,8 +35,13 @@ def write_json(content: Any, path: Path) -> None:
         temporary.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 
+def saved_path(source: str | os.PathLike[str]) -> Path:
+    path = Path(os.path.expanduser(source))
+    return path / FILE_NAME if os.path.isdir(path) else path
+
+
 def read_saved(source: str | os.PathLike[str]) -> dict[str, Any]:
-    path = Path(source) / FILE_NAME if Path(source).is_dir() else Path(source)
+    path = saved_path(source)
     advice = f"Give the folder that --out wrote, or its {FILE_NAME}."
     try:
         if path.stat().st_size > LARGEST_FILE or not path.is_file():

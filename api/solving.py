@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from .choice import Choice, choose
 from .conducting import conduct
-from .outputs import ensure_writable, prepare_to_save, save_all, seconds_to_save
+from .output_folder import OutputFolder
+from .outputs import prepare_to_save, save_with_notes, seconds_to_save
 from .request import Request
 from .result import Result
 from .running.crew import Crew
@@ -48,7 +48,8 @@ def solve(
     """Design a shop, given as a `Shop` or as anything that `read` takes. Ctrl-C returns the best design so far."""
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, dict(parameters or {}))
-    return attend(partial(choose, shop, model, settings), request, start, out, scheduler, progress)
+    folder = None if out is None else OutputFolder(out)
+    return attend(partial(choose, shop, model, settings), request, start, folder, scheduler, progress)
 
 
 def pareto(
@@ -67,14 +68,15 @@ def pareto(
 ) -> Result:
     """The front of a model's two objectives, in `front`. The result's design is the point best by the shop's own."""
     request = Request(method, formulation, solver, time_limit, seed=seed, threads=threads)
-    return attend(partial(choose, shop, model, settings), request, out=out, progress=progress, front=True)
+    folder = None if out is None else OutputFolder(out)
+    return attend(partial(choose, shop, model, settings), request, out=folder, progress=progress, front=True)
 
 
 def attend(
     read_and_choose: Callable[[], Choice],
     request: Request,
     start: Any = None,
-    out: str | os.PathLike[str] | None = None,
+    out: OutputFolder | None = None,
     scheduler: str | None = None,
     progress: bool = False,
     front: bool = False,
@@ -86,7 +88,7 @@ def attend(
         with ExitStack() as stack:
             setting = Setting(stack.enter_context(Crew()), stop, started)
             if out is not None:
-                ensure_writable(Path(out))
+                out.ensure_writable()
                 prepare_to_save()
                 setting.closing_seconds = min(seconds_to_save(choice.shop), request.time_limit / 2)
             if progress:
@@ -99,5 +101,5 @@ def attend(
         if result.interrupted:
             result = replace(result, notes=[*result.notes, "The run was interrupted. This is the best found so far."])
         if out is not None:
-            save_all(result, Path(out), time.monotonic() + HURRIED_SAVE if stop.is_set() else math.inf)
+            result = save_with_notes(result, out, time.monotonic() + HURRIED_SAVE if stop.is_set() else math.inf)
     return result

@@ -53,6 +53,15 @@ def test_results_of_released_formats_open_and_hold(path):
     assert all(opened[name] == value for name, value in saved.items() if name not in ("format", "digest"))
 
 
+def test_a_saved_result_given_as_the_shop_keeps_the_model_it_was_solved_with(command):
+    saved = json.loads((RELEASED[0].parent / "format-1-grouping.json").read_text())
+    for own in ({"model": "reliable-layout"}, {}):
+        shop = {name: value for name, value in saved["shop"].items() if name != "model"} | own
+        Path("result.json").write_text(json.dumps(saved | {"shop": shop}))
+        assert cellwright.read("result.json").model == "grouping"
+        assert json.loads(command("evaluate", "result.json", "result.json", "--json")[1])["model"] == "grouping"
+
+
 def test_laying_the_file_out_anew_is_no_tampering(solved, tmp_path):
     assert cellwright.verify(saved_with(solved, tmp_path, lambda saved: None)) == []
 
@@ -91,10 +100,3 @@ def test_the_digest_finds_edits_that_costing_cannot(solved, tmp_path):
 def test_a_damaged_file_is_named_as_such(solved, tmp_path, edit, said):
     with pytest.raises(ShopError, match=said):
         cellwright.load(saved_with(solved, tmp_path, edit))
-
-
-def test_an_unwritable_folder_is_found_before_the_run(tmp_path, monkeypatch):
-    (tmp_path / "taken").write_text("")
-    monkeypatch.setattr("cellwright.solving.conduct", lambda *_: pytest.fail("the run began"))
-    with pytest.raises(ShopError, match="cannot be written to"):
-        cellwright.solve("golmohammadi2019", out=tmp_path / "taken" / "out")

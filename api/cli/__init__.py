@@ -2,7 +2,10 @@
 
 import os
 import sys
-from typing import Annotated, NoReturn
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -12,6 +15,7 @@ from ..instances import ShopError
 from ..linearize import ModelError
 from ..reports.terminal import say
 from ..solvers import SolverError
+from ..warning import CellwrightWarning
 from . import data, designs, runs
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -41,7 +45,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # A name that the terminal cannot encode must not cost the result.
             stream.reconfigure(errors="backslashreplace")
     try:
-        app()
+        with _plain_warnings():
+            app()
     except ShopError as error:
         _fail(2, *error.problems)
     except ModelError as error:
@@ -54,6 +59,22 @@ def main() -> None:
         _fail(2, "The memory ran out. Try --method search, fewer --threads or a smaller shop.")
     except (CertificateError, SolverError) as error:
         _fail(3, f"Internal fault, so no result is given: {error}. Please report it, with the shop.")
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Ours are always shown, and with no file or line."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if issubclass(category, CellwrightWarning):
+            say(f"Warning: {message}", "yellow", stderr=True)
+        else:
+            show_other(message, category, *place)
+
+    with warnings.catch_warnings(action="always", category=CellwrightWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def _fail(status: int, *problems: str) -> NoReturn:

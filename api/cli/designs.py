@@ -7,11 +7,11 @@ import typer
 from typer import Argument
 
 from .. import checking, inspection
-from ..outputs import save_reports
+from ..outputs import save_reports, save_with_notes
 from ..reports.terminal import console, say, table
 from ..reports.wording import number, spoken
 from ..result import load
-from ..result_file import FILE_NAME
+from ..result_file import saved_path
 from . import options as o
 
 
@@ -28,10 +28,13 @@ def evaluate(
 ) -> None:
     """Cost a design of yours, and list the rules that it breaks."""
     read = o.read_shop(shop, settings, columns, encoding, decimal)
-    result = checking.evaluate(read, checking.tables_from(design, encoding, decimal), model=model)
-    if out is not None:
-        result.save(out)
-    o.finish(result, as_json, out)
+    tables = checking.tables_from(design, encoding, decimal)
+    if (folder := o.output_folder(out)) is not None:
+        folder.ensure_writable()
+    result = checking.evaluate(read, tables, model=model)
+    if folder is not None:
+        result = save_with_notes(result, folder)
+    o.finish(result, as_json, folder)
 
 
 def verify(result: o.ResultPath) -> None:
@@ -52,8 +55,11 @@ def report(result: o.ResultPath) -> None:
     if faults := checking.verify(result):
         say(f"The result does not hold: {faults[0]}", "red")
         raise typer.Exit(1)
-    for path in save_reports(load(result), result / FILE_NAME if result.is_dir() else result):
+    folder = save_reports(load(result), saved_path(result))
+    folder.warn()
+    for path in folder.written.values():
         say(f"Wrote {path}")
+    raise typer.Exit(0 if len(folder.written) == 2 else 2)
 
 
 def explain(

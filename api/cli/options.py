@@ -9,9 +9,11 @@ from typer import Argument, Option
 
 from ..formulations.registry import MODELS
 from ..instances import Shop, ShopError, read
+from ..output_folder import OutputFolder
 from ..reports import terminal
 from ..request import FORMULATIONS, METHODS
 from ..result import Result
+from ..result_file import FILE_NAME
 from ..solvers import SOLVERS
 
 ShopName = Annotated[str, Argument(metavar="SHOP", help="A file, a folder of CSV files or a bundled example's name.")]
@@ -47,11 +49,19 @@ def read_shop(
     return shop.with_settings(**assignments("--set", settings)) if settings else shop
 
 
-def finish(result: Result, as_json: bool, out: Path | None) -> NoReturn:
+def output_folder(out: Path | None) -> OutputFolder | None:
+    return None if out is None else OutputFolder(out)
+
+
+def finish(result: Result, as_json: bool, out: OutputFolder | None) -> NoReturn:
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
         terminal.show(result)
     if out is not None:
-        terminal.say(f"Saved result.json, result.xlsx and result.html in {out}", stderr=True)
+        for folder in dict.fromkeys(path.parent for path in out.written.values()):
+            *first, last = (path.name for path in out.written.values() if path.parent == folder)
+            terminal.say(f"Saved {', '.join(first) + ' and ' if first else ''}{last} in {folder}", stderr=True)
+        if FILE_NAME not in out.written:
+            raise ShopError(f"{FILE_NAME} could not be saved anywhere. Keep what is printed above, and check the disk.")
     raise typer.Exit(0 if result.status in ("optimal", "feasible") else 1)

@@ -42,8 +42,9 @@ def solve(
     request = Request(method, formulation, solver, *limits, o.assignments("--param", param))
     reading = shop, settings, columns, encoding, decimal
     design = None if start is None else tables_from(start, encoding, decimal)
-    result = attend(lambda: choose(o.read_shop(*reading), model), request, design, out, scheduler, progress=True)
-    o.finish(result, as_json, out)
+    folder = o.output_folder(out)
+    result = attend(lambda: choose(o.read_shop(*reading), model), request, design, folder, scheduler, progress=True)
+    o.finish(result, as_json, folder)
 
 
 def pareto(
@@ -65,8 +66,9 @@ def pareto(
     """Trace the front of cost against hazard, or against idle time."""
     request = Request(method, formulation, solver, time_limit, seed=seed, threads=threads)
     reading = shop, settings, columns, encoding, decimal
-    result = attend(lambda: choose(o.read_shop(*reading), model), request, out=out, progress=True, front=True)
-    o.finish(result, as_json, out)
+    folder = o.output_folder(out)
+    result = attend(lambda: choose(o.read_shop(*reading), model), request, out=folder, progress=True, front=True)
+    o.finish(result, as_json, folder)
 
 
 def study(

@@ -1,8 +1,9 @@
 """Studies: shops x methods x settings x seeds, with tuning and sweeps."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,13 @@ from matplotlib.figure import Figure
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..instances import atomic_write, write_workbook
-from ..outputs import ensure_writable
+from ..output_folder import OutputFolder
 from ..reports.pictures.studies import study_pictures
 from ..reports.terminal import console
 from ..request import Request, cores
 from ..running.interrupts import stop_on_interrupt
-from .running import Ledger, carry_out, locally, on_cluster
+from .ledger import RUNS, Ledger
+from .running import carry_out, locally, on_cluster
 from .spec import read_spec
 from .statistics import runs_table, summary_table, tuning_table
 from .trials import trials_of
@@ -30,7 +32,7 @@ class StudyResult:
     tuning: pd.DataFrame
 
     def figures(self) -> dict[str, Figure]:
-        return {} if self.summary.empty else {**study_pictures(self.summary, self.tuning)}
+        return {name: draw() for name, draw in _pictures(self).items()}
 
 
 def study(
@@ -46,22 +48,26 @@ def study(
     threads = min(Request(threads=threads).threads or cores(), cores())
     spec = read_spec(file, quick)
     trials = trials_of(spec)
-    folder = Path(f"{spec.name}-results" if out is None else out)
-    ledger = Ledger(folder / "runs")
-    ensure_writable(ledger.folder)
+    folder = OutputFolder(f"{spec.name}-results" if out is None else out)
+    folder.ensure_writable()
+    folder.ensure_writable(RUNS)
+    ledger = Ledger(folder)
     to_do = [trial for trial in trials if ledger.read(trial.key) is None]
     screen = console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with (
-        stop_on_interrupt() as stop,
-        locally(threads, stop) if scheduler is None else on_cluster(scheduler) as submit,
-        Progress(*columns, console=screen, disable=not (progress and screen.is_terminal)) as bar,
-    ):
-        task = bar.add_task("runs", total=len(trials), completed=len(trials) - len(to_do))
-        carry_out(to_do, ledger, submit, stop, lambda: bar.advance(task))
-    runs = runs_table(trials, ledger)
-    result = StudyResult(folder, runs.drop(columns="sign"), summary_table(runs), tuning_table(trials, runs))
-    _save(result)
+    with stop_on_interrupt() as stop:
+        if to_do:
+            with (
+                locally(threads, stop) if scheduler is None else on_cluster(scheduler) as submit,
+                Progress(*columns, console=screen, disable=not (progress and screen.is_terminal)) as bar,
+            ):
+                task = bar.add_task("runs", total=len(trials), completed=len(trials) - len(to_do))
+                carry_out(to_do, ledger, submit, stop, lambda: bar.advance(task))
+        ledger.restore()
+        runs = runs_table(trials, ledger)
+        result = StudyResult(folder.path, runs.drop(columns="sign"), summary_table(runs), tuning_table(trials, runs))
+        _save(result, folder)
+    folder.warn()
     return result
 
 
@@ -72,12 +78,24 @@ def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def _save(result: StudyResult) -> None:
+def _pictures(result: StudyResult) -> Mapping[str, Callable[[], Figure]]:
+    return {} if result.summary.empty else study_pictures(result.summary, result.tuning)
+
+
+def _save(result: StudyResult, folder: OutputFolder) -> None:
     frames = {name: frame for name in ("summary", "tuning", "runs") if not (frame := getattr(result, name)).empty}
     for name, frame in frames.items():
-        with atomic_write(result.folder / f"{name}.csv") as temporary:
-            frame.to_csv(temporary, index=False)
-    write_workbook({name: records_of(frame) for name, frame in frames.items()}, result.folder / "study.xlsx")
-    for name, figure in result.figures().items():
-        with atomic_write(result.folder / f"{name}.png") as temporary:
-            figure.savefig(temporary, dpi=130)
+        folder.write(f"{name}.csv", partial(_write_table, frame))
+    folder.write("study.xlsx", partial(write_workbook, {name: records_of(frame) for name, frame in frames.items()}))
+    for name, draw in _pictures(result).items():
+        folder.write(f"{name}.png", partial(_write_picture, draw))
+
+
+def _write_table(frame: pd.DataFrame, path: Path) -> None:
+    with atomic_write(path) as temporary:
+        frame.to_csv(temporary, index=False)
+
+
+def _write_picture(draw: Callable[[], Figure], path: Path) -> None:
+    with atomic_write(path) as temporary:
+        draw().savefig(temporary, dpi=130)

@@ -1,13 +1,11 @@
 """Carries out a study's runs, here or on a cluster, and saves each as it ends."""
 
-import json
 import queue
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 from ..checking import design_from
@@ -15,36 +13,14 @@ from ..choice import choose
 from ..conducting import conduct
 from ..formulations.contract import Tables
 from ..instances import ShopError
-from ..result_file import FORMAT, write_json
+from ..result_file import FORMAT
 from ..running.cluster import connect
 from ..running.crew import Crew
 from ..running.supervisor import Setting
+from .ledger import Ledger, Saved
 from .trials import Trial
 
-Saved = dict[str, Any]
 Submit = Callable[[Trial, Tables | None], Any]
-
-
-class Ledger:
-    """A file a run: a whole result, or the reason that there is none."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-
-    def path(self, key: str, failed: bool = False) -> Path:
-        return self.folder / f"{key}{'.failed' * failed}.json"
-
-    def read(self, key: str) -> Saved | None:
-        """None for a run that is still to do, which a damaged file is too."""
-        for failed in (False, True):
-            with suppress(FileNotFoundError, ValueError):
-                saved = json.loads(self.path(key, failed).read_bytes())
-                if isinstance(saved, dict) and "status" in saved:
-                    return saved
-        return None
-
-    def write(self, key: str, saved: Saved) -> None:
-        write_json(saved, self.path(key, saved["status"] == "failed"))
 
 
 def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: threading.Event) -> Saved | None:

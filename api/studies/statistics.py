@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..formulations.registry import model_named
-from .running import Ledger
+from .ledger import Ledger
 from .trials import Trial
 
 PROBLEM = ["shop", "settings", "sweep", "step"]

@@ -1,5 +1,8 @@
 """A study's pictures, from its summary and tuning tables."""
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
@@ -7,18 +10,21 @@ from ..wording import spoken
 from .canvas import ACCENT, ALERT, Picture, canvas, label, legend_below
 
 
-def study_pictures(summary: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, Picture]:
-    pictures = {f"tuning-{method}": _effects(str(method), rows) for method, rows in tuning.groupby("method")}
+def study_pictures(summary: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, Callable[[], Picture]]:
+    """By name, and not yet drawn."""
+    pictures: dict[str, Callable[[], Picture]] = {
+        f"tuning-{method}": partial(_effects, str(method), rows) for method, rows in tuning.groupby("method")
+    }
     summary = summary.assign(problem=(summary["shop"] + " " + summary["settings"]).str.strip())
     for swept, rows in summary[summary["sweep"] != ""].groupby("sweep"):
-        pictures[f"sweep-{swept}"] = _sweep(str(swept), rows)
+        pictures[f"sweep-{swept}"] = partial(_sweep, str(swept), rows)
     for name, column, title in (
         ("gap", "mean_gap", "Mean gap to the certified bound"),
         ("excess", "mean_excess", "Mean excess over the best design found"),
         ("seconds", "seconds", "Mean seconds a run"),
     ):
         if summary[column].notna().any():
-            pictures[name] = _comparison(summary, column, title)
+            pictures[name] = partial(_comparison, summary, column, title)
     return pictures
 
 
