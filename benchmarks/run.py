@@ -15,6 +15,7 @@ BENCHMARKS = (
     "matrices",
     "scale",
     "deadlines",
+    "units",
 )
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """What the oracles of the two loading models share: drawing timed routings, and walking through assignments."""
 
-import math
 from itertools import combinations_with_replacement, pairwise, product
+
+from oracles.arithmetic import trips
 
 
 def timed_operations(rng, step_counts, machines, times):
@@ -54,7 +55,7 @@ def assignments(shop, quantities):
         for route in chosen:
             name = route[0][1]["part"]
             moves = sum(one[0] != other[0] for one, other in pairwise(route))
-            handling += moves * math.ceil(quantities[name] / parts[name]["batch_size"]) * parts[name]["inter_cost"]
+            handling += moves * trips(quantities[name], parts[name]["batch_size"]) * parts[name]["inter_cost"]
             for cell, row in route:
                 loads[cell][row["machine"]] += quantities[name] * row["time"]
         yield loads, handling

@@ -1,12 +1,12 @@
 """Both floor models by enumeration, straight from the shop's tables."""
 
-import math
 import random
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise, permutations, product
 
 import numpy as np
+from oracles.arithmetic import trips
 
 from cellwright.formulations.floor.design import completed
 from cellwright.formulations.floor.rules import violations
@@ -122,10 +122,11 @@ def cells_are_apart(place, cell):
     return len(covered) == len(set(covered))
 
 
-def layout_costs(shop, period, route_price):
-    """For each way to place the machines, its least cost. `route_price` adds the model's own cost of a route."""
+def handling_costs(shop, period):
+    """For each layout: its places and cells, the cost of the from-to chart, and by part that of each route."""
     parts, routes = {row["part"]: row for row in shop.rows("parts")}, routes_by_part(shop)
     demand = {row["part"]: row["quantity"] for row in shop.rows("demand") if row["period"] == period}
+    carried = {part: trips(demand.get(part, 0), parts[part]["batch_size"]) for part in routes}
     chart = [row for row in shop.rows("flows") if row["period"] == period]
     chart_prices = {name: shop.setting(name) for name in ("intra_cost", "inter_cost")}
 
@@ -136,22 +137,27 @@ def layout_costs(shop, period, route_price):
             for one, other in pairwise(machines)
         )
 
-    def cost(*layout):
-        return sum(row["trips"] * walk((row["from"], row["to"]), chart_prices, *layout) for row in chart) + sum(
-            min(
-                math.ceil(demand.get(part, 0) / parts[part]["batch_size"]) * walk(route, parts[part], *layout)
-                + route_price(parts[part], route, layout[1])
-                for route in options
-            )
-            for part, options in routes.items()
-        )
+    for layout in product(placings(shop, period), groupings(shop, period)):
+        if cells_are_apart(*layout):
+            charted = sum(row["trips"] * walk((row["from"], row["to"]), chart_prices, *layout) for row in chart)
+            by_route = {
+                part: {route: carried[part] * walk(route, parts[part], *layout) for route in options}
+                for part, options in routes.items()
+            }
+            yield *layout, charted, by_route
 
-    every = list(groupings(shop, period))
-    return {
-        tuple(place.values()): min(costs)
-        for place in placings(shop, period)
-        if (costs := [cost(place, cell) for cell in every if cells_are_apart(place, cell)])
-    }
+
+def layout_costs(shop, period, route_price):
+    """For each way to place the machines, its least cost. `route_price` adds the model's own cost of a route."""
+    parts, least = {row["part"]: row for row in shop.rows("parts")}, {}
+    for place, cell, charted, by_route in handling_costs(shop, period):
+        cost = charted + sum(
+            min(handling + route_price(parts[part], route, cell) for route, handling in options.items())
+            for part, options in by_route.items()
+        )
+        squares = tuple(place.values())
+        least[squares] = min(cost, least.get(squares, cost))
+    return least
 
 
 def feasible_designs(problem, rng):

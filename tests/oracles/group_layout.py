@@ -8,6 +8,7 @@ from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations, product
 
 import numpy as np
+from oracles.arithmetic import at_most
 
 from cellwright.formulations.group_layout import MODEL
 from cellwright.formulations.group_layout.design import Design, Layout
@@ -155,7 +156,7 @@ def ways_to_make(shop, layout, part, most):
 
 def fits(shop, layout, load):
     capacity = {row["machine"]: row["capacity"] for row in shop.rows("machines")}
-    return all(time <= capacity[layout[place][0]] + 1e-9 for place, time in load.items())
+    return all(at_most(time, capacity[layout[place][0]]) for place, time in load.items())
 
 
 def productions(shop, layout, most):

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+from oracles.arithmetic import at_most, typed
 from oracles.cell_shops import assignments, by_name, cell_contents, demand_of, demand_rows, timed_operations
 
 from cellwright.formulations.cell_work.problem import Job, Place
@@ -74,7 +75,7 @@ def tiny_shops():
 def cell_cost(shop, load, machines):
     rows = by_name(shop, "machines")
     busy = {name: load[name] / rows[name]["capacity"] for name in load}
-    if any(busy[name] > machines.count(name) + 1e-9 for name in busy):
+    if not all(at_most(busy[name], machines.count(name)) for name in busy):
         return math.inf
     mean = sum(busy.values()) / len(machines) if machines else 0
     return (
@@ -98,10 +99,18 @@ def supply_cost(shop, part, made, demand):
     return best + row["setup_cost"] * np.count_nonzero(made)
 
 
+def largest_lot(shop, part):
+    """Each step goes whole to one cell, so the slowest step limits the lot."""
+    machines, by_step = by_name(shop, "machines"), {}
+    for row in shop.rows("operations"):
+        if row["part"] == part:
+            units = shop.setting("max_cell_size") * typed(machines[row["machine"]]["capacity"]) // typed(row["time"])
+            by_step[row["step"]] = max(units, by_step.get(row["step"], 0))
+    return min(by_step.values(), default=0)
+
+
 def brute_force(shop):
     demand = demand_of(shop)
-    longest = shop.setting("max_cell_size") * max(row["capacity"] for row in shop.rows("machines"))
-    lots = range(int(longest / min(row["time"] for row in shop.rows("operations"))) + 1)
 
     @cache
     def cheapest_cell(period, cell, load):
@@ -117,7 +126,7 @@ def brute_force(shop):
         return min(costs, default=math.inf)
 
     def supplies(part):
-        wanted = [demand[part, period] for period in shop.periods]
+        wanted, lots = [demand[part, period] for period in shop.periods], range(largest_lot(shop, part) + 1)
         costs = {made: supply_cost(shop, part, made, wanted) for made in product(lots, repeat=len(wanted))}
         return [(made, cost) for made, cost in costs.items() if cost < math.inf]
 

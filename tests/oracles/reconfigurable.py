@@ -4,9 +4,10 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
-from functools import cache
-from itertools import combinations, product
+from functools import cache, partial
+from itertools import combinations, permutations, product
 
+from oracles.arithmetic import at_most, non_dominated
 from oracles.cell_shops import assignments, by_name, cell_contents, demand_of, demand_rows, timed_operations
 
 from cellwright.formulations.cell_work.problem import Job, Place
@@ -58,21 +59,25 @@ def tiny_shops():
 def fits(load, machines, states, capacity):
     """Hall's condition: no set of types has more work than the machines that can serve it have time."""
     return all(
-        sum(load[kind] for kind in group)
-        <= sum(capacity[own] for own, state in zip(machines, states, strict=True) if {own, state} & set(group)) + 1e-9
+        at_most(
+            sum(load[kind] for kind in group),
+            sum(capacity[own] for own, state in zip(machines, states, strict=True) if {own, state} & set(group)),
+        )
         for size in range(1, len(load) + 1)
         for group in combinations(load, size)
     )
 
 
-def least_cost(shop, layout, options, capacity):
+def change_cost(shop, owns, before, after):
     modification, restoration = shop.setting("modification_cost"), shop.setting("restoration_cost")
+    changed = [(own, old, new) for own, old, new in zip(owns, before, after, strict=True) if old != new]
+    return sum(modification * (new != own) + restoration * (old != own) for own, old, new in changed)
+
+
+def least_cost(shop, layout, options, capacity):
     owns = [own for machines in layout for own in machines]
     reached = {tuple(owns): sum(by_name(shop, "machines")[own]["purchase_cost"] for own in owns)}
-
-    def change(before, after):
-        changed = [(own, old, new) for own, old, new in zip(owns, before, after, strict=True) if old != new]
-        return sum(modification * (new != own) + restoration * (old != own) for own, old, new in changed)
+    change = partial(change_cost, shop, owns)
 
     for period_options in options:
         handling = {}
@@ -106,7 +111,7 @@ def least_idle(shop, layout, options, capacity):
             for loads, _ in plan
             for load, machines in zip(loads, layout, strict=True)
         ]
-        if all(work <= one + other for work, one, other in cells):
+        if all(at_most(work, one + other) for work, one, other in cells):
             idle = sum(one + other - work for work, one, other in cells)
             first_at_least = sum(max(0, one - work) for work, one, _ in cells)
             second_at_least = sum(max(0, other - work) for work, _, other in cells)
@@ -122,6 +127,49 @@ def brute_force(shop):
     layouts = product(*(cell_contents(shop, cell, shop.periods) for cell in range(shop.setting("cells"))))
     best = min((least(shop, layout, options, capacity) for layout in layouts), default=math.inf)
     return None if best == math.inf else best
+
+
+def idle_range(load, machines, states, capacity):
+    """For two types in a cell that can do its work: the least and most idle time of the first, and that of both."""
+    spare = [machines.count(kind) * capacity[kind] - load[kind] for kind in capacity]
+    modified = [own for own, state in zip(machines, states, strict=True) if own != state]
+    lent = [min(modified.count(kind) * capacity[kind], load[other]) for kind, other in permutations(capacity)]
+    return max(0, spare[0] - lent[0]), min(sum(spare), spare[0] + lent[1]), sum(spare)
+
+
+def outcomes(shop, layout, options, capacity):
+    """The cost and the least idle time of the plans for these machines."""
+    owns = tuple(own for machines in layout for own in machines)
+    reached = {(owns, (0, 0, 0)): sum(by_name(shop, "machines")[own]["purchase_cost"] for own in owns)}
+    change = cache(partial(change_cost, shop, owns))
+    for period_options in options:
+        steps, following = {}, {}
+        for loads, cost in period_options:
+            by_cell = [
+                [
+                    (states, idle_range(load, machines, states, capacity))
+                    for states in workable_states(tuple(load.items()), machines, tuple(capacity.items()))
+                ]
+                for load, machines in zip(loads, layout, strict=True)
+            ]
+            for chosen in product(*by_cell):
+                states, ranges = zip(*chosen, strict=True)
+                step = sum(states, ()), tuple(map(sum, zip(*ranges, strict=True)))
+                steps[step] = min(cost, steps.get(step, math.inf))
+        for ((before, so_far), spent), ((after, idle), cost) in product(reached.items(), steps.items()):
+            state = after, tuple(map(sum, zip(so_far, idle, strict=True)))
+            following[state] = min(spent + change(before, after) + cost, following.get(state, math.inf))
+        reached = following
+    return [(cost, max(both / 2, least, both - most)) for (_, (least, most, both)), cost in reached.items()]
+
+
+def front(shop):
+    """Cost against idle time, for two types."""
+    demand = demand_of(shop)
+    capacity = {name: row["capacity"] for name, row in by_name(shop, "machines").items()}
+    options = [list(assignments(shop, {part: demand[part, period] for part in shop.parts})) for period in shop.periods]
+    layouts = product(*(cell_contents(shop, cell, shop.periods) for cell in range(shop.setting("cells"))))
+    return non_dominated(point for layout in layouts for point in outcomes(shop, layout, options, capacity))
 
 
 def random_design(problem, rng):

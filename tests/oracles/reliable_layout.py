@@ -2,8 +2,10 @@
 
 import math
 from functools import partial
+from itertools import product
 
 from oracles import floors
+from oracles.arithmetic import non_dominated
 
 feasible_designs = floors.feasible_designs
 broken_designs = partial(floors.broken_designs, "reliable-layout")
@@ -21,14 +23,30 @@ def tiny_shops():
     }
 
 
-def brute_force(shop):
-    hazard = {
+def hazards(shop):
+    return {
         row["machine"]: (shop.setting("mission_time") * math.gamma(1 + 1 / shape) / row["mtbf"]) ** shape
         for row in shop.rows("machines")
         for shape in [row["weibull_shape"]]
     }
-    weight = shop.setting("reliability_weight")
+
+
+def brute_force(shop):
+    hazard, weight = hazards(shop), shop.setting("reliability_weight")
     costs = floors.layout_costs(
         shop, shop.periods[0], lambda part, route, cell: weight * sum(map(hazard.get, set(route)))
     )
     return min(costs.values(), default=None)
+
+
+def front(shop):
+    """Handling against hazard."""
+    least, hazard = {}, hazards(shop)
+    for _, _, charted, by_route in floors.handling_costs(shop, shop.periods[0]):
+        for chosen in product(*(options.items() for options in by_route.values())):
+            routes = tuple(route for route, _ in chosen)
+            least[routes] = min(charted + sum(cost for _, cost in chosen), least.get(routes, math.inf))
+    return non_dominated(
+        (cost, math.fsum(hazard[machine] for route in routes for machine in set(route)))
+        for routes, cost in least.items()
+    )
