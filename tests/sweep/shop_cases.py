@@ -52,14 +52,32 @@ def optimum_of(model, shop):
     return (-math.inf if model == "grouping" else math.inf) if best is None else best
 
 
+def with_a_frail_shortcut(seed, rng):
+    """Each part has a short route by the frail M1, and a longer one that avoids it."""
+    count, floor = rng.choice([(3, (3, 1)), (3, (2, 2)), (3, (3, 2)), (4, (2, 2))])
+    sound, parts = [f"M{number}" for number in range(2, count + 1)], ("P1", "P2", "P3")
+    operations = [
+        {"part": part, "route": name, "step": step, "machine": machine}
+        for part in parts
+        for name, route in (
+            ("short", ["M1", rng.choice(sound)]),
+            ("long", (2 * rng.sample(sound, 2))[: rng.randint(3, 4)]),
+        )
+        for step, machine in enumerate(route)
+    ]
+    demand = [{"part": part, "quantity": rng.randint(1, 12)} for part in parts]
+    data = floors.drawn(seed, count, floor, routes=2, tables={"operations": operations, "demand": demand}).to_dict()
+    data["machines"][0]["mtbf"] = rng.randint(60, 110)
+    return Shop.from_dict(data)
+
+
 def base_shop(kind, rng):
     """The oracles' own shops have fronts of a point or two, so those for fronts are drawn afresh."""
     seed = rng.randrange(10**6)
     if kind == "grouping":
         return "drawn", grouping.drawn_shop(seed, rng.randint(3, 4), rng.randint(2, 4))
     if kind == "reliable-layout-front":
-        machines, floor = rng.choice([(3, (3, 1)), (3, (2, 2)), (3, (3, 2)), (4, (2, 2))])
-        return "drawn", floors.drawn(seed, machines, floor, routes=3)
+        return "drawn", with_a_frail_shortcut(seed, rng)
     if kind == "reconfigurable-front":
         steps, periods, cells = rng.choice([([2, 1], 1, 2), ([2], 2, 2), ([1, 1], 2, 1), ([2, 1], 2, 1)])
         demand = [[rng.randint(1, 4) for _ in range(periods)] for _ in steps]

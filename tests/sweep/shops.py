@@ -1,8 +1,12 @@
 """The shop half of the sweep: solves a case in some ways, and gives the worst of their verdicts."""
 
 import random
+import time
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import cellwright
+from cellwright.formulations import compile_watch
 from cellwright.formulations.exact import solve_formulation
 from cellwright.formulations.front import Front, trace
 from cellwright.formulations.registry import model_named
@@ -53,22 +57,33 @@ def new_run(case, solver, **limits):
     return Run(model, model.problem(case.shop), Limits(**limits), solver=solver, seed=1)
 
 
+@contextmanager
+def compiling_for_free(run):
+    """As in a worker, the time that compiling takes is given back."""
+    moments = []
+
+    def on_compiling(compiling):
+        moments.append(time.monotonic())
+        if not compiling:
+            run.extend(moments[-1] - moments[-2])
+
+    with patch.object(compile_watch, "on_compiling", on_compiling):
+        yield
+
+
 def answer(case, way, solver, seconds):
     """The status, the objective and the bound."""
-    # The search has a run of its own, so that compiling it takes none of the prover's time.
-    searched = new_run(case, solver, seconds=600, evaluations=5000)
-    if way == "search and prover":
-        run_method("search", searched.problem, searched, {})
-    run = new_run(case, solver, seconds=seconds)
-    if searched.best is not None:
-        run.offer(searched.best, "search")
-    if way in FORMULATIONS:
-        solve_formulation(run, way)
-    elif run.model.obstacles(run.problem):
-        return "infeasible", None, None
-    else:
-        run.certify(*run.model.quick_bound(run.problem))
-        run.model.prove(run.problem, run)
+    run = new_run(case, solver, seconds=seconds, evaluations=5000)
+    with compiling_for_free(run):
+        if way in FORMULATIONS:
+            solve_formulation(run, way)
+        elif run.model.obstacles(run.problem):
+            return "infeasible", None, None
+        else:
+            run.certify(*run.model.quick_bound(run.problem))
+            if way == "search and prover":
+                run_method("search", run.problem, run, {})
+            run.model.prove(run.problem, run)
     if run.best is None:
         return "infeasible" if run.infeasible else "unknown", None, run.bound
     return "optimal" if run.gap <= 1e-6 else "feasible", run.objective, run.bound
