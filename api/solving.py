@@ -94,9 +94,12 @@ def attend(
             if progress:
                 setting.on_tick = stack.enter_context(progress_line())
             if scheduler is not None:
-                from .running.cluster import connect, searches_on
+                from .running.cluster import connect
+                from .running.cluster_search import search_one_lap, searches_on
 
-                setting.reinforce = partial(searches_on, stack.enter_context(connect(scheduler)))
+                seconds = max(request.time_limit - setting.seconds(), 0.5) + 1
+                cluster = stack.enter_context(connect(scheduler, search_one_lap, stop, seconds))
+                setting.reinforce = partial(searches_on, cluster)
             result = conduct(choice, request, setting, start, front)
         if result.interrupted:
             result = replace(result, notes=[*result.notes, "The run was interrupted. This is the best found so far."])

@@ -5,10 +5,10 @@ The shops are too hard to be proved and the limits are an hour, so a run that en
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -20,6 +20,7 @@ from cellwright.choice import choose
 from cellwright.conducting import conduct
 from cellwright.request import Request
 from cellwright.running.crew import Crew
+from cellwright.running.interrupts import StopFlag, stop_on_interrupt
 from cellwright.running.supervisor import Setting
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -48,7 +49,7 @@ def run_with(mishap, **options):
 
     with Crew() as crew:
         request = Request(time_limit=3600, threads=2, formulation="paper", **options)
-        result = conduct(choose(HARD, None), request, Setting(crew, threading.Event(), on_tick=on_tick))
+        result = conduct(choose(HARD, None), request, Setting(crew, StopFlag(), on_tick=on_tick))
     assert gone(workers)
     assert cellwright.verify(result) == []
     assert result.status == "feasible"
@@ -81,6 +82,42 @@ def test_an_interrupt_saves_the_best_so_far(tmp_path, solved, number):
     assert (process.returncode, printed["interrupted"], printed["objective"]) == (0, True, solved.objective)
     assert cellwright.load(tmp_path / "out").bound == printed["bound"] > 0
     assert gone(workers)
+
+
+def test_closing_the_terminal_saves_the_best_so_far(tmp_path, solved):
+    solved.save(tmp_path / "start")
+    arguments = ["small-reliable-layout", "--method", "search", "--time-limit", "3600", "--start", "start"]
+    ours, theirs = os.openpty()
+    terminal = {"stdout": theirs, "stderr": theirs, "env": {**os.environ, "TERM": "xterm"}}
+    hearing = {"preexec_fn": lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)}
+    with subprocess.Popen([*COMMAND, "solve", *arguments, "--out", "out"], cwd=tmp_path, **terminal, **hearing) as run:
+        os.close(theirs)
+        wait_for(lambda: workers_of(run.pid))
+        os.close(ours)
+        run.send_signal(signal.SIGHUP)
+    assert cellwright.load(tmp_path / "out").interrupted
+
+
+def test_under_nohup_a_closed_terminal_stops_nothing():
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    with stop_on_interrupt() as stop:
+        signal.raise_signal(signal.SIGHUP)
+    signal.signal(signal.SIGHUP, before)
+    assert not stop.is_set()
+
+
+def test_no_thread_of_a_worker_reads_standard_input():
+    """On Windows, loading a DLL meanwhile could hang."""
+    script = """if True:
+        import os
+        from cellwright.running import worker
+        def serve(self):
+            assert os.path.samestat(os.fstat(0), os.stat(os.devnull))
+            self._send(self._incoming.read())
+        worker.Worker.serve = serve
+        worker.main()"""
+    done = subprocess.run([sys.executable, "-c", script], input=b"a job", capture_output=True, check=True)
+    assert pickle.loads(done.stdout) == b"a job"
 
 
 def test_workers_end_when_their_supervisor_is_killed(tmp_path):

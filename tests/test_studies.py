@@ -4,11 +4,9 @@ import json
 import math
 import statistics
 import subprocess
-import sys
 from collections import Counter
 from itertools import combinations
 
-import psutil
 import pytest
 from commands import COMMAND, wait_for
 
@@ -123,41 +121,3 @@ def test_a_faulty_study_is_refused_before_it_begins(tmp_path, change, said):
     with pytest.raises(ShopError, match=said):
         cellwright.study({**SEARCHES, **change}, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two workers, each a process, on loopback."""
-    distributed = pytest.importorskip("distributed")
-    known = tmp_path / "scheduler.json"
-    shared = ["--scheduler-file", str(known), "--host", "127.0.0.1", "--no-dashboard"]
-    shared += ["--dashboard-address", "127.0.0.1:0"]
-    roles = [["scheduler", "--port", "0"], *[["worker", "--no-nanny", "--nthreads", "1"]] * 2]
-    quiet = {"cwd": tmp_path, "stderr": subprocess.DEVNULL}
-    processes = [subprocess.Popen([sys.executable, "-m", "dask", *role, *shared], **quiet) for role in roles]
-    try:
-        with distributed.Client(scheduler_file=str(known), timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def test_a_study_on_dask_outlives_a_worker_and_searches_run_there_too(tmp_path, cluster):
-    address, workers = cluster
-    spec = {**SEARCHES, "seeds": 5}
-    (tmp_path / "far.toml").write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in spec.items()))
-    with subprocess.Popen([*COMMAND, "study", "far.toml", "--scheduler", address], cwd=tmp_path) as process:
-        wait_for(lambda: psutil.Process(workers[0].pid).children())
-        workers[0].kill()
-        assert process.wait(timeout=300) == 0
-    far = cellwright.study(spec, out=tmp_path / "far-results")
-    near = cellwright.study(spec, out=tmp_path / "near-results")
-    assert list(far.runs["objective"]) == list(near.runs["objective"])
-
-    result = cellwright.solve("large-reliable-layout", method="search", threads=1, time_limit=10, scheduler=address)
-    returned = next(note for note in result.notes if "on the cluster" in note)
-    assert int(returned.split()[0]) >= 1

@@ -1,86 +1,133 @@
-"""Dask distributed, for studies and for the independent searches of one shop."""
+"""The connection to a Dask scheduler.
 
+Any call to Dask may block for good, so a thread of its own makes them all, and the caller can always walk away.
+"""
+
+import asyncio
+import logging
+import math
 import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..choice import Choice, choose
-from ..formulations.contract import Tables
-from ..formulations.run import Run
-from ..instances import Shop, ShopError
-from ..request import MOST_THREADS, Request
-from .crew import Crew
-from .job import seed_of
-from .supervisor import Setting
+from ..instances import ShopError
+from .dispatch import ClusterError, Dispatcher, Task, described
+from .interrupts import StopFlag
 
-# A remote search cannot be called back, so it reports this often, and goes on from where it was.
-LONGEST_LAP = 20.0
-# What a lap needs besides its time limit, to stop and to send its design.
-HOMEWARD = 1.5
+CONNECT_SECONDS = 5.0
+CLOSE_SECONDS = 0.5
+_THREAD_NAME = "cellwright-dask"
+
+
+class Cluster:
+    """Runs one function, with many arguments, on the workers of a scheduler."""
+
+    def __init__(self, address: str, function: Callable[..., Any]) -> None:
+        self.address = address
+        self.connected = False
+        self.fault = ""
+        """Why the scheduler can be used no more."""
+        self._closing = StopFlag()
+        self._warnings: deque[str] = deque()
+        self.dispatcher = Dispatcher(function, self._warnings.append)
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name=_THREAD_NAME, daemon=True)
+        self._thread.start()
+
+    def submit(self, seconds: float, *arguments: Any) -> Future[Any]:
+        """The future raises ClusterError if no worker could carry out the call, which should take about `seconds`."""
+        task = Task(arguments, seconds)
+        self.dispatcher.submitted.append(task)
+        return task.outcome
+
+    def new_warnings(self) -> list[str]:
+        return [self._warnings.popleft() for _ in range(len(self._warnings))]
+
+    def close(self) -> None:
+        """Cancels all that is under way."""
+        self._closing.set()
+        self._thread.join(1.5 * CLOSE_SECONDS)
+
+    async def _serve(self) -> None:
+        asyncio.get_running_loop().set_exception_handler(lambda *_: None)
+        using = asyncio.create_task(self._use_scheduler())
+        while not (self._closing.is_set() or using.done()):
+            await asyncio.sleep(0.02)
+        using.cancel()
+        await asyncio.wait([using], timeout=2 * CLOSE_SECONDS)
+
+    async def _use_scheduler(self) -> None:
+        from distributed import Client
+
+        client = None
+        try:
+            client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False, asynchronous=True)
+            await client
+            self.connected = True
+            await self.dispatcher.serve(client)
+        except Exception as error:
+            if self.connected:
+                cause = error if isinstance(error, ClusterError) else described(error)
+                self.fault = f"The Dask scheduler at {self.address} was lost ({cause})."
+            else:
+                self.fault = _no_scheduler(self.address, described(error))
+        finally:
+            if client is not None:
+                with suppress(Exception):
+                    await asyncio.wait_for(client.close(), CLOSE_SECONDS)
+                client.status = "closed"  # Or its finalizer would try again.
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Any]:
+def connect(address: str, function: Callable[..., Any], stop: StopFlag, seconds: float = math.inf) -> Iterator[Cluster]:
+    """Waits for the scheduler at most `seconds`, and not beyond a request to stop."""
     try:
-        from distributed import Client
+        import distributed  # noqa: F401
     except ImportError:
         raise ShopError("--scheduler needs Dask. In cellwright's folder, run: pip install '.[dask]'") from None
+    # Dask logs a traceback for each fault that is reported here in words.
+    for source in (*logging.getLogger("distributed").handlers, logging.getLogger("tornado.application")):
+        source.addFilter(_from_another_thread)
+    seconds = min(seconds, CONNECT_SECONDS)
+    deadline = time.monotonic() + seconds
+    cluster = Cluster(address, function)
     try:
-        client = Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ShopError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
-    with client:
-        yield client
-
-
-@contextmanager
-def searches_on(client: Any, choice: Choice, request: Request, run: Run[Any]) -> Iterator[Callable[[], None]]:
-    """Keeps a search going on each of the cluster's threads. Yields the call that takes in their designs."""
-    if request.method == "exact" or request.evaluations:
-        run.note("The scheduler was not used: an exact run or an evaluation budget has no independent searches.")
-        yield lambda: None
-        return
-    method = "search" if request.method == "hybrid" else request.method
-    laps: list[Any] = []
-    begun = finished = 0
-
-    def begin(start: Tables | None) -> None:
-        nonlocal begun
-        if (seconds := min(run.seconds_left() - HOMEWARD, LONGEST_LAP)) >= 1:
-            begun += 1
-            seed = seed_of(request.seed, MOST_THREADS + begun)
-            lap = replace(request, method=method, time_limit=seconds, seed=seed, threads=1)
-            laps.append(client.submit(search_one_lap, choice.shop, choice.model.name, lap, start, pure=False))
-
-    def collect() -> None:
-        nonlocal finished
-        for lap in [lap for lap in laps if lap.done()]:
-            laps.remove(lap)
-            try:
-                tables, evaluations = lap.result()
-            except Exception as error:
-                run.note(f"A search on the cluster failed ({type(error).__name__}: {error}).")
-                continue
-            finished += 1
-            run.spend(evaluations)
-            if tables:
-                run.offer(choice.model.from_tables(choice.problem, tables), f"{method} on the cluster")
-            begin(tables or None)
-
-    for _ in range(sum(client.nthreads().values())):
-        begin(None)
-    try:
-        yield collect
-        run.note(f"{finished} of {begun} searches on the cluster came back before the run ended.")
+        while not (cluster.connected or stop.is_set()):
+            if cluster.fault or time.monotonic() > deadline:
+                raise ShopError(cluster.fault or _no_scheduler(address, f"waited {seconds:.2g} s"))
+            time.sleep(0.02)
+        yield cluster
     finally:
-        client.cancel(laps)
+        cluster.close()
 
 
-def search_one_lap(shop: Shop, model: str, request: Request, start: Tables | None) -> tuple[Tables, int]:
-    from ..conducting import conduct
+def cancellation() -> StopFlag:
+    """Inside a task: set once the task is cancelled, its client is gone, or its worker closes."""
+    from distributed import get_worker
 
-    with Crew() as crew:
-        result = conduct(choose(shop, model), request, Setting(crew, threading.Event()), start)
-    return result.design, result.evaluations
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    class Cancellation(StopFlag):
+        def is_set(self) -> bool:
+            # Dask cannot stop a task's thread, and only marks the task.
+            task = worker.state.tasks.get(key)
+            if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed", "failed"):
+                self.set()
+            return super().is_set()
+
+    return Cancellation()
+
+
+def _no_scheduler(address: str, cause: str) -> str:
+    return (
+        f"No Dask scheduler answers at {address} ({cause}). Check the address: "
+        "it is the one after 'Scheduler at:' in the scheduler's log, not the dashboard's or a worker's."
+    )
+
+
+def _from_another_thread(record: logging.LogRecord) -> bool:
+    return record.threadName != _THREAD_NAME

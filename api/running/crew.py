@@ -27,7 +27,11 @@ _PROGRAM = (
     "import gc, json, sys; gc.set_threshold(200_000); sys.path[:] = json.loads(sys.argv[1]); "
     f"from {__package__}.worker import main; main()"
 )
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+# On Windows a new group still hears Ctrl-Break, unless it has a console of its own. That one is never shown.
+_OWN_CONSOLE = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0) | getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 def end_descendants(pid: int) -> None:
@@ -51,9 +55,9 @@ class Hand:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env={**os.environ, **_ONE_THREAD, "TMPDIR": scratch, "TMP": scratch},
+            env={**os.environ, **_ONE_THREAD, "TMPDIR": scratch, "TMP": scratch, "TEMP": scratch},
             start_new_session=True,  # Ctrl-C is for the supervisor alone.
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            creationflags=_OWN_CONSOLE,
         )
         for carry in (self._carry_in, self._carry_out, self._overhear):
             threading.Thread(target=carry, daemon=True).start()
@@ -76,12 +80,13 @@ class Hand:
 
     def cause_of_death(self) -> str:
         status = self._process.wait()
-        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return ": ".join([cause, *(line.decode(errors="replace").strip() for line in self._last_words)])
+        # Windows tells of a crash by a status that is known in hexadecimal, such as 0xc0000005.
+        cause = f"signal {-status}" if status < 0 else f"exit status {status if status < 256 else hex(status)}"
+        return ": ".join([cause, *(line.decode(errors="replace").strip() for line in self._last_words.copy())])
 
     def _carry_in(self) -> None:
         assert self._process.stdout is not None
-        with self._process.stdout as pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
+        with self._process.stdout as pipe, suppress(Exception):  # Unpickling a damaged stream may raise anything.
             while True:
                 message = pickle.load(pipe)
                 self.inbox.put((self, message))
@@ -111,7 +116,10 @@ class Crew:
 
     def hire(self, inbox: queue.Queue[tuple[Hand, Message | None]]) -> Hand:
         with self._lock:
-            self._idle = [hand for hand in self._idle if hand.alive()]
+            for dead in [hand for hand in self._idle if not hand.alive()]:
+                dead.end()  # Now, since its number may be another process's later.
+                self._idle.remove(dead)
+                self._hands.discard(dead)
             hand = self._idle.pop(0) if self._idle else Hand(self._scratch.name)
             self._hands.add(hand)
         hand.inbox = inbox

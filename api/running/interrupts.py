@@ -1,18 +1,33 @@
-"""Turns Ctrl-C and SIGTERM into a request to stop, so that the best design so far is kept."""
+"""Turns Ctrl-C and its like into a request to stop, so that the best design so far is kept."""
 
 import signal
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+
+class StopFlag:
+    """Not a `threading.Event`, whose lock could deadlock a signal handler."""
+
+    _set = False
+
+    def set(self) -> None:
+        self._set = True
+
+    def is_set(self) -> bool:
+        return self._set
 
 
 @contextmanager
-def stop_on_interrupt() -> Iterator[threading.Event]:
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():  # Only the main thread may handle signals.
-        yield stop
-        return
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+def stop_on_interrupt() -> Iterator[StopFlag]:
+    stop = StopFlag()
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    # Ctrl-Break on Windows, and a closed terminal elsewhere. nohup has the latter ignored, and so it stays.
+    for name in ("SIGBREAK", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            numbers.append(getattr(signal, name))
+    before = {}
+    with suppress(ValueError):  # Only the main thread of the main interpreter may handle signals.
+        before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
     try:
         yield stop
     finally:

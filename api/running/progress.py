@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich.live import Live
 from rich.text import Text
@@ -39,6 +39,10 @@ def progress_line() -> Iterator[Callable[[Supervisor], None]]:
     live = Live(console=screen, transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
 
     def on_tick(supervisor: Supervisor) -> None:
+        with suppress(OSError):  # The terminal was closed, and the result is yet to be saved.
+            draw(supervisor)
+
+    def draw(supervisor: Supervisor) -> None:
         nonlocal mentioned, drawn_at
         if supervisor.setting.compile_seconds > 0.3 and not mentioned:
             mentioned = True
@@ -52,7 +56,8 @@ def progress_line() -> Iterator[Callable[[Supervisor], None]]:
     try:
         yield on_tick
     finally:
-        live.stop()
+        with suppress(OSError):
+            live.stop()
 
 
 def _state(supervisor: Supervisor) -> str:

@@ -1,7 +1,6 @@
 """Watches over the workers of one run: checks what they find, passes it on, and ends them on time."""
 
 import queue
-import threading
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -11,6 +10,7 @@ from typing import Any
 from ..formulations.front import Front
 from ..formulations.run import Run
 from .crew import Crew, Hand
+from .interrupts import StopFlag
 from .job import Job, Message, shared_out
 
 # How long a cancelled worker has to send its last design and bound.
@@ -26,7 +26,7 @@ class Setting:
     """What a run shares with whoever started it."""
 
     crew: Crew
-    stop: threading.Event
+    stop: StopFlag
     started: float = field(default_factory=time.monotonic)
     on_tick: Callable[["Supervisor"], None] = lambda supervisor: None
     closing_seconds: float = 0.0

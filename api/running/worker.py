@@ -1,4 +1,4 @@
-"""The program of a worker process: jobs and news come in on standard input, and findings go out."""
+"""The program of a worker process: jobs and news come in on one pipe, and findings go out on another."""
 
 import os
 import pickle
@@ -108,8 +108,23 @@ class Worker:
             self._outgoing.flush()
 
 
-def main() -> None:
-    # Solvers print from C, so standard output is moved out of their reach.
-    outgoing = os.fdopen(os.dup(1), "wb")
+def take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the supervisor's pipes off the standard streams, out of the reach of libraries and child programs.
+
+    Solvers print from C. And on Windows, a DLL that looks at standard input while it loads waits for any read of it.
+    """
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
-    Worker(sys.stdin.buffer, outgoing).serve()
+    if sys.platform == "win32":  # dup2 moves the process's own handles only in a console program, not in pythonw.
+        import ctypes
+        import msvcrt
+
+        for descriptor, standard_handle in ((0, -10), (1, -11)):
+            ctypes.windll.kernel32.SetStdHandle(standard_handle, ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)))
+    return incoming, outgoing
+
+
+def main() -> None:
+    Worker(*take_pipes()).serve()

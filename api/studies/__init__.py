@@ -17,8 +17,9 @@ from ..reports.pictures.studies import study_pictures
 from ..reports.terminal import console
 from ..request import Request, cores
 from ..running.interrupts import stop_on_interrupt
+from .cluster_runs import on_cluster
 from .ledger import RUNS, Ledger
-from .running import carry_out, locally, on_cluster
+from .running import carry_out, locally
 from .spec import read_spec
 from .statistics import runs_table, summary_table, tuning_table
 from .trials import trials_of
@@ -58,11 +59,11 @@ def study(
     with stop_on_interrupt() as stop:
         if to_do:
             with (
-                locally(threads, stop) if scheduler is None else on_cluster(scheduler) as submit,
+                locally(threads, stop) if scheduler is None else on_cluster(scheduler, stop) as executor,
                 Progress(*columns, console=screen, disable=not (progress and screen.is_terminal)) as bar,
             ):
                 task = bar.add_task("runs", total=len(trials), completed=len(trials) - len(to_do))
-                carry_out(to_do, ledger, submit, stop, lambda: bar.advance(task))
+                carry_out(to_do, ledger, executor, stop, lambda: bar.advance(task))
         ledger.restore()
         runs = runs_table(trials, ledger)
         result = StudyResult(folder.path, runs.drop(columns="sign"), summary_table(runs), tuning_table(trials, runs))

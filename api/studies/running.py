@@ -1,12 +1,11 @@
-"""Carries out a study's runs, here or on a cluster, and saves each as it ends."""
+"""Carries out a study's runs, and saves each as it ends."""
 
 import queue
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..checking import design_from
 from ..choice import choose
@@ -14,16 +13,21 @@ from ..conducting import conduct
 from ..formulations.contract import Tables
 from ..instances import ShopError
 from ..result_file import FORMAT
-from ..running.cluster import connect
 from ..running.crew import Crew
+from ..running.dispatch import ClusterError, described
+from ..running.interrupts import StopFlag
 from ..running.supervisor import Setting
+from ..warning import warn
 from .ledger import Ledger, Saved
 from .trials import Trial
 
-Submit = Callable[[Trial, Tables | None], Any]
+
+class Executor(NamedTuple):
+    submit: Callable[[Trial, Tables | None], Future[Any]]
+    can_go_on: Callable[[], bool] = lambda: True
 
 
-def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: threading.Event) -> Saved | None:
+def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: StopFlag) -> Saved | None:
     """None if it was interrupted, as half a run must not pass for a whole one."""
     choice = choose(trial.shop, trial.model)
     try:
@@ -34,36 +38,24 @@ def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: threading.Ev
     if result.interrupted:
         return None
     if result.status == "unknown" and any("crashed" in note for note in result.notes):
-        return _failure(" ".join(result.notes))
+        return failure(" ".join(result.notes))
     return result.to_dict()
 
 
-def run_trial_alone(trial: Trial, start: Tables | None) -> Saved | None:
-    with Crew() as crew:
-        return run_trial(trial, start, crew, threading.Event())
-
-
 @contextmanager
-def locally(cores: int, stop: threading.Event) -> Iterator[Submit]:
+def locally(cores: int, stop: StopFlag) -> Iterator[Executor]:
     """A thread watches each run, and each run is one worker process on one core."""
     with Crew() as crew:
         watchers = ThreadPoolExecutor(cores)
         try:
-            yield lambda trial, start: watchers.submit(run_trial, trial, start, crew, stop)
+            yield Executor(lambda trial, start: watchers.submit(run_trial, trial, start, crew, stop))
         finally:
             stop.set()
             watchers.shutdown(cancel_futures=True)
 
 
-@contextmanager
-def on_cluster(address: str) -> Iterator[Submit]:
-    """The scheduler gives the runs of a lost worker to another."""
-    with connect(address) as client:
-        yield lambda trial, start: client.submit(run_trial_alone, trial, start, pure=False)
-
-
 def carry_out(
-    trials: list[Trial], ledger: Ledger, submit: Submit, stop: threading.Event, on_saved: Callable[[], None]
+    trials: list[Trial], ledger: Ledger, executor: Executor, stop: StopFlag, on_saved: Callable[[], None]
 ) -> None:
     """Run the trials, all of them still to do, each once its neighbour in a sweep is saved."""
     ended: queue.Queue[tuple[Trial, Any]] = queue.Queue()
@@ -75,12 +67,13 @@ def carry_out(
 
     def begin(trial: Trial) -> None:
         neighbour = ledger.read(trial.after) if trial.after else None
-        under_way[trial.key] = future = submit(trial, (neighbour or {}).get("design"))
+        under_way[trial.key] = future = executor.submit(trial, (neighbour or {}).get("design"))
         future.add_done_callback(lambda done: ended.put((trial, done)))
 
     for trial in followers[None]:
         begin(trial)
-    while under_way and not (stop.is_set() and ended.empty()):
+    going = True
+    while under_way and ((going := going and not stop.is_set() and executor.can_go_on()) or not ended.empty()):
         try:
             trial, future = ended.get(timeout=0.1)
         except queue.Empty:
@@ -89,19 +82,20 @@ def carry_out(
         if (saved := _outcome(future)) is not None:
             ledger.write(trial.key, saved)
             on_saved()
-            for follower in followers[trial.key]:
+            for follower in followers[trial.key] if going else []:
                 begin(follower)
 
 
-def _outcome(future: Any) -> Saved | None:
-    if future.cancelled():  # The scheduler is gone, which says nothing of the run.
-        return None
+def _outcome(future: Future[Any]) -> Saved | None:
     try:
         saved: Saved | None = future.result()
+    except ClusterError as error:
+        warn(f"A run is left to do, as no worker could finish it ({error}).")
+        return None
     except Exception as error:
-        return _failure(f"{type(error).__name__}: {error}")
+        return failure(described(error))
     return saved
 
 
-def _failure(reason: str) -> Saved:
+def failure(reason: str) -> Saved:
     return {"format": FORMAT, "kind": "failure", "status": "failed", "error": reason}
