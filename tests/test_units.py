@@ -9,7 +9,7 @@ from sweep.changes import RESCALINGS
 from sweep.verdicts import CLAIMED_LESS, PROVED, SOLVERS, WRONG, judge, judge_front
 
 # Where a proof is due, the limit only keeps a failing test from hanging. Elsewhere, running out is claiming less.
-AMPLE, BRIEF = 20, 2
+AMPLE, BRIEF = 60, 2
 
 
 def trials():

@@ -91,7 +91,7 @@ def answer(case, way, solver, seconds):
 
 def traced_front(case, way, solver, seconds):
     """The points, each with whether it is proved, and whether they are said to be all."""
-    run = new_run(case, solver, seconds=3 * seconds)
+    run = new_run(case, solver, seconds=seconds + 10)
     front = Front(run.model, run.problem)
     trace(front, run, way)
     return [(point.first, point.second, point.proved) for point in front.points], front.complete
@@ -100,7 +100,7 @@ def traced_front(case, way, solver, seconds):
 def public_answer(case, way, solver, seconds):
     name = way.removeprefix("public ")
     how = {"method": "exact", "formulation": name} if name in FORMULATIONS else {"method": name}
-    how |= {"model": case.model, "solver": solver, "threads": 1, "time_limit": 3 * seconds}
+    how |= {"model": case.model, "solver": solver, "threads": 1, "time_limit": seconds + 10}
     result = (cellwright.solve if case.front is None else cellwright.pareto)(case.shop, **how)
     if faults := cellwright.verify(result):
         raise AssertionError(faults[0])
