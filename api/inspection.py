@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -11,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 from .choice import choose
 from .formulations.exact import LARGEST_MILP
 from .instances import ShopError, atomic_write
-from .linearize import Model, linearize
+from .linearize import Model, ModelError, linearize
 from .request import Request
-from .solvers import write_milp
-from .solvers.files import FILE_SUFFIXES
+from .solvers import SolverError
+from .solvers.export_limits import within_limits
+from .solvers.files import FILE_SUFFIXES, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,9 +62,31 @@ def export(
     model: str | None = None,
     formulation: str = "tight",
     settings: Mapping[str, Any] | None = None,
+    minimize: bool = False,
 ) -> None:
-    """Write the linearized model as MPS or LP, by the path's suffix."""
+    """Write the linearized model as MPS or LP, by the path's suffix. `minimize` gives a form for CBC and PuLP."""
+    for caution in write_model(shop, path, model, formulation, settings, minimize):
+        warnings.warn(caution, stacklevel=2)
+
+
+def write_model(
+    shop: Any,
+    path: str | os.PathLike[str],
+    model: str | None,
+    formulation: str,
+    settings: Mapping[str, Any] | None,
+    minimize: bool,
+) -> list[str]:
+    """Returns the ways in which a solver may misread the file."""
     if Path(path).suffix not in FILE_SUFFIXES:
         raise ShopError(f"{path}: end the file's name in {' or '.join(FILE_SUFFIXES)}.")
     with atomic_write(path) as temporary:
-        write_milp(linearize(formulate(shop, model=model, formulation=formulation, settings=settings)).milp, temporary)
+        program = formulate(shop, model=model, formulation=formulation, settings=settings)
+        milp = linearize(program).milp
+        try:
+            milp = within_limits(milp, {variable.column: str(variable.term) for variable in program.variables})
+            return write_file(milp, temporary, minimize)
+        except ModelError as error:
+            raise ShopError(f"Cannot write {path}. {error}") from None
+        except SolverError:
+            raise ShopError(f"Cannot write {path}. Choose another place.") from None

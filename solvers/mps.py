@@ -10,7 +10,7 @@ from ..linearize import Milp
 
 def mps_lines(milp: Milp) -> Iterator[str]:
     """Column n is `c{n}`, and row n is `r{n}`."""
-    sides = [list(row_sides(milp, row)) for row in range(len(milp.row_low))]
+    sides = [list(_sides(milp, row)) for row in range(len(milp.row_low))]
     yield "NAME cellwright FREE\n"  # Without FREE, CBC takes short lines for fixed-width ones.
     if milp.maximize:
         yield "OBJSENSE\n    MAX\n"
@@ -27,7 +27,7 @@ def mps_lines(milp: Milp) -> Iterator[str]:
     yield "ENDATA\n"
 
 
-def row_sides(milp: Milp, row: int) -> Iterator[tuple[str, str, float]]:
+def _sides(milp: Milp, row: int) -> Iterator[tuple[str, str, float]]:
     """Name, sense and limit. A range becomes two rows, since PuLP reads no RANGES."""
     low, high = float(milp.row_low[row]), float(milp.row_high[row])
     if high < math.inf:

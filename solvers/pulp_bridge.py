@@ -20,12 +20,14 @@ from ..linearize import Milp
 from ..linearize.milp import Floats
 from ..linearize.tolerances import FEASIBILITY
 from .contract import Answer, Options, SolverError, Watch
+from .export_limits import within_limits
 from .mps import mps_lines
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
 def problem_of(milp: Milp) -> tuple[Any, list[Any]]:
+    milp = within_limits(milp)
     problem = pulp.LpProblem("cellwright", pulp.LpMaximize if milp.maximize else pulp.LpMinimize)
     # Binaries are declared integer, as PuLP 3.3 would reset a fixed binary's bounds.
     variables = [

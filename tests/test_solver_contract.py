@@ -174,6 +174,7 @@ def test_highs_runs_with_changing_thread_counts():
     assert [solve_model(knapsack(), Options(threads=count)).objective for count in (1, 2, 1)] == [BEST + 1000] * 3
 
 
+@pytest.mark.filterwarnings("ignore:This model maximizes")
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize("maximize", [True, False])
 def test_files_read_back_with_sense_and_constant(tmp_path, suffix, maximize):

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument
+from typer import Argument, Option
 
 from .. import checking, inspection
 from ..outputs import save_reports, save_with_notes
@@ -86,6 +86,7 @@ def export(
     file: Annotated[Path, Argument(metavar="FILE", help="Ends in .mps or .lp.")],
     model: o.Model = None,
     formulation: o.Formulation = "tight",
+    minimize: Annotated[bool, Option("--minimize", help="Write the minimizing form, for CBC and PuLP.")] = False,
     settings: o.Settings = None,
     columns: o.Columns = None,
     encoding: o.Encoding = None,
@@ -93,5 +94,6 @@ def export(
 ) -> None:
     """Write the linearized model for another solver."""
     read = o.read_shop(shop, settings, columns, encoding, decimal)
-    inspection.export(read, file, model=model, formulation=formulation)
+    for caution in inspection.write_model(read, file, model, formulation, None, minimize):
+        say(f"Warning: {caution}", stderr=True)
     say(f"Wrote {file}")
