@@ -54,9 +54,13 @@ def _by_objective(choice: Choice, request: Request, setting: Setting, start: Any
         run.certify(*bound)
     if start is not None and not choice.model.violations(choice.problem, start):
         run.offer(start, "start")
-    job = Job(choice.model.name, choice.problem, request, time.time() + run.seconds_left(), run.best, bound)
-    with setting.reinforce(choice, request, run) as collect:
-        Supervisor(run, setting).carry_out(job, collect)
+    if choice.model.forced_design and (forced := choice.model.forced_design(choice.problem)) is not None:
+        run.offer(forced, "the rules on cells")
+        run.certify(choice.model.objective(choice.problem, forced), "the rules on cells")
+    else:
+        job = Job(choice.model.name, choice.problem, request, time.time() + run.seconds_left(), run.best, bound)
+        with setting.reinforce(choice, request, run) as collect:
+            Supervisor(run, setting).carry_out(job, collect)
     if run.infeasible:
         run.note(f"The rules cannot all hold at once, as {run.bound_source} proves. Loosen cells, room or capacity.")
     # The run has refused any bound that passes the design by more than rounding.

@@ -83,6 +83,8 @@ class ShopModel(Generic[P, D]):
     """Figures of a design that are not terms of the objective."""
     trade_off: TradeOff[P] | None = None
     maximize: bool = False
+    forced_design: Callable[[P], D | None] | None = None
+    """An optimal design, where the rules leave nothing to search. Needs no solver and no compiled code."""
 
     def objective(self, problem: P, design: D) -> float:
         return float(sum(self.costs(problem, design).values()))

@@ -2,6 +2,7 @@
 
 from ..contract import ShopModel
 from . import design, paper, tables, tight
+from .forced import forced_design
 from .problem import READS, obstacles, read_problem
 from .prover import prove
 from .spectral import spectral_bound
@@ -20,6 +21,7 @@ MODEL = ShopModel(
     nonzeros=lambda problem, name: {"paper": paper.nonzeros, "tight": tight.nonzeros}[name](problem),
     quick_bound=spectral_bound,
     prove=prove,
+    forced_design=forced_design,
     measures=design.measures,
     maximize=True,
 )
