@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...linearize.tolerances import ACCUMULATED
 from ..compiled import kernel, step
 from ..shop_data import Floats, Ints
 from .prices import Prices
@@ -73,7 +74,7 @@ def _walk(groups: _Groups, chosen: Flags, best: Flags, part_gains: Floats, locks
             size, paid = size + groups.sizes[group], paid + groups.prices[group]
     gain, best_gain, idle = _family_gain(groups, 0, 0, part_gains) - paid, -np.inf, 0
     while True:
-        if groups.min_size <= size <= groups.max_size and gain > best_gain + 1e-9:
+        if groups.min_size <= size <= groups.max_size and gain > best_gain + ACCUMULATED * max(abs(paid), 1.0):
             best_gain, idle = gain, 0
             for group in range(len(chosen)):
                 best[group] = chosen[group]

@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...linearize.tolerances import FEASIBILITY
 from ...solvers import MasterLp
 from ..shop_data import Floats
 from .problem import Problem
 from .ties import Flags, Ties
 
 _EXCESS = 1.0
+# Less than this share of a cell may be the LP's rounding.
+_LEAST_SHARE = FEASIBILITY / 10
 _SECONDS_A_CALL = 0.15
 
 
@@ -83,9 +86,9 @@ class Master:
                 return None
             began = time.monotonic()
         slacks, shares = np.split(solution.values, [len(self._slacks)])
-        used = shares > 1e-7
+        used = shares > _LEAST_SHARE
         machine_sets = self.cells[used, : len(self.problem.machines)]
-        return Solved(-solution.duals, machine_sets, shares[used], bool(slacks.max() > 1e-7))
+        return Solved(-solution.duals, machine_sets, shares[used], bool(slacks.max() > _LEAST_SHARE))
 
     def _worth(self, cells: Flags) -> Floats:
         machines, parts = np.hsplit(cells, [len(self.problem.machines)])

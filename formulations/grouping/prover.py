@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from ...linearize.tolerances import FEASIBILITY
 from ..run import Run
 from .clustering import clusterings
 from .design import Design
@@ -14,6 +15,9 @@ from .master import Solved
 from .problem import Problem, narrow_side_first, obstacles
 from .spectral import spectral_bound
 from .ties import Pair
+
+# A pair's share adds up those of many cells, each with the LP's rounding.
+_LEAST_SPLIT = 10 * FEASIBILITY
 
 
 def prove(problem: Problem, run: Run[Design]) -> None:
@@ -72,4 +76,4 @@ def _most_split_pair(solved: Solved) -> tuple[int, int] | None:
     together = (solved.machine_sets.T * solved.shares) @ solved.machine_sets
     split = np.triu(np.minimum(together, 1 - together), 1)
     machine, other = divmod(int(split.argmax()), len(split))
-    return (machine, other) if split[machine, other] > 1e-5 else None
+    return (machine, other) if split[machine, other] > _LEAST_SPLIT else None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...linearize.tolerances import FEASIBILITY
 from ..run import Run
 from ..shop_data import Floats
 from .design import Design, efficacy
@@ -20,8 +21,8 @@ from .target import Target
 from .ties import Flags, Pair, Ties
 
 SOURCE = "branch and price"
-# Below this, a cell's gain may be the LP's rounding.
-_LEAST_GAIN = 1e-7
+# Below this share of the worth of a one, a cell's gain may be the LP's rounding.
+_LEAST_GAIN = FEASIBILITY / 10
 _MOST_CELLS_A_ROW = 30
 _QUICK_SECONDS = 0.1
 

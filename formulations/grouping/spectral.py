@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
+from ...linearize.tolerances import ROUNDING
 from ..contract import Bound
 from ..shop_data import Floats
 from .problem import Problem
 
 # Multiplications, of which this many take a fraction of a second.
 _AFFORDABLE = 3e9
+# Singular values are found as roots of eigenvalues, which leaves them half the digits.
+_MARGIN = 1 + math.sqrt(ROUNDING)
 
 
 def spectral_bound(problem: Problem) -> Bound:
@@ -23,7 +26,7 @@ def spectral_bound(problem: Problem) -> Bound:
     ones_inside = np.minimum(areas, problem.ones)
     for background in (0.0, problem.ones / matrix.size):
         above_background = _most_inside(problem.weights - background, areas)
-        ones_inside = np.minimum(ones_inside, np.floor((background * areas + above_background) * (1 + 1e-6)))
+        ones_inside = np.minimum(ones_inside, np.floor((background * areas + above_background) * _MARGIN))
     efficacies = ones_inside / (problem.ones + np.maximum(least_areas - ones_inside, 0))
     return Bound(float(efficacies.max()), "singular values")
 

@@ -4,6 +4,11 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ...linearize.tolerances import ACCUMULATED
+
+# The share of a step that a proof keeps clear of the next better design.
+_CLEARANCE = 0.01
+
 
 @dataclass(frozen=True)
 class Target:
@@ -28,13 +33,14 @@ class Target:
     @property
     def harmless_worth(self) -> float:
         """A bound on worth that is just low enough to leave no better design."""
-        return self.ratio * self.ones + self._step * (-0.01 if self.efficacy is None else 0.99)
+        return self.ratio * self.ones + self._step * ((self.efficacy is not None) - _CLEARANCE)
 
     def efficacy_within(self, worth: float) -> float:
         """The most efficacy, beyond the best design's, that a bound on worth leaves room for."""
         if worth >= self.ones:
             return 1.0
-        steps = math.floor((worth - self.ratio * self.ones) / self._step + 1e-3)
+        rounding = min(ACCUMULATED * self.ones, self._step * _CLEARANCE / 2)
+        steps = math.floor((worth + rounding - self.ratio * self.ones) / self._step)
         if steps < 0 and self.efficacy is None:
             return -math.inf
         return self.ratio + max(steps, 0) * self._step / self.ones
