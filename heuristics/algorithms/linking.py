@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ...formulations.compiled import kernel, step
+from ...formulations.compiled import kernel, known_options, step
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,14 +30,14 @@ _WORDS_PER_FIELD = 5 + 2 * 8
 def borrowing_kernel(function: F) -> F:
     """A kernel that allocates nothing and counts no references, so that an exception can end it without a leak."""
     compiled: Any = kernel(function)
-    compiled.targetoptions["_nrt"] = False
+    compiled.targetoptions.update(known_options(_nrt=False))
     return cast(F, compiled)
 
 
 def view_step(function: F) -> F:
     """A step that gives part of an array, which numba allows only where references are counted."""
     compiled: Any = step(function)
-    compiled.targetoptions["_nrt"] = True
+    compiled.targetoptions.update(known_options(_nrt=True))
     return cast(F, compiled)
 
 
