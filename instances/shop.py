@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from .checking import Problems, checked_values
+from .checking import PlacedRow, Problems, checked_values
 from .consistency import Document, check_consistency, names_in, periods_in
 from .errors import ShopError, listed, shown, suggestion
 from .schema import SETTINGS, TABLE_OF_SETTING, TABLES, Field, Row, Table
@@ -28,7 +28,9 @@ class Shop:
         checked = checked_values(document, problems)
         check_consistency(checked, problems)
         problems.raise_any()
-        return cls(_copied(checked), origin)
+        # A model may yet find these rows in conflict, so they keep their places.
+        placed = {table: checked[table] for table in ("pins", "pairs") if table in checked}
+        return cls(_copied(checked) | placed, origin)
 
     def to_dict(self) -> dict[str, Any]:
         """What was given, with no defaults filled in."""
@@ -75,6 +77,11 @@ class Shop:
             for name, column in _table(table).columns.items()
         }
         return [blank | row for row in self._given_rows(table)]
+
+    def places(self, table: str) -> list[str]:
+        """Where the user wrote each of `rows`."""
+        rows = enumerate(self._given_rows(table), 1)
+        return [row.place if isinstance(row, PlacedRow) else f"{table}, row {number}" for number, row in rows]
 
     def given(self) -> set[str]:
         """Each "table", "table.column" and "settings.name" that the user gave."""

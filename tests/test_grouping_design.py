@@ -52,9 +52,9 @@ def test_a_design_that_cannot_be_read_names_the_cause(tables, message):
         ({"cells": 4}, "3 machines and 4 parts cannot fill 4 cells"),
         ({"min_cell_size": 4}, "3 machines cannot fill a cell of at least 4"),
         ({"cells": 2, "max_cell_size": 1}, "3 machines do not fit 2 cells of at most 1"),
-        ({"together": [(0, 1), (1, 2)], "apart": [(0, 2)]}, "M0, M1, M2 in one cell, and also keep"),
-        ({"pins": {0: 1, 2: 1}, "max_cell_size": 1}, "M0, M2 in one cell, which holds at most 1"),
-        ({"pins": {0: 1, 2: 2}, "min_cell_size": 2}, "pinned to 2 cells, and at most 1"),
+        ({"together": [(0, 1), (1, 2)], "apart": [(0, 2)]}, "keep M0 and M2 both together and apart"),
+        ({"pins": {0: 1, 2: 1}, "max_cell_size": 1}, "2 machines in one cell, which holds at most 1"),
+        ({"pins": {0: 1, 2: 2}, "min_cell_size": 2}, "more cells than the 1 that"),
     ],
 )
 def test_an_impossible_shop_says_why(rules, reason):

@@ -1,17 +1,17 @@
 """Quick proofs that a floor has no design."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
+from ..conflicts import conflicts
 from .problem import FREE, FloorProblem, Ints
 
 
 def obstacles(problem: FloorProblem) -> list[str]:
-    found = [*_room(problem), *_pairs(problem)]
+    found = [*_room(problem)] or [*conflicts(problem.restrictions.cell_rules, problem.cells, problem.max_cell_size)]
     for period in range(len(problem.periods)):
-        found += [*_pinned_places(problem, period), *_pinned_cells(problem, period)]
+        found += _pinned_places(problem, period)
     return list(dict.fromkeys(found))
 
 
@@ -36,18 +36,6 @@ def _room(problem: FloorProblem) -> Iterator[str]:
         yield f"{count} machines cannot fill {cells} cells of at least {least}. Lower cells or min_cell_size."
 
 
-def _pairs(problem: FloorProblem) -> Iterator[str]:
-    names, group = problem.machines, groups(problem)
-    for first, size in Counter(group.tolist()).items():
-        if size > problem.max_cell_size:
-            yield f"Pairs put {size} machines in the cell of {names[first]}. Raise max_cell_size or remove a pair."
-    for one, other in problem.restrictions.apart:
-        if group[one] == group[other]:
-            yield f"Pairs keep {names[one]} and {names[other]} both together and apart. Remove a pair."
-        elif problem.cells == 1:
-            yield f"{names[one]} and {names[other]} must be apart, but there is one cell. Raise cells."
-
-
 def _pinned_places(problem: FloorProblem, period: int) -> Iterator[str]:
     rules = problem.restrictions
     standing: dict[tuple[int, int], str] = {}
@@ -58,19 +46,3 @@ def _pinned_places(problem: FloorProblem, period: int) -> Iterator[str]:
             yield f"{name} is pinned to the blocked square ({x}, {y}). Move the pin or free the square."
         elif FREE not in (x, y) and standing.setdefault((x, y), name) != name:
             yield f"{standing[x, y]} and {name} are both pinned to ({x}, {y}). Move one pin."
-
-
-def _pinned_cells(problem: FloorProblem, period: int) -> Iterator[str]:
-    names, group, pins = problem.machines, groups(problem), problem.restrictions.cell[period]
-    cell_of: dict[int, int] = {}
-    for machine in np.flatnonzero(pins != FREE):
-        if pins[machine] >= problem.cells:
-            yield f"{names[machine]} is pinned to cell {pins[machine] + 1}, but there are {problem.cells} cells."
-        if cell_of.setdefault(group[machine], pins[machine]) != pins[machine]:
-            yield f"{names[machine]} is pinned to another cell than a machine that it must be together with."
-    for cell, size in Counter(cell_of[first] for first in group if first in cell_of).items():
-        if size > problem.max_cell_size:
-            yield f"Pins put {size} machines in cell {cell + 1}, but max_cell_size is {problem.max_cell_size}."
-    for one, other in problem.restrictions.apart:
-        if group[one] in cell_of and cell_of[group[one]] == cell_of.get(group[other]):
-            yield f"{names[one]} and {names[other]} must be apart, but are pinned to one cell."

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..conflicts import CellRule
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -51,6 +53,7 @@ class Restrictions:
     blocked: frozenset[tuple[int, int]]
     together: tuple[tuple[int, int], ...]
     apart: tuple[tuple[int, int], ...]
+    cell_rules: tuple[CellRule, ...]
 
     @property
     def pins_places(self) -> bool:

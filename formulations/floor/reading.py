@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ..conflicts import cell_rules
 from .problem import CHART, FREE, FloorProblem, Legs, Restrictions, Route
 
 READS = frozenset(
@@ -125,4 +126,5 @@ def _restrictions(shop: Shop) -> Restrictions:
     squares = [(int(row["x"]), int(row["y"])) for row in shop.rows("blocked") if None not in (row["x"], row["y"])]
     length, width = shop.setting("floor_length"), shop.setting("floor_width")
     blocked = frozenset((x, y) for x, y in squares if 0 <= x < length and 0 <= y < width)
-    return Restrictions(pins["x"], pins["y"], pins["cell"], blocked, pairs("together"), pairs("apart"))
+    rules = cell_rules(shop, "period", "x", "y")
+    return Restrictions(pins["x"], pins["y"], pins["cell"], blocked, pairs("together"), pairs("apart"), rules)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ..conflicts import CellRule, cell_rules
 from ..shop_data import Floats, Ints, Step, column, require_timed_work, steps_by_part, whole_demand
 
 # Distances are held for every pair of locations.
@@ -55,6 +56,7 @@ class Problem:
     blocked: frozenset[int]
     together: tuple[tuple[int, int], ...]
     apart: tuple[tuple[int, int], ...]
+    cell_rules: tuple[CellRule, ...]
 
     @cached_property
     def free_locations(self) -> tuple[int, ...]:
@@ -162,6 +164,7 @@ def read_problem(shop: Shop) -> Problem:
         blocked=blocked,
         together=_pairs(shop, "together"),
         apart=_pairs(shop, "apart"),
+        cell_rules=cell_rules(shop, "period", "location"),
     )
 
 

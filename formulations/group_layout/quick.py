@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..conflicts import conflicts
 from ..contract import Bound
 from ..shop_data import Floats
 from .problem import Problem
 
 
 def obstacles(problem: Problem) -> list[str]:
-    return [*_room_obstacles(problem), *_pin_obstacles(problem), *_demand_obstacles(problem)]
+    in_conflict = conflicts(problem.cell_rules, problem.most_cells, problem.max_cell_size, copies=True)
+    return [*(list(_room_obstacles(problem)) or in_conflict), *_pin_obstacles(problem), *_demand_obstacles(problem)]
 
 
 def _room_obstacles(problem: Problem) -> Iterator[str]:

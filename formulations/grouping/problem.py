@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ..conflicts import CellRule, cell_rules, conflicts
 from ..shop_data import Floats
 from .ties import Flags, Pair, Ties
 
@@ -36,6 +37,7 @@ class Problem:
     pins: dict[int, int]
     """The cell number of each pinned machine."""
     pairs: tuple[Pair, ...]
+    cell_rules: tuple[CellRule, ...]
 
     @cached_property
     def ones(self) -> int:
@@ -107,6 +109,7 @@ def read_problem(shop: Shop) -> Problem:
             Pair(machine_at[row["machine"]], machine_at[row["other"]], row["rule"] == "together")
             for row in shop.rows("pairs")
         ),
+        cell_rules=cell_rules(shop),
     )
 
 
@@ -129,7 +132,7 @@ def _pins(shop: Shop) -> tuple[dict[str, int], list[str]]:
 
 
 def obstacles(problem: Problem) -> list[str]:
-    return _size_obstacles(problem) + _tie_obstacles(problem)
+    return _size_obstacles(problem) or list(conflicts(problem.cell_rules, problem.most_cells, problem.max_size))
 
 
 def _size_obstacles(problem: Problem) -> list[str]:
@@ -146,16 +149,3 @@ def _size_obstacles(problem: Problem) -> list[str]:
             f"{machines} machines do not fit {most} cells of at most {problem.max_size}, and no more can be formed."
         ]
     return []
-
-
-def _tie_obstacles(problem: Problem) -> list[str]:
-    reasons = []
-    for group in problem.ties.groups():
-        names = ", ".join(problem.machines[machine] for machine in np.flatnonzero(group))
-        if problem.ties.apart[np.ix_(group, group)].any():
-            reasons.append(f"Pins and pairs put {names} in one cell, and also keep some of them apart.")
-        if group.sum() > max(problem.max_size, 1):
-            reasons.append(f"Pins and pairs put {names} in one cell, which holds at most {problem.max_size} machines.")
-    if (pinned := len(set(problem.pins.values()))) > max(problem.most_cells, 1):
-        reasons.append(f"Machines are pinned to {pinned} cells, and at most {problem.most_cells} can be formed.")
-    return reasons
