@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import SupportsInt
 
 import numpy as np
 
@@ -18,7 +19,7 @@ DROPPED, REFUSED, INFINITE = 1e-9, 1e15, 1e20
 def within_limits(milp: Milp, names: Mapping[int, str] | None = None) -> Milp:
     """The same columns and objective, with each extreme row times a power of two. `names` are for the errors."""
 
-    def name(column: int) -> str:
+    def name(column: SupportsInt) -> str:
         return (names or {}).get(int(column), f"column {column}")
 
     for kind, numbers in (("cost", milp.cost), ("lower bound", milp.low), ("upper bound", milp.high)):
