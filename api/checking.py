@@ -10,6 +10,7 @@ from .choice import Choice, choose
 from .formulations.contract import Tables
 from .formulations.front import Front
 from .instances import ShopError, read_tables
+from .linearize.tolerances import ACCUMULATED, ROUNDING
 from .reports.record import Record
 from .reports.wording import number
 from .result import Result, result_of
@@ -71,11 +72,12 @@ def _design_faults(claimed: Result, choice: Choice) -> list[str]:
     actual = result_of(choice, choice.model.from_tables(choice.problem, claimed.design))
     assert actual.objective is not None
     faults = [f"The design breaks a rule: {violation}" for violation in actual.violations]
+    size = sum(map(abs, actual.costs.values()))
     faults += _mismatches(
-        {"objective": claimed.objective, **claimed.costs}, {"objective": actual.objective, **actual.costs}
+        {"objective": claimed.objective, **claimed.costs}, {"objective": actual.objective, **actual.costs}, size
     )
     excess = 0.0 if claimed.bound is None else (claimed.bound - actual.objective) * (-1 if actual.maximize else 1)
-    if excess > 1e-9 * max(1.0, abs(actual.objective)):
+    if excess > ACCUMULATED * size:
         faults.append(f"The bound {claimed.bound} passes the design's own {number(actual.objective)}.")
     return faults
 
@@ -93,10 +95,11 @@ def _front_faults(claimed: Result, choice: Choice) -> list[str]:
     return faults
 
 
-def _mismatches(claimed: Mapping[str, Any], actual: Mapping[str, float]) -> list[str]:
+def _mismatches(claimed: Mapping[str, Any], actual: Mapping[str, float], whole: float = 0.0) -> list[str]:
+    """Figures that are terms of a `whole` may differ by what its sum loses."""
     return [
         f"{name} is saved as {claimed.get(name)}, but the design gives {number(value)}."
         for name, value in actual.items()
         if not isinstance(claimed.get(name), int | float)
-        or not math.isclose(claimed[name], value, rel_tol=1e-9, abs_tol=1e-9)
+        or not math.isclose(claimed[name], value, rel_tol=ACCUMULATED, abs_tol=ROUNDING * whole)
     ]

@@ -19,12 +19,12 @@ MOST_THREADS = 64
 _CHOICES = {"method": METHODS, "formulation": FORMULATIONS, "solver": SOLVERS}
 # Each number's type, its range, and that range in words.
 _NUMBERS: dict[str, tuple[type, float, float, str]] = {
-    "time_limit": (float, 1e-9, 1e8, "a number of seconds above 0"),
-    "gap": (float, 0, 1 - 1e-12, "a share from 0 to below 1, such as 0.01 for 1%"),
+    "time_limit": (float, math.nextafter(0, 1), 1e8, "a number of seconds above 0"),
+    "gap": (float, 0, math.nextafter(1, 0), "a share from 0 to below 1, such as 0.01 for 1%"),
     "seed": (int, 0, 2**53, "a whole number, 0 or more"),
     "threads": (int, 1, MOST_THREADS, f"a whole number from 1 to {MOST_THREADS}"),
     "evaluations": (int, 1, 2**53, "a whole number, 1 or more"),
-    "stagnation": (float, 1e-9, 1e8, "a number of seconds above 0"),
+    "stagnation": (float, math.nextafter(0, 1), 1e8, "a number of seconds above 0"),
     "target": (float, -1e300, 1e300, "a number"),
 }
 _OPTIONAL = ("threads", "evaluations", "stagnation", "target")

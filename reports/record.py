@@ -9,6 +9,7 @@ from typing import Any
 from ..formulations.contract import Tables
 from ..formulations.run import OPTIMAL_GAP, relative_gap
 from ..instances import Shop
+from ..linearize.tolerances import close
 
 Row = dict[str, Any]
 
@@ -82,7 +83,7 @@ class Record:
             before = {**self.start_costs, "total": sum(self.start_costs.values())}
             for row in rows:
                 row["start"] = before.get(row["term"], 0.0)
-                change = row["value"] - row["start"]
+                change = 0.0 if close(row["value"], row["start"]) else row["value"] - row["start"]
                 row.update({"gain": change} if self.maximize else {"saving": 0.0 - change})
         return rows
 

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from .arrangement import cell_rows
 from .record import Record, Row
-from .wording import columns_of, facts, printable, shown, spoken, verdict
+from .wording import columns_of, facts, printable, short_number, shown, spoken, verdict
 
 LONGEST_TABLE = 40
 CELL_STYLES = ("cyan", "yellow", "green", "magenta", "blue", "red")
@@ -45,7 +45,9 @@ def study_table(rows: list[Row]) -> Table:
     def brief(column: str, value: object) -> object:
         if not isinstance(value, float) or column == "step":
             return value
-        return f"{value:.2%}" if column.endswith(("gap", "excess")) else round(value, 1 if abs(value) > 100 else 3)
+        if column.endswith(("gap", "excess")):
+            return f"{value:.2%}"
+        return short_number(value, 1 if abs(value) > 100 else 3)
 
     used = [column for column in columns_of(rows) if any(row[column] not in (None, "") for row in rows)]
     return table([{spoken(column): brief(column, row[column]) for column in used} for row in rows], 100)

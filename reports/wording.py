@@ -4,19 +4,25 @@ import math
 import unicodedata
 from typing import Any
 
+from ..linearize.tolerances import ACCUMULATED
 from .record import Record, Row
 
 
 def number(value: float) -> str:
     if value and abs(value) < 1e-3:
-        return f"{value:.4g}" if abs(value) > 1e-9 else "0"
+        return f"{value:.4g}"
     return f"{value:,.{2 if abs(value) >= 1e4 else 6}f}".rstrip("0").rstrip(".")
+
+
+def short_number(value: float, decimals: int) -> float:
+    """Rounded to so many decimals, but to no fewer than three significant digits."""
+    return round(value, decimals) if abs(value) >= 10 ** (2 - decimals) else float(f"{value:.3g}")
 
 
 def percent(share: float) -> str:
     """Rounded up, so that "at most" stays true."""
     digits = 2 if share >= 1e-4 else 4
-    return f"{math.ceil(share * 10 ** (digits + 2) - 1e-9) / 10**digits:.{digits}f}%"
+    return f"{math.ceil(share * 10 ** (digits + 2) * (1 - ACCUMULATED)) / 10**digits:.{digits}f}%"
 
 
 def printable(text: object) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..formulations.registry import model_named
+from ..linearize.tolerances import ROUNDING
 from .ledger import Ledger
 from .trials import Trial
 
@@ -33,7 +34,7 @@ def runs_table(trials: list[Trial], ledger: Ledger) -> pd.DataFrame:
 
 
 def _share(part: "pd.Series[float]", whole: "pd.Series[float]") -> "pd.Series[float]":
-    return (part / whole.abs()).mask(part.abs() < 1e-9, 0.0).replace([np.inf, -np.inf], np.nan)
+    return (part / whole.abs()).mask(part.abs() <= ROUNDING * whole.abs(), 0.0).replace([np.inf, -np.inf], np.nan)
 
 
 def summary_table(runs: pd.DataFrame) -> pd.DataFrame:

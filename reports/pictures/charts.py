@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from matplotlib.ticker import FuncFormatter
 
 from ..record import Record, Row
-from ..wording import number, spoken
+from ..wording import number, short_number, spoken
 from .canvas import ACCENT, ALERT, FAINT, INK, Picture, canvas, cell_colour, label, legend_below
 
 MOST_BARS = 50
@@ -22,7 +22,7 @@ def costs_picture(record: Record) -> Picture:
         values = [costs.get(term, 0.0) for term in terms]
         places = [row - 0.4 + thickness * (at + 0.5) for row in range(len(terms))]
         bars = axes.barh(places, values, thickness, color=colour, label=name)
-        axes.bar_label(bars, [number(round(value, 2)) for value in values], padding=3, fontsize=8)
+        axes.bar_label(bars, [number(short_number(value, 2)) for value in values], padding=3, fontsize=8)
     axes.set_yticks(range(len(terms)), [spoken(term) for term in terms])
     axes.set(xticks=[], ylim=(len(terms) - 0.5, -0.5), xmargin=0.18)
     if record.start_costs:

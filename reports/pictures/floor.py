@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
 from ..record import Record, Row
+from ..wording import number, short_number
 from .canvas import ALERT, FAINT, INK, Picture, canvas, cell_colour, legend_below, literal, shortened
 
 MOST_ARROWS = 40
@@ -144,4 +145,5 @@ def _draw_flows(axes: Axes, flows: list[Row], ground: Ground, inches: float) -> 
         axes.add_artist(arrow).set_in_layout(False)
     if heaviest:
         which = f" (the {MOST_ARROWS} heaviest flows)" if len(trips) > MOST_ARROWS else ""
-        axes.plot([], [], color=INK, alpha=0.7, linewidth=3.6 * inches, label=f"{heaviest[0][1]:,.0f} trips{which}")
+        most = number(short_number(heaviest[0][1], 0))
+        axes.plot([], [], color=INK, alpha=0.7, linewidth=3.6 * inches, label=f"{most} trips{which}")
