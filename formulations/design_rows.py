@@ -34,7 +34,7 @@ class DesignRow:
             value = math.nan if isinstance(given, bool) else float(given)
         except (TypeError, ValueError, OverflowError):
             value = math.nan
-        if not abs(value) < 1e15:
+        if not abs(value) <= 2**53:
             raise self.error(f"{column} is {given!r}. Write a number.")
         return value
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instances import Shop, ShopError
+from ..linearize.tolerances import CAPACITY_SLACK, round_up
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -18,6 +19,20 @@ class Step(NamedTuple):
     """As the user wrote it."""
     times: dict[int, float]
     """The time for a unit on each capable machine type, by the type's position in `shop.machines`."""
+
+
+def trips(quantity: float, batch_size: float) -> float:
+    return round_up(quantity / batch_size)
+
+
+def machines_for(busy: float) -> int:
+    """The fewest machines for a load, given in machines. Any load at all needs one."""
+    return math.ceil(busy / (1 + CAPACITY_SLACK))
+
+
+def units_that_fit(capacity: float, time: float, most: int) -> int:
+    """How many whole units of this time the capacity holds, up to `most`."""
+    return math.floor(min(most, capacity * (1 + CAPACITY_SLACK) / time)) if time else most
 
 
 def require_timed_work(shop: Shop, *needs: str) -> None:

@@ -40,7 +40,7 @@ PARENTS = ("roulette", "elite", "above-mean")
 _SHARE = Number(0, 1)
 _MEMBERS = Number(2, 10_000, whole=True)
 _COUNT = Number(1, 1e9, whole=True)
-_TEMPERATURE = Number(1e-9, 1e15, automatic=True)
+_TEMPERATURE = Number(1e-100, 1e100, automatic=True)
 _WEIGHT = Number(0, 100)
 
 KINDS: dict[str, Number | Word] = {
@@ -87,7 +87,6 @@ TUNED: dict[tuple[str, str], dict[str, Any]] = {
     },
     ("ga", "reconfigurable"): {"population": 150, "mutation": 0.2, "parents": "roulette"},
     ("ga", "production-planning"): {"crossover": 0.6, "mutation": 0.5, "parents": "above-mean"},
-    ("sa", "group-layout"): {"initial_temperature": 100_000.0, "final_temperature": 100.0},
 }
 
 

@@ -167,7 +167,7 @@ def test_parameters_may_be_text_and_defaults_pass_their_own_checks():
         ("ga", {"parents": "best"}, "one of roulette, elite, above-mean"),
         ("ga", {"crossover": 0, "mutation": 0}, "both 0"),
         ("sa", {"cooling": 1}, "cooling"),
-        ("sa", {"initial_temperature": 50}, "must not be above"),
+        ("sa", {"initial_temperature": 50, "final_temperature": 100}, "must not be above"),
         ("ica", {"population": 20}, "fewer than population"),
         ("ka", {"lucky": 0.5}, "add up to at most 1"),
     ],

@@ -19,10 +19,10 @@ def formulation(problem: FloorProblem) -> Formulation[FloorDesign]:
 
     model.minimize(  # (4)
         intra_cell=total(
-            intra * X[h, i, k] * X[h, j, k] * d(h, i, j) for h, i, j, _, _, intra, _ in legs for k in cells[h]
+            intra * (X[h, i, k] * X[h, j, k] * d(h, i, j)) for h, i, j, _, _, intra, _ in legs for k in cells[h]
         ),
         inter_cell=total(
-            inter * X[h, i, k] * X[h, j, other] * d(h, i, j)
+            inter * (X[h, i, k] * X[h, j, other] * d(h, i, j))
             for h, i, j, _, _, _, inter in legs
             for k, other in permutations(cells[h], 2)
         ),

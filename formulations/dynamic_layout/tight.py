@@ -18,7 +18,7 @@ def formulation(problem: FloorProblem) -> Formulation[FloorDesign]:
     model.minimize(
         handling=total(floor.handling(period, traffic(problem, period).certain) for period in floor.periods),
         relocation=choices.relocation(),
-        exceptions=total(cost * family * (1 - joins) for cost, family, joins in choices.visits()),
+        exceptions=total(cost * (family * (1 - joins)) for cost, family, joins in choices.visits()),
     )
     return Formulation(
         model,

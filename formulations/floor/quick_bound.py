@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...linearize.tolerances import ACCUMULATED
 from ..contract import Bound
 from .problem import Floats, FloorProblem, Ints
 
@@ -98,4 +99,4 @@ def _projection(problem: FloorProblem, terms: Terms) -> float:
     sums = np.sort(flow.sum(axis=1)) @ np.sort(distance.sum(axis=1))[::-1]
     whole = flow.sum() * distance.sum()
     # The terms cancel, so allow for their rounding.
-    return float(rising @ falling[::-1] + 2 * sums / size - whole / size**2 * (1 + 1e-10)) / 2
+    return float(rising @ falling[::-1] + 2 * sums / size - whole / size**2 * (1 + ACCUMULATED)) / 2

@@ -1,6 +1,5 @@
 """Reads from a shop what both floor models need."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -9,6 +8,7 @@ import numpy as np
 
 from ...instances import Shop, ShopError
 from ..conflicts import cell_rules
+from ..shop_data import trips
 from .problem import CHART, FREE, FloorProblem, Legs, Restrictions, Route
 
 READS = frozenset(
@@ -78,9 +78,9 @@ def _positions(names: Sequence[str | int]) -> dict[str | int, int]:
 def _legs(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> Legs:
     table = np.array([*_chart_moves(shop), *_route_moves(shop, parts, routes)], dtype=np.float64).reshape(-1, 7)
     period, origin, target, route = table[:, :4].T.astype(np.int64)
-    trips, intra_cost, inter_cost = table[:, 4:].T
-    legs = Legs(period, origin, target, route, trips, trips * intra_cost, trips * inter_cost)
-    return legs.where((origin != target) & (trips > 0))
+    count, intra_cost, inter_cost = table[:, 4:].T
+    legs = Legs(period, origin, target, route, count, count * intra_cost, count * inter_cost)
+    return legs.where((origin != target) & (count > 0))
 
 
 def _chart_moves(shop: Shop) -> Iterator[tuple[float, ...]]:
@@ -98,10 +98,9 @@ def _route_moves(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> I
     for position, route in enumerate(routes):
         part = part_named[parts[route.part]]
         for period, quantity in demands[part["part"]]:
-            # 2.1 / 0.3 is a hair above 7 in floating point.
-            trips = math.ceil(quantity / part["batch_size"] * (1 - 1e-14))
+            count = trips(quantity, part["batch_size"])
             for origin, target in pairwise(route.machines):
-                yield period, origin, target, position, trips, part["intra_cost"], part["inter_cost"]
+                yield period, origin, target, position, count, part["intra_cost"], part["inter_cost"]
 
 
 def _restrictions(shop: Shop) -> Restrictions:

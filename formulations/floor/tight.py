@@ -49,8 +49,8 @@ class TightFloor(Floor):
     def handling(self, t: int, rates: Mapping[Pair, Rate], taken: Expr | float = 1.0) -> Expr:
         """The lower rate on the whole distance, and the difference on the dear side of the cell's wall."""
         return total(
-            min(rate) * taken * self.length[t, m, n]
-            + abs(rate.inter - rate.intra) * taken * self._dear(self.same[t, m, n], rate) * self.length[t, m, n]
+            min(rate) * (taken * self.length[t, m, n])
+            + abs(rate.inter - rate.intra) * (taken * self._dear(self.same[t, m, n], rate) * self.length[t, m, n])
             for (m, n), rate in rates.items()
         )
 

@@ -19,12 +19,12 @@ def formulation(problem: FloorProblem) -> Formulation[FloorDesign]:
     legs = problem.legs.rows()
 
     inter_cell = total(  # (2)
-        inter * Z[r] * V[t, m, c] * V[t, n, k] * d(t, m, n)
+        inter * (Z[r] * V[t, m, c] * V[t, n, k] * d(t, m, n))
         for t, m, n, r, _, _, inter in legs
         for c, k in permutations(cells, 2)
     )
     intra_cell = total(  # (3)
-        intra * Z[r] * V[t, m, c] * V[t, n, c] * d(t, m, n) for t, m, n, r, _, intra, _ in legs for c in cells
+        intra * (Z[r] * V[t, m, c] * V[t, n, c] * d(t, m, n)) for t, m, n, r, _, intra, _ in legs for c in cells
     )
     hazard = routes.hazard()  # (50, 52)
     model.minimize(intra_cell=intra_cell, inter_cell=inter_cell, reliability=problem.reliability_weight * hazard)  # (1)

@@ -1,6 +1,8 @@
 """Handling against hazard."""
 
 from ...instances import ShopError
+from ...instances.limits import MAGNITUDE
+from ...linearize.tolerances import ROUNDING
 from ..contract import TradeOff
 from ..floor.problem import FloorProblem
 
@@ -10,8 +12,9 @@ def _emphases(problem: FloorProblem) -> list[dict[str, float]]:
     if problem.hazard_lacks:
         raise ShopError(*problem.hazard_lacks)
     spread = sum(problem.hazards[routes].max() - problem.hazards[routes].min() for routes in problem.routes_of)
-    scale = float((problem.legs.intra + problem.legs.inter).sum() / 4 / spread) if spread > 1e-9 else 0.0
-    weights = dict.fromkeys(min(factor * scale, 1e9) for factor in (0, 0.1, 0.3, 1, 3, 100))
+    hazards_differ = spread > ROUNDING * problem.hazards.max(initial=0.0)
+    scale = float((problem.legs.intra + problem.legs.inter).sum() / 4 / spread) if hazards_differ else 0.0
+    weights = dict.fromkeys(min(factor * scale, MAGNITUDE) for factor in (0, 0.1, 0.3, 1, 3, 100))
     return [{"reliability_weight": weight} for weight in weights]
 
 

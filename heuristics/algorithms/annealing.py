@@ -40,7 +40,7 @@ def _typical_change(arena: Arena, walk: Population) -> float:
         costs.append(walk.cost[0])
     walk.rows[walk.row_at[0]], walk.cost[0] = start
     changes = np.abs(np.diff(costs))
-    return float(np.median(changes[changes > 0])) if changes.any() else 1.0
+    return float(np.median(changes[changes > 0])) if changes.any() else abs(float(costs[0])) or 1.0
 
 
 @borrowing_kernel

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...formulations.compiled import step
+from ...linearize.tolerances import ACCUMULATED, ROUNDING
 from ..dice import Dice, below, uniform
 from ..encoding import Genes
 from .linking import Link, call_python, operate
 
 BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT = range(4)
 
-_ROUNDING = 1e-9
 _DEAREST = 1e300
-_JUST_UNDER = 1 - 1e-12
+_JUST_UNDER = 1 - ROUNDING
 
 
 class Arena(NamedTuple):
@@ -53,7 +53,7 @@ def evaluate(arena: Arena, genes: Genes) -> float:
 
 @step
 def _gains(cost: float, record: float) -> bool:
-    return cost + _ROUNDING * (1 + abs(cost)) < record
+    return cost + ACCUMULATED * abs(cost) < record
 
 
 @step

@@ -17,6 +17,7 @@ import numpy as np
 
 from ...formulations.contract import D
 from ...formulations.run import Run
+from ...linearize.tolerances import CLOCK_TICK
 from ..dice import new_dice
 from ..encoding import Encoding, Genes
 from ..methods import ALGORITHM_MODULES
@@ -76,7 +77,7 @@ class Referee(Generic[D]):
 
     def __call__(self) -> None:
         """Take the kernel's report."""
-        pace = self._slice / max(time.monotonic() - self._slice_began, 1e-9)
+        pace = self._slice / max(time.monotonic() - self._slice_began, CLOCK_TICK)
         run = self._run
         run.spend(self._slice)
         self._spent += self._slice

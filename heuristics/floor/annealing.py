@@ -9,6 +9,7 @@ import numpy as np
 from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FloorProblem, Ints
 from ...formulations.run import Run
+from ...linearize.tolerances import ROUNDING
 from ..dice import new_dice
 from .cell_walk import CellWalk
 from .one_cell_walk import OneCellWalk, suits_one_cell
@@ -121,7 +122,7 @@ class Annealer:
 
     def _take_best(self) -> Found:
         found = self._walk.take_best()
-        if found.cost < self._reported * (1 - 1e-12):
+        if found.cost < self._reported * (1 - ROUNDING):
             self._reported = found.cost
             self._report(found.layout)
         return found

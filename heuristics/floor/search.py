@@ -10,6 +10,7 @@ from ...formulations.floor.design import FloorDesign, completed
 from ...formulations.floor.obstacles import obstacles
 from ...formulations.floor.problem import FloorProblem, Ints
 from ...formulations.run import Run
+from ...linearize.tolerances import CLOCK_TICK
 from .annealing import Annealer
 from .board import layout_of, pinned_layout
 from .mending import FeasibleStarts
@@ -67,7 +68,7 @@ class _Search:
             self._refine(self._anneal_afresh(sweeps), refining * sweeps)
             if (best := self._run.best) is not None:
                 self._refine(Found(math.inf, layout_of(best, self._problem)), refining * sweeps / 2)
-            affordable = sweeps * self._budget_left() / max(left - self._budget_left(), 1e-9)
+            affordable = sweeps * self._budget_left() / max(left - self._budget_left(), CLOCK_TICK)
             sweeps *= growth
             if affordable < sweeps * (1 + growth):  # This is the last round, so make it fit.
                 sweeps = max(affordable, FIRST_SWEEPS)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....linearize.tolerances import ROUNDING
 from ..problem import FloorProblem, Ints
 from ..symmetry import usable_cells
 from ..traffic import traffic
@@ -18,8 +19,6 @@ from .places import Placing, next_layout
 from .relocation import new_paths
 from .stack import EXHAUSTED, LEAF, Stack, new_stack, restart
 
-# Costs within this share of a limit count as reaching it, so that ties are not searched.
-TIE = 1e-9
 STEPS_A_CALL = 20_000_000
 LARGEST_TABLE = 2_000_000
 
@@ -119,4 +118,5 @@ class Explorer:
 
 
 def _below(limit: float) -> float:
-    return limit * (1 - TIE)
+    """Costs that tie with a limit count as reaching it, and are not searched."""
+    return limit * (1 - ROUNDING)

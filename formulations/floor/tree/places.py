@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....linearize.tolerances import ACCUMULATED
 from ...compiled import kernel, step
 from ..problem import Floats, Ints
 from .board import BOTTOM, LEFT, RIGHT, ROW, TOP, Board, close_squares, scanned, survey
@@ -62,7 +63,7 @@ def next_layout(placing: Placing, stack: Stack, limit: float, nodes: int) -> tup
 def _tightest(placing: Placing, square: Ints, size: int, by_periods: float, by_paths: float, limit: float) -> int:
     """Set `child` and `base`, and find the item with least room under the limit."""
     net, board, look, _, paths, alone = placing
-    headroom = min(limit, 2 * by_periods + 1e-9)
+    headroom = min(limit, 2 * by_periods)
     chosen, least_room = 0, np.inf
     for item in range(len(square)):
         if square[item] == OPEN:
@@ -76,7 +77,7 @@ def _tightest(placing: Placing, square: Ints, size: int, by_periods: float, by_p
                 bound = max(bound, by_paths + paths.detour[WITH_HANDLING, item, at])
                 look.child[item, at] = bound
                 room += max(0.0, headroom - bound)
-            room /= look.weight[item] + look.pull[item] + 1e-9 * headroom
+            room = room / (look.weight[item] + look.pull[item] + ACCUMULATED * headroom) if room else 0.0
             if room < least_room:
                 chosen, least_room = item, room
     return chosen

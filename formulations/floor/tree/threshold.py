@@ -2,8 +2,12 @@
 
 import math
 
+from ....linearize.tolerances import CLOCK_TICK
+
 GROWTH = 3.0
 LAST_GROWTH = 7.0
+# As a share of the bound.
+LEAST_STEP = 1e-4
 # A round of fewer nodes says nothing about how the work grows.
 TRIVIAL_WORK = 300
 
@@ -19,11 +23,11 @@ class Threshold:
 
     def next_limit(self, bound: float, known: float, seconds_left: float) -> float:
         """Aim at a round a few times as long as the last, or at one that takes most of the time that is left."""
-        affordable = 0.7 * seconds_left / max(self._last_seconds, 1e-9)
+        affordable = 0.7 * seconds_left / max(self._last_seconds, CLOCK_TICK)
         growth = GROWTH if affordable > LAST_GROWTH else max(affordable, 1.3)
         if self._work:
             self._step = min(2 * self._step, math.log(growth) / self._rate if self._rate > 0 else math.inf)
-        self._step = max(self._step, bound * 1e-4)
+        self._step = max(self._step, bound * LEAST_STEP)
         stretch = 2.0 if affordable > GROWTH**2 else 1.0
         return known if bound + stretch * self._step >= known else bound + self._step
 
