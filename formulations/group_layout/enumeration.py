@@ -13,7 +13,7 @@ from ..run import OPTIMAL_GAP, Run
 from .design import Design, Layout, empty_layout
 from .fleet_tree import Candidate, FleetTree
 from .kernels.arrangements import EXHAUSTED, FOUND, new_tree, next_arrangement
-from .kernels.arrays import layout_of, part_arrays
+from .kernels.arrays import layout_of, lot_sizes, part_arrays
 from .kernels.flow import new_flow, row_count
 from .problem import Problem
 from .whole_units import WholeUnits
@@ -30,12 +30,18 @@ DIVE_CALLS = 10
 GAP_FOR_DIVES = 0.05
 # A pass that meets a layout rises no more than this share above it, since it may well be the best.
 LAYOUT_MARGIN = 3e-4
+# As shares: the gain that a dive asks of its next layout, and the rise for which a pass reports its bound.
+DIVE_GAIN, WORTH_REPORTING = 1e-4, 1e-5
 
 
 class Enumeration:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
         self.problem, self.run = problem, run
-        self.parts, self.fleets, self.whole_units = part_arrays(problem), FleetTree(problem), WholeUnits(problem, run)
+        self.parts, self.fleets, self.whole_units = (
+            part_arrays(problem, lot_sizes(problem)),
+            FleetTree(problem),
+            WholeUnits(problem, run),
+        )
         self.waiting: list[tuple[float, int, Candidate | Layout]] = []
         """By their bounds: fleets to explore, and layouts to route."""
         self.order = count()
@@ -82,7 +88,7 @@ class Enumeration:
                     self._route(item, bound)
                 else:
                     self._wait(max(bound, self._explore(item, bound)), item)
-            if self.lowest_open > self.run.bound * (1 + 1e-5):
+            if self.lowest_open > self.run.bound * (1 + WORTH_REPORTING):
                 self._certify()
 
     def _certify(self) -> None:
@@ -151,7 +157,8 @@ class Enumeration:
         while pauses < DIVE_CALLS and not self.run.over():
             state, bound, _ = next_arrangement(self.parts, tree, flow, ceiling, nodes)
             if state == FOUND:
-                ceiling, best = bound - 1e-4 * abs(bound) - 1e-9, layout_of(self.problem, tree.slots)
+                ceiling = math.nextafter(bound - DIVE_GAIN * abs(bound), -math.inf)
+                best = layout_of(self.problem, tree.slots)
             else:
                 pauses += DIVE_CALLS if state == EXHAUSTED else 1
         if best is not None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...linearize import Expr, Model, Point, Var, implies, total
+from ...linearize.tolerances import SLIGHT_LOAD
 from ..contract import Formulation
 from .design import Design, empty_layout, machine_counts
 from .numbering import renumbered
@@ -49,16 +50,18 @@ def formulate(problem: Problem) -> Formulation[Design]:
         leaving[t, p, k, i, m].append(units)
         arriving[t, p, k + 1, j, n].append(units)
         if i != j:
-            intra[t, i, m, j, n].append(problem.intra_cost[p] * d[i, j] * units)
-            inter[t, i, m, j, n].append(problem.inter_cost[p] * d[i, j] * units)
+            intra[t, i, m, j, n, problem.intra_cost[p]].append(units)
+            inter[t, i, m, j, n, problem.inter_cost[p]].append(units)
 
     model.minimize(
         intra_cell=total(  # (1.1)
-            W[t, i, m, c] * W[t, j, n, c] * total(flow) for (t, i, m, j, n), flow in intra.items() for c in C
+            rate * d[i, j] * (W[t, i, m, c] * W[t, j, n, c] * total(flow))
+            for (t, i, m, j, n, rate), flow in intra.items()
+            for c in C
         ),
         inter_cell=total(  # (1.2)
-            W[t, i, m, c] * W[t, j, n, e] * total(flow)
-            for (t, i, m, j, n), flow in inter.items()
+            rate * d[i, j] * (W[t, i, m, c] * W[t, j, n, e] * total(flow))
+            for (t, i, m, j, n, rate), flow in inter.items()
             for c, e in product(C, C)
             if c != e
         ),
@@ -91,11 +94,11 @@ def formulate(problem: Problem) -> Formulation[Design]:
         model.add("cells in order (9)", {(t, c): formed[t, c] <= formed[t, c - 1] for t, c in formed if c})
     model.add("capacity (10)", {key: total(load[key]) <= problem.capacity[key[2]] * at[key] for key in at})
     model.add(
-        "a machine for untimed work (10)",
+        "a machine for slight work (10)",
         {
             (t, p, k, i, m): implies(1 - at[t, i, m], X[t, p, k, i, m] <= 0)
             for t, p, k, i, m in X
-            if not steps[p][k].times[m]
+            if steps[p][k].times[m] < SLIGHT_LOAD * problem.capacity[m]
         },
     )
     model.add("flow out (11)", {key: X[key] == total(units) for key, units in leaving.items()})

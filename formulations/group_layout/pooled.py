@@ -50,7 +50,8 @@ class Pooled:
 
     def _least_relocation(self) -> Expr:
         count = self.fleet.count
-        added, removed = self.model.continuous("added", count), self.model.continuous("removed", count)
+        most = self.problem.most_machines
+        added, removed = (self.model.continuous(name, count, high=most) for name in ("added", "removed"))
         self.model.add(
             "machines put in and taken out",
             {key: added[key] - removed[key] == count[key] - count.get((key[0] - 1, key[1]), 0) for key in count},

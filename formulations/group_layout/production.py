@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from ...linearize import Expr, Model, Point, Var, total
-from ..shop_data import Ints
+from ..shop_data import Ints, units_that_fit
 from .design import Design
 from .problem import Problem
-from .rules import CAPACITY_TOLERANCE
 
 Installed = Mapping[tuple[int, int, int], Expr | float]
 """The number of machines by period, site and type."""
@@ -91,7 +90,7 @@ class Production:
     def one_machine_makes(self, period: int, part: int, step: int, machine: int) -> int:
         """The most units that a step can get from one machine."""
         time, most = self.problem.steps[part][step].times[machine], self.problem.most_made[part, period]
-        return int(min(most, self.problem.capacity[machine] * (1 + CAPACITY_TOLERANCE) / time) if time else most)
+        return units_that_fit(self.problem.capacity[machine], time, int(most))
 
     def require_machines(self) -> None:
         """Where the number of machines is a decision: a fraction of a machine does only that fraction of a lot."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..conflicts import conflicts
 from ..contract import Bound
-from ..shop_data import Floats
+from ..shop_data import Floats, machines_for
 from .problem import Problem
 
 
@@ -51,15 +51,15 @@ def _demand_obstacles(problem: Problem) -> Iterator[str]:
         for step in steps:
             share = min(time / problem.capacity[machine] for machine, time in step.times.items())
             machines_needed += share * units
-            if units.any() and share > 1 + 1e-6:
+            if units.any() and machines_for(share) > 1:
                 yield f"Step {step.number} of {name} has no machine with the capacity for one unit."
-            elif not problem.lot_splitting and share * units.max() > 1 + 1e-6:
+            elif not problem.lot_splitting and machines_for(share * units.max()) > 1:
                 period = problem.periods[int(units.argmax())]
                 yield f"Without lot splitting, step {step.number} of {name} fits no machine in period {period}."
     for period, needed in zip(problem.periods, machines_needed, strict=True):
-        if needed > problem.most_machines + 1e-6:
+        if machines_for(needed) > problem.most_machines:
             yield (
-                f"The demand of period {period} needs at least {math.ceil(needed - 1e-6)} machines, "
+                f"The demand of period {period} needs at least {machines_for(needed)} machines, "
                 f"and the cells and locations have room for {problem.most_machines}."
             )
 

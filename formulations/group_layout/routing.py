@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from ...linearize import Model, Point, linearize
+from ...linearize.tolerances import FEASIBILITY
 from ...solvers import MasterLp, Options, Outcome, Watch, solve_milp
 from ..shop_data import Ints
 from .design import EMPTY, Design, Layout, Moves, Work, move_cost, units_made
@@ -74,10 +75,11 @@ def _transport(
     if len(origins) < 2 or len(targets) < 2 or sum(origins.values()) != sum(targets.values()):
         return {(origin, target): min(origins[origin], targets[target]) for origin, target in unit_costs}
     amounts = [*origins.values(), *targets.values()]
-    program, dearest = MasterLp(amounts, amounts), max(unit_costs.values()) or 1.0
+    # In so small a unit of cost, the solver still tells the cheap lanes apart beside a very dear one.
+    program = MasterLp(amounts, amounts, FEASIBILITY * max(unit_costs.values()))
     rows = product(range(len(origins)), range(len(origins), len(amounts)))
     for (origin_row, target_row), cost in zip(rows, unit_costs.values(), strict=True):
-        program.add_column(1e3 * cost / dearest, {origin_row: 1.0, target_row: 1.0})
+        program.add_column(cost, {origin_row: 1.0, target_row: 1.0})
     solution = program.solve()
     assert solution is not None, "a balanced transport problem has an optimum"
     return {lane: round(units) for lane, units in zip(unit_costs, solution.values.tolist(), strict=True)}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...linearize.tolerances import CAPACITY_SLACK
 from ..contract import Violation
 from .design import EMPTY, Design, Layout, loads, units_made
 from .problem import Pin, Problem
@@ -23,8 +24,6 @@ RULES = (
     "outsourcing",
     "stock",
 )
-# The share by which a load may pass a capacity, through rounding in its sum.
-CAPACITY_TOLERANCE = 1e-9
 
 
 def violations(problem: Problem, design: Design) -> list[Violation]:
@@ -96,7 +95,7 @@ def _work_violations(problem: Problem, design: Design) -> Iterator[Violation]:
             what = _step_name(problem, period, part, step)
             yield Violation("capability", f"{problem.locations[location]} holds no machine that can do {what}")
     load, capacity = loads(problem, design), problem.capacity[machine]
-    for period, location in np.argwhere(load > capacity * (1 + CAPACITY_TOLERANCE)):
+    for period, location in np.argwhere(load > capacity * (1 + CAPACITY_SLACK)):
         where = f"{problem.locations[location]} in period {problem.periods[period]}"
         yield Violation("capacity", f"{where} works {load[period, location]:g} of {capacity[period, location]:g}")
     if not problem.lot_splitting:

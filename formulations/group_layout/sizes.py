@@ -13,7 +13,8 @@ def nonzeros(problem: Problem, name: str) -> float:
         lanes = places**2 * sum(len(steps) - 1 for steps in routes)
         return float(8 * work + 5 * lanes + periods * places * (10 * types + 5 * places * cells))
     lanes = places**2 * sum(len(one.times) * len(other.times) for steps in routes for one, other in pairwise(steps))
-    products = min(lanes, periods * (places * types) ** 2) * cells**2
+    rates = max(len(set(problem.intra_cost)), len(set(problem.inter_cost)))
+    products = min(lanes, rates * periods * (places * types) ** 2) * cells**2
     return float(4 * work + lanes * (2 + cells**2) + 6 * products + 10 * periods * places * types * cells)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...instances import ShopError
+from ...linearize.tolerances import OPTIMAL_GAP
 from ...solvers import Options
 from ..contract import Tables
 from ..design_rows import DesignRow, design_rows
@@ -16,7 +17,7 @@ from .problem import Problem
 from .routing import Routing, cheapest_moves, cheapest_plan
 
 # For routing a typed layout.
-ROUTING = Options(seconds=20.0, gap=1e-7, nodes=2_000)
+ROUTING = Options(seconds=20.0, gap=OPTIMAL_GAP / 10, nodes=2_000)
 
 
 def to_tables(problem: Problem, design: Design) -> Tables:

@@ -22,6 +22,7 @@ from ...formulations.group_layout.kernels.arrays import (
     PartArrays,
 )
 from ...formulations.shop_data import Floats, Ints
+from ...linearize.tolerances import CAPACITY_SLACK
 from ..encoding import Genes
 from .grid import SLOT, Site, assess_grid, mend_cells
 
@@ -34,6 +35,8 @@ class Decoder(NamedTuple):
     site: Site
     parts: PartArrays
     fault_penalty: float
+    least_shortage: Floats
+    """By part. Fewer missing units count as so many."""
     grid: Ints
     """This and the rest are scratch space."""
     quantity: Floats
@@ -109,7 +112,7 @@ def cost(data: Decoder, genes: Genes) -> tuple[float, float]:
     for part in range(len(data.parts.steps)):
         supply, short = _buy_and_hold(data, part)
         total += supply
-        penalty += short * data.parts.rates[part, FALLBACK]
+        penalty += (max(short, data.least_shortage[part]) if short else 0.0) * data.parts.rates[part, FALLBACK]
     return total, penalty
 
 
@@ -118,7 +121,7 @@ def _produce(data: Decoder, genes: Genes, period: int) -> float:
     """Lots get their volumes first, then the rest of the demand, then what later periods could not make."""
     parts, unmet, units, total = data.parts, data.unmet, data.units, 0.0
     for place in range(len(data.room)):
-        data.room[place] = parts.capacity * (1 + 1e-12)
+        data.room[place] = 1 + CAPACITY_SLACK / 2
     for turn in (BY_VOLUME, FOR_DEMAND, FOR_STOCK):
         for part in range(len(parts.steps)):
             if turn == BY_VOLUME:

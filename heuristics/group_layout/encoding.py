@@ -6,7 +6,7 @@ import numpy as np
 
 from ...formulations.compiled import kernel, step
 from ...formulations.group_layout.design import EMPTY, Design, Layout
-from ...formulations.group_layout.kernels.arrays import CELL, FALLBACK, MACHINE, part_arrays
+from ...formulations.group_layout.kernels.arrays import CELL, FALLBACK, MACHINE, least_shortages, part_arrays
 from ...formulations.group_layout.problem import Problem
 from ...formulations.shop_data import Floats
 from ..dice import Dice, another, below, uniform
@@ -48,13 +48,14 @@ def encoding(problem: Problem) -> Encoding[Design]:
 
 
 def decoder_of(problem: Problem) -> Decoder:
-    parts, places = part_arrays(problem), len(problem.free_locations)
+    parts, places = part_arrays(problem, np.ones(len(problem.parts))), len(problem.free_locations)
     lots = LOTS_WHEN_SPLIT if problem.lot_splitting else 1
     machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost
     return Decoder(
         site_of(problem),
         parts,
         float((parts.demand @ parts.rates[:, FALLBACK]).sum() + machine * problem.smallest_cell) or 1.0,
+        least_shortages(problem),
         np.zeros((3, len(problem.periods), places), dtype=np.int64),
         np.zeros((*parts.demand.shape, lots)),
         np.zeros((len(problem.parts), lots)),
@@ -114,7 +115,7 @@ def draw(data: Decoder, genes: Genes, dice: Dice) -> None:
             for at in range(parts.steps[part] if parts.demand[period, part] else 0):
                 machine = parts.capable[part, at, below(dice, parts.capable.shape[2])]
                 machine = max(0, parts.capable[part, at, 0] if machine == EMPTY else machine)
-                share = max(0.0, parts.load[part, at, machine]) * parts.demand[period, part] / parts.capacity
+                share = max(0.0, parts.load[part, at, machine]) * parts.demand[period, part]
                 site.counts[0, machine] += 1 + int(1000 * min(share, places))
             for lot in range(data.unit_cost.shape[1]):
                 start = lot_start(data, period, part, lot)

@@ -1,9 +1,12 @@
 """A layout to start from, built part by part."""
 
+import math
+
 import numpy as np
 
 from ...formulations.group_layout.design import EMPTY, Layout, empty_layout
 from ...formulations.group_layout.problem import Problem
+from ...linearize.tolerances import CAPACITY_SLACK
 
 
 def first_layout(problem: Problem, rng: np.random.Generator) -> Layout:
@@ -36,7 +39,7 @@ def _machines_for_peak(problem: Problem, rng: np.random.Generator) -> list[int]:
         for _, times in problem.steps[part] if problem.demand[part].any() else ():
             machine = min(times, key=lambda one: times[one] / problem.capacity[one] * rng.uniform(1, 2))
             share = times[machine] / problem.capacity[machine] * problem.demand[part]
-            missing = max(machine not in machines, int(np.ceil((share - spare[machine]).max())))
+            missing = max(machine not in machines, math.ceil((share / (1 + CAPACITY_SLACK) - spare[machine]).max()))
             machines += [machine] * min(missing, problem.most_machines)
             spare[machine] += missing - share
     if len(machines) <= problem.most_machines:

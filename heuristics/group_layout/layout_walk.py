@@ -6,7 +6,7 @@ import numpy as np
 
 from ...formulations.compiled import kernel, step
 from ...formulations.group_layout.design import Design, Layout
-from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PLACE, PartArrays, part_arrays
+from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PLACE, PartArrays, lot_sizes, part_arrays
 from ...formulations.group_layout.kernels.basis import objective, settle
 from ...formulations.group_layout.kernels.flow import Flow, new_flow, row_count, solve_flow
 from ...formulations.group_layout.problem import Problem
@@ -25,7 +25,7 @@ class LayoutWalk:
 
     def __init__(self, problem: Problem, dice: Dice) -> None:
         self.problem, self.dice = problem, dice
-        self.parts, self.site = part_arrays(problem), site_of(problem)
+        self.parts, self.site = part_arrays(problem, lot_sizes(problem)), site_of(problem)
         self.places = len(problem.free_locations)
         self.chain_length = 5 + 100_000 // row_count(self.parts, self.places)
         self._grids = np.zeros((4, 3, len(problem.periods), self.places), dtype=np.int64)

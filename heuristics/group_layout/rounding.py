@@ -1,17 +1,19 @@
 """Whole units from a layout's linear program: round its lots down, then supply what is missing unit by unit."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from ...formulations.group_layout.design import Design, Layout, move_cost, units_made
+from ...formulations.group_layout.kernels.arrays import lot_sizes
 from ...formulations.group_layout.kernels.basis import VALUE
 from ...formulations.group_layout.kernels.flow import ROUTE, STEPS, Flow
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.routing import cheapest_plan
 from ...formulations.group_layout.rules import violations
+from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK, ROUNDING
 
 Lot = tuple[int, int, tuple[int, ...]]
 """A period, a part and the location of each step."""
@@ -29,12 +31,15 @@ def design_of_lots(problem: Problem, layout: Layout, lots: Iterable[tuple[Lot, i
 def rounded_design(problem: Problem, layout: Layout, flow: Flow) -> Design | None:
     """The flow's slots are the layout's free locations. None if some demand finds no room."""
     workshop = _Workshop(problem, layout)
-    made = np.zeros(problem.demand.shape)
-    for lot, quantity in _basic_lots(problem, layout, flow):
-        workshop.make(lot, int(quantity + 1e-6))
-        made[lot[1], lot[0]] += quantity
+    made, unit = np.zeros(problem.demand.shape), lot_sizes(problem)
+    noise = np.minimum(ACCUMULATED * unit, 0.5)
+    for lot, lots in _basic_lots(problem, layout, flow):
+        period, part, _ = lot
+        workshop.make(lot, workshop.most_that_fit(lot, int(lots * unit[part] + noise[part])))
+        made[part, period] += lots * unit[part]
     rounded = design_of_lots(problem, layout, workshop.lots.items())
-    lost = np.ceil((made - units_made(problem, rounded.work)).sum(axis=1) - 1e-6)
+    # Each lot loses less than a unit, unless the program's tolerances have overloaded a machine.
+    lost = np.ceil((made - units_made(problem, rounded.work)).sum(axis=1) - noise).clip(max=len(flow.basis.label))
     for part, due in np.argwhere(rounded.bought).tolist():
         for _ in range(int(min(rounded.bought[part, due], lost[part]))):
             if not workshop.make_one_more(part, due):
@@ -46,7 +51,7 @@ def rounded_design(problem: Problem, layout: Layout, flow: Flow) -> Design | Non
 def _basic_lots(problem: Problem, layout: Layout, flow: Flow) -> Iterator[tuple[Lot, float]]:
     for label, quantity in zip(flow.basis.label[:-1].tolist(), flow.basis.table[:-1, VALUE].tolist(), strict=True):
         kind, period, part = label[:STEPS]
-        if kind == ROUTE and quantity > 1e-6:
+        if kind == ROUTE and quantity > ROUNDING:
             route = tuple(problem.free_locations[slot] for slot in label[STEPS::2][: len(problem.steps[part])])
             if layout.machine[period, route].tolist() == label[STEPS + 1 :: 2][: len(route)]:
                 yield (period, part, route), quantity
@@ -55,8 +60,16 @@ def _basic_lots(problem: Problem, layout: Layout, flow: Flow) -> Iterator[tuple[
 class _Workshop:
     def __init__(self, problem: Problem, layout: Layout) -> None:
         self.problem, self.layout = problem, layout
-        self.machines, self.room = layout.machine.tolist(), problem.capacity[layout.machine].tolist()
+        capacity = problem.capacity[layout.machine] * (1 + CAPACITY_SLACK / 2)
+        self.machines, self.room = layout.machine.tolist(), capacity.tolist()
         self.lots: Counter[Lot] = Counter()
+
+    def most_that_fit(self, lot: Lot, wanted: int) -> int:
+        period, part, route = lot
+        needs: dict[int, float] = defaultdict(float)
+        for (_, times), location in zip(self.problem.steps[part], route, strict=True):
+            needs[location] += times[self.machines[period][location]]
+        return max(0, int(min([wanted, *(self.room[period][at] / need for at, need in needs.items() if need)])))
 
     def make(self, lot: Lot, quantity: int) -> None:
         period, part, route = lot
@@ -97,7 +110,7 @@ class _Workshop:
                         for step, at in zip(steps, (*route, location), strict=False)
                         if at == location
                     )
-                    <= self.room[period][location] + 1e-10 * problem.capacity[machine]
+                    <= self.room[period][location]
                 ]
                 if extended:
                     cost, route = min(extended)

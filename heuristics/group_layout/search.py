@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from ...formulations.group_layout.design import EMPTY, Design, Layout
+from ...formulations.group_layout.kernels.arrays import FALLBACK, lot_sizes, part_arrays
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.quick import quick_bound
 from ...formulations.run import Run
+from ...linearize.tolerances import ACCUMULATED, ROUNDING
 from ..dice import new_dice
 from .first_layout import first_layout
 from .layout_walk import LayoutWalk
@@ -65,8 +67,11 @@ class _Search:
 
     def _cost_of_a_machine(self, layout: Layout) -> float:
         """Roughly, with its work, for a period."""
-        whole = quick_bound(self.problem).value - self.walk.site.constant_cost or self.run.objective
-        return whole / max(1, int(np.count_nonzero(layout.machine != EMPTY))) if 0 < whole < math.inf else 1.0
+        problem, constant = self.problem, self.walk.site.constant_cost
+        lost_lot = part_arrays(problem, lot_sizes(problem)).rates[:, FALLBACK].max()
+        guesses = quick_bound(problem).value - constant, self.run.objective - constant, float(lost_lot)
+        whole = next((guess for guess in guesses if ROUNDING * constant < guess < math.inf), 1.0)
+        return whole / max(1, int(np.count_nonzero(layout.machine != EMPTY)))
 
     def _make_round(self, start: Design | None, scale: float, effort: float) -> None:
         walk = self.walk
@@ -74,7 +79,7 @@ class _Search:
         heat = math.exp(self.rng.uniform(*np.log(REHEAT if start else FRESH_HEAT)))
         self._anneal(scale * heat, scale * COLD, effort * self.size * walk.moves_a_layout)
         before = self.run.objective
-        if walk.least_cost <= before * (1 + 1e-9) and walk.least_cost < math.inf:
+        if walk.least_cost <= before * (1 + ACCUMULATED) and walk.least_cost < math.inf:
             design = self._offer()
             # While rounds gain more than rounding loses, the solver's time is better spent on the next.
             if walk.least_cost > before * (1 - ROUNDING_LOSS) or design is None or self._nearly_over():

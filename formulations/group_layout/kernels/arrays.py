@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....linearize.tolerances import CAPACITY_SLACK, SLIGHT_LOAD, power_of_two
 from ...compiled import step
 from ...shop_data import Floats, Ints
 from ..design import EMPTY, Layout, empty_layout
 from ..problem import Problem
-from ..rules import CAPACITY_TOLERANCE
 
 UNDECIDED = -1
 # The planes of an array of slots, which is indexed by plane, period and slot. A slot holds one machine, or is EMPTY.
@@ -26,11 +26,9 @@ class PartArrays(NamedTuple):
     capable: Ints
     """By part and step: the types that have room for a unit, padded with EMPTY."""
     load: Floats
-    """For one unit, by part, step and type; negative where the type cannot do the step."""
+    """In machines for one unit, by part, step and type; negative where the type cannot do the step."""
     work_cost: Floats
     """Likewise."""
-    capacity: float
-    """Loads are scaled so that this holds for all types."""
     demand: Floats
     """By period and part."""
     rates: Floats
@@ -40,27 +38,38 @@ class PartArrays(NamedTuple):
     stock: bool
 
 
-def part_arrays(problem: Problem) -> PartArrays:
+def lot_sizes(problem: Problem) -> Floats:
+    """By part, about its largest demand. With this as the unit, the simplex method meets numbers near 1."""
+    return np.array([power_of_two(demand) for demand in problem.demand.max(axis=1).tolist()])
+
+
+def least_shortages(problem: Problem) -> Floats:
+    """By part, the units that are worth a new machine if they are missing: one, unless that is next to nothing."""
+    return np.asarray((SLIGHT_LOAD * problem.demand.max(axis=1)).clip(1), dtype=np.float64)
+
+
+def part_arrays(problem: Problem, unit: Floats) -> PartArrays:
+    """Each part is counted in multiples of its `unit`."""
     shape = len(problem.parts), max(1, *map(len, problem.steps)), len(problem.machines)
     time = np.full(shape, -1.0)
     for part, steps in enumerate(problem.steps):
         for at, (_, times) in enumerate(steps):
             time[part, at, list(times)] = list(times.values())
-    share = np.where(time > problem.capacity * (1 + CAPACITY_TOLERANCE), -1.0, time / problem.capacity)
-    capacity = 1 / float(share[share > 0].mean()) if (share > 0).any() else 1.0
+    share = np.where(time > problem.capacity * (1 + CAPACITY_SLACK), -1.0, time / problem.capacity)
     work_cost, distance = np.maximum(time, 0) * problem.operating_cost, _distances(problem)
     unlimited = problem.outsourcing_limit >= problem.demand.sum(axis=1).clip(min=1)
     fallback = np.where(unlimited, problem.outsourcing_cost, _shortage_penalty(problem, work_cost, distance))
     limit = np.where(unlimited, 0.0, problem.outsourcing_limit)
     rates = problem.intra_cost, problem.inter_cost, problem.holding_cost, problem.outsourcing_cost, limit, fallback
+    by_unit = np.column_stack(rates) * unit[:, None]
+    by_unit[:, LIMIT] = limit / unit
     return PartArrays(
         np.array([len(steps) for steps in problem.steps], dtype=np.int64),
         _capable_types(share >= 0),
-        share * capacity,
-        work_cost,
-        capacity,
-        np.ascontiguousarray(problem.demand.T, dtype=np.float64),
-        np.column_stack(rates),
+        share * unit[:, None, None],
+        work_cost * unit[:, None, None],
+        np.ascontiguousarray(problem.demand.T / unit),
+        by_unit,
         distance,
         problem.stock,
     )
@@ -82,12 +91,14 @@ def _distances(problem: Problem) -> Floats:
     return distance
 
 
-def _shortage_penalty(problem: Problem, work_cost: Floats, distance: Floats) -> float:
-    """More than it should cost to make one more unit, even on new machines in a new cell."""
+def _shortage_penalty(problem: Problem, work_cost: Floats, distance: Floats) -> Floats:
+    """By part, more than it should cost to make one more unit, even on new machines in a new cell."""
     machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost
     move = distance.max() * max(problem.intra_cost.max(), problem.inter_cost.max())
     waiting = problem.outsourcing_cost.max() + problem.holding_cost.max() * len(problem.periods)
-    return float((work_cost.shape[1] + problem.smallest_cell) * (machine + work_cost.max() + move) + waiting) or 1.0
+    making = machine / least_shortages(problem) + work_cost.max() + move
+    penalty: Floats = (work_cost.shape[1] + problem.smallest_cell) * making + 2 * waiting
+    return penalty if penalty.any() else penalty + 1
 
 
 def pair_rules(problem: Problem) -> Ints:

@@ -1,6 +1,7 @@
 """A simplex basis with a dense inverse, whose changes can be taken back.
 
 A solver's own warm start costs far more than the handful of pivots that lie between two neighbouring layouts.
+Rows and columns must come scaled to about 1, which is what its tolerances are shares of. Costs may have any size.
 """
 
 from typing import NamedTuple
@@ -8,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....linearize.tolerances import ACCUMULATED, ROUNDING
 from ...compiled import step
 from ...shop_data import Floats, Ints
 
 # What follows the inverse in each row of the table.
 VALUE, COST = -2, -1
-SMALLEST_PIVOT = 1e-9
 
 
 class Basis(NamedTuple):
@@ -78,8 +79,8 @@ def pivot(basis: Basis, cost: float, reduced_cost: float) -> int:
     table, direction = basis.table, basis.direction
     leaving, least = -1, np.inf
     for row in range(len(direction)):
-        if direction[row] > SMALLEST_PIVOT:
-            ratio = (max(table[row, VALUE], 0.0) + 1e-11) / direction[row]  # Ties go to the largest pivot.
+        if direction[row] > ACCUMULATED:
+            ratio = (max(table[row, VALUE], 0.0) + ROUNDING) / direction[row]  # Ties go to the largest pivot.
             if ratio < least:
                 leaving, least = row, ratio
     if leaving >= 0:
@@ -90,7 +91,7 @@ def pivot(basis: Basis, cost: float, reduced_cost: float) -> int:
         pivot_row[COST] = cost
         for row in range(len(table)):
             factor = -direction[row] if row < len(direction) else reduced_cost
-            if row != leaving and abs(factor) > 1e-13:
+            if row != leaving and (abs(factor) > ROUNDING or row == len(direction)):
                 _add_row(basis, leaving, row, factor)
     for row in range(len(direction)):
         direction[row] = 0.0

@@ -1,6 +1,6 @@
 """The linear program of production on given machines, with routes generated as columns.
 
-All machines have one scaled capacity, and a route through a machine that has since changed its type is merely made
+All machines have a capacity of 1, and a route through a machine that has since changed its type is merely made
 too dear. So a change of layout changes nothing but costs, and the last basis is always a feasible start.
 """
 
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....linearize.tolerances import CAPACITY_SLACK, ROUNDING
 from ...compiled import kernel, step
 from ...shop_data import Ints
 from ..design import EMPTY
@@ -19,6 +20,8 @@ from .routes import Routes, move_cost, new_routes, update_routes
 KIND, PERIOD, PART, STEPS = range(4)
 SLACK, UNMADE, BOUGHT, HELD, ROUTE = range(5)
 MOST_SWEEPS = 200
+# Tolls are refunded at a little more, which covers both a capacity's slack and the rounding of what cancels.
+REFUND = 1 + 2 * CAPACITY_SLACK
 
 
 class Flow(NamedTuple):
@@ -36,15 +39,15 @@ def row_count(parts: PartArrays, slot_count: int) -> int:
 
 
 def new_flow(parts: PartArrays, slot_count: int) -> Flow:
-    """Nothing is made yet. Rounding errors grow with the pivots, so take a new one now and then."""
+    """For parts in `lot_sizes`, with nothing made yet. Rounding errors grow, so take a new one now and then."""
     periods, size = len(parts.demand), row_count(parts, slot_count)
     limits = np.tile(parts.rates[:, LIMIT], periods)
-    values = np.concatenate([parts.demand.ravel(), np.full(periods * slot_count, parts.capacity), limits])[:size]
+    values = np.concatenate([parts.demand.ravel(), np.ones(periods * slot_count), limits])[:size]
     costs, labels = np.zeros(size), np.zeros((size, STEPS + 2 * parts.load.shape[1]), dtype=np.int64)
     costs[: parts.demand.size] = np.tile(parts.rates[:, FALLBACK], periods)
     labels[: parts.demand.size, :STEPS] = [(UNMADE, *lot) for lot in np.ndindex(parts.demand.shape)]
     routed = np.full((3, periods, slot_count), EMPTY, dtype=np.int64)
-    tolerance = 1e-11 * float(costs.max()) + 1e-14
+    tolerance = ROUNDING * float(costs.max())
     return Flow(unit_basis(values, costs, labels), new_routes(parts, slot_count), routed, tolerance)
 
 
@@ -101,7 +104,7 @@ def _toll_bound(parts: PartArrays, slots: Ints, flow: Flow) -> float:
     for period in range(slots.shape[1]):
         for slot in range(slots.shape[2]):
             if slots[MACHINE, period, slot] != EMPTY:
-                bound -= flow.routes.toll[period, slot] * parts.capacity
+                bound -= flow.routes.toll[period, slot] * REFUND
     for part in range(len(parts.steps)):
         from_stock = np.inf
         for period in range(slots.shape[1]):
@@ -109,7 +112,7 @@ def _toll_bound(parts: PartArrays, slots: Ints, flow: Flow) -> float:
             if parts.rates[part, LIMIT] > 0:
                 toll = max(0.0, -dual(flow.basis, _limit_row(parts, slots, period, part)))
                 unit = min(unit, parts.rates[part, PRICE] + toll)
-                bound -= toll * parts.rates[part, LIMIT]
+                bound -= toll * parts.rates[part, LIMIT] * REFUND
             bound += unit * parts.demand[period, part]
             from_stock = unit + parts.rates[part, HOLDING] if parts.stock else np.inf
     return bound
