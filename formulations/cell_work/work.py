@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...linearize.terms.ceiling import round_up
+from ...linearize.tolerances import CAPACITY_SLACK
 from ..contract import Violation
-from ..shop_data import Floats, Ints
+from ..shop_data import Floats, Ints, trips
 from .problem import CellProblem, Work
 
 SHARED_RULES = ("one place a step", "capable machine", "cell size", "pin", "capacity")
-# The share of a machine's capacity by which a load may pass it through rounding alone.
-SLACK = 1e-7
 
 
 def loads(problem: CellProblem, work: Work, quantity: Floats | Ints) -> Floats:
@@ -24,7 +22,7 @@ def loads(problem: CellProblem, work: Work, quantity: Floats | Ints) -> Floats:
 
 def move_cost(problem: CellProblem, part: int, quantity: float) -> float:
     """The cost of taking a quantity from one cell to another."""
-    return float(round_up(quantity / problem.batch_size[part]) * problem.inter_cost[part])
+    return float(trips(quantity, problem.batch_size[part]) * problem.inter_cost[part])
 
 
 def handling(problem: CellProblem, work: Work, quantity: Floats | Ints) -> float:
@@ -59,7 +57,8 @@ def count_violations(problem: CellProblem, counts: Ints, min_cell_size: int = 0)
         yield Violation("pin", f"there is no {problem.describe_station(*station)}")
 
 
-def overloads(problem: CellProblem, load: Floats, available: Floats) -> Iterator[Violation]:
-    for station in map(tuple, np.argwhere(load > available + SLACK * problem.capacity)):
+def overloads(problem: CellProblem, load: Floats, available: Floats, at_hand: Floats) -> Iterator[Violation]:
+    """`at_hand` is the whole capacity of the machines that can work for each station."""
+    for station in map(tuple, np.argwhere(load > available + CAPACITY_SLACK * at_hand)):
         where = problem.describe_station(*station)
         yield Violation("capacity", f"{where} has a load of {load[station]:g}, and time for {available[station]:g}")

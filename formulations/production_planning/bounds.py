@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...linearize.tolerances import ROUNDING
 from ..contract import Bound
 from ..exact import solve_formulation, solve_relaxation, too_large
 from ..run import Run
@@ -17,9 +18,14 @@ SHORT_TRY, SHORTEST_GENERATION = 4.0, 15.0
 
 def quick_bound(problem: Problem) -> Bound:
     """Machines by the fraction, with a rent on each for the limit on room. Every rent gives a bound."""
-    scale = max(float(problem.machine_cost.max()), 1.0)
+    scale = float(problem.machine_cost.max()) or _most_saved_by_a_machine(problem)
     rents = [0.0, -float(problem.machine_cost.min()), *(scale * 2.0 ** np.arange(-3, 3.5, 0.5))]
     return Bound(max(_cost_at_rent(problem, rent) for rent in rents), "each unit at its lowest price")
+
+
+def _most_saved_by_a_machine(problem: Problem) -> float:
+    busy = problem.unit_costs(1 / problem.capacity)
+    return float((problem.outsourcing_cost[busy > 0] / busy[busy > 0]).max(initial=0.0))
 
 
 def _cost_at_rent(problem: Problem, rent: float) -> float:
@@ -29,7 +35,8 @@ def _cost_at_rent(problem: Problem, rent: float) -> float:
     making = demand * unit_cost + problem.setup_cost * (demand > 0)
     buying = bought * problem.outsourcing_cost + (demand - bought) * unit_cost + problem.setup_cost * (bought < demand)
     rented = periods * problem.cells * (problem.max_cell_size if rent > 0 else problem.min_cell_size)
-    return float(np.minimum(making, buying).sum() - rent * rented)
+    # The rent cancels against what the units pay of it, so allow for its rounding.
+    return float(np.minimum(making, buying).sum() - rent * rented - ROUNDING * abs(rent) * rented)
 
 
 def one_cell_bound(problem: Problem, run: Run[Design], seconds: float) -> None:

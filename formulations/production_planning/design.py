@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...linearize.tolerances import CAPACITY_SLACK
 from ..cell_work.problem import Work
 from ..cell_work.work import SHARED_RULES, count_violations, handling, loads, overloads, work_violations
 from ..contract import Violation
@@ -39,7 +40,8 @@ def mean_use(busy: Floats, counts: Ints) -> Floats:
 def costs(problem: Problem, design: Design) -> dict[str, float]:
     load = loads(problem, design.work, design.made)
     busy = load / problem.capacity
-    imbalance = np.abs(busy - design.counts * mean_use(busy, design.counts)[..., None]).sum()
+    deviation = np.abs(busy - design.counts * mean_use(busy, design.counts)[..., None])
+    imbalance = deviation[deviation > CAPACITY_SLACK * busy].sum()
     stock, backlog = stock_and_backlog(problem, design)
     terms = {
         "purchases": design.counts @ problem.purchase_cost,
@@ -56,11 +58,12 @@ def costs(problem: Problem, design: Design) -> dict[str, float]:
 
 
 def violations(problem: Problem, design: Design) -> list[Violation]:
+    capacity = design.counts * problem.capacity
     return [
         *_plan_violations(problem, design),
         *work_violations(problem, design.work, design.made),
         *count_violations(problem, design.counts, problem.min_cell_size),
-        *overloads(problem, loads(problem, design.work, design.made), design.counts * problem.capacity),
+        *overloads(problem, loads(problem, design.work, design.made), capacity, capacity),
     ]
 
 

@@ -1,6 +1,5 @@
 """A shop as Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini see it."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Shop
+from ...instances.limits import MAGNITUDE
 from ..cell_work.problem import SHARED_READS, CellProblem, shared_fields
-from ..cell_work.work import SLACK
-from ..shop_data import Floats, Ints, column, require_timed_work, whole_demand
+from ..shop_data import Floats, Ints, column, machines_for, require_timed_work, units_that_fit, whole_demand
 
 READS = SHARED_READS | {
     *("machines.overhead_cost", "machines.operating_cost"),
@@ -49,25 +48,28 @@ class Problem(CellProblem):
     @cached_property
     def most_made(self) -> Ints:
         """By part, in a period: what the slowest step gets through in a cell of its own."""
-        most = self.demand.sum(axis=1)
-        for part, steps in enumerate(self.steps):
-            rate = max(
-                (min(time / self.capacity[kind] for kind, time in step.times.items()) for step in steps), default=0
-            )
-            if rate or not steps:
-                most[part] = math.floor(min((self.max_cell_size + SLACK) / rate, 1e15)) if steps else 0
-            elif any(time for step in steps for time in step.times.values()):
-                most[part] = max(most[part], self._most_that_loads_a_machine(part))
-        return np.asarray(most, dtype=np.int64)
+        return np.array([self._largest_lot(part) for part in range(len(self.parts))], dtype=np.int64)
+
+    def _largest_lot(self, part: int) -> int:
+        steps, demand = self.steps[part], int(self.demand[part].sum())
+
+        def fitting(kind: int, time: float) -> int:
+            return units_that_fit(self.max_cell_size * self.capacity[kind], time, max(int(MAGNITUDE), demand))
+
+        if steps and all(0 in times.values() for _, times in steps):
+            # The lot may take no time at all. More than the demand is then of use only to load some machine.
+            return max([demand, *(fitting(kind, time) for _, times in steps for kind, time in times.items() if time)])
+        return min((max(fitting(kind, time) for kind, time in times.items()) for _, times in steps), default=0)
 
     @cached_property
     def most_wanted(self) -> Ints:
         """By part, the largest lot that serves demand alone."""
         return np.asarray(np.minimum(self.most_made, self.demand.sum(axis=1)), dtype=np.int64)
 
-    def _most_that_loads_a_machine(self, part: int) -> int:
-        rates = [time / self.capacity[kind] for step in self.steps[part] for kind, time in step.times.items() if time]
-        return math.floor(min((self.max_cell_size + SLACK) / min(rates), 1e15))
+    @cached_property
+    def most_useful(self) -> Ints:
+        """By part, the largest lot that an optimum needs."""
+        return np.where(self.surplus_may_pay, self.most_made, self.most_wanted)
 
     def unit_costs(self, price_of_time: Floats) -> Floats:
         """By part, the least that a unit's steps cost at these prices for each type's time."""
@@ -138,7 +140,7 @@ def obstacles(problem: Problem) -> list[str]:
             span = f"period {period}" if length == 1 else f"periods {problem.periods[first]} to {period}"
             for part in np.flatnonzero(due > length * problem.most_made).tolist():
                 reasons.setdefault(part, _too_much_of(problem, part, due[part], span))
-            if (needed := due @ machines_a_unit / length) > problem.room * (1 + SLACK):
+            if machines_for(needed := float(due @ machines_a_unit) / length) > problem.room:
                 reasons.setdefault(
                     None,
                     f"There is too little room in {span}: what cannot be bought in takes {needed:.4g} machines, and "

@@ -8,6 +8,7 @@ from ...linearize import Expr, Model, Var, ceil, maximum, total
 from ..cell_work.problem import Job, Place
 from ..cell_work.routing import CellOrder
 from ..contract import Formulation
+from ..shop_data import units_that_fit
 from .design import Design, without_surplus
 from .problem import Problem
 from .variables import Variables
@@ -16,8 +17,7 @@ from .variables import Variables
 class Tight:
     def __init__(self, problem: Problem, ordered: bool = True) -> None:
         self.problem, self.model = problem, Model("production-planning")
-        self.most_made = np.where(problem.surplus_may_pay, problem.most_made, problem.most_wanted)
-        self.variables = variables = Variables(self.model, problem, self.most_made)
+        self.variables = variables = Variables(self.model, problem, problem.most_useful)
         self.routing = variables.routing
         self.units = self.model.continuous("units", self.routing.does, high=lambda key: self._most_units(*key))
         self.load = {station: self._load(*station) for station in problem.stations()}
@@ -50,7 +50,7 @@ class Tight:
 
     def _most_units(self, job: Job, place: Place) -> float:
         time, cell_time = self.problem.times(job)[place.machine], self.problem.max_cell_size * self.problem.capacity
-        return float(min(self.most_made[job.part], cell_time[place.machine] / time if time else np.inf))
+        return float(units_that_fit(cell_time[place.machine], time, self.problem.most_useful.item(job.part)))
 
     def _load(self, period: int, cell: int, kind: int) -> Expr:
         jobs = self.routing.candidates[period, cell, kind]
@@ -99,7 +99,7 @@ class Tight:
         arriving = total(
             maximum(0, in_cell(job, cell) - in_cell(job.before, cell)) for cell in range(self.problem.cells)
         )
-        return float(self.problem.inter_cost[job.part]) * ceil(arriving / self.problem.batch_size[job.part])
+        return float(self.problem.inter_cost[job.part]) * ceil(arriving / self.variables.batch_size[job.part])
 
     def _imbalance(self, period: int, cell: int) -> Expr:
         problem, mean = self.problem, self.variables.mean[period, cell]

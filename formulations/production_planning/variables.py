@@ -17,9 +17,12 @@ class Variables:
 
     def __init__(self, model: Model, problem: Problem, most_made: Ints) -> None:
         self.problem = problem
+        self.batch_size = np.minimum(problem.batch_size, most_made.clip(1))
+        """A batch beyond the largest lot gives the same trips as one of that lot's size."""
         periods, cells, _ = problem.shape
         lots = list(product(range(len(problem.parts)), range(periods)))
-        most_stock = (most_made + problem.most_bought)[:, None] * np.arange(1, periods + 1) * problem.may_stock
+        most_supplied = (most_made + problem.most_bought)[:, None] * np.arange(1, periods + 1)
+        most_stock = (most_supplied - problem.demand.cumsum(axis=1)).clip(0) * problem.may_stock
         most_backlog = problem.demand.cumsum(axis=1) * problem.may_backlog[:, None]
         most_backlog[:, -1] = 0
         self.made = model.integer("made", lots, high=lambda lot: most_made[lot[0]])

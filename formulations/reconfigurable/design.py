@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances import ShopError
+from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK, ROUNDING
 from ..cell_work.problem import Work
-from ..cell_work.work import SHARED_RULES, SLACK, count_violations, handling, loads, overloads, work_violations
+from ..cell_work.work import SHARED_RULES, count_violations, handling, loads, overloads, work_violations
 from ..contract import Violation
 from ..shop_data import Floats, Ints
 from .problem import Problem
 
 RULES = (*SHARED_RULES, "lending")
-# Keeps a goal's ratio finite where an objective is 0.
-NEXT_TO_NOTHING = 1e-9
+# The paper's, in the shop's unit of time.
+EPSILON = 0.001
 
 
 class Machine(NamedTuple):
@@ -51,9 +52,21 @@ def available(problem: Problem, design: Design) -> Floats:
     return time
 
 
+def capacity_at_hand(problem: Problem, design: Design) -> Floats:
+    """That of the machines which are of a type or modified to it, by period, cell and type."""
+    capacity = counts(problem, design) * problem.capacity
+    for machine in design.machines:
+        for period, state in enumerate(machine.states):
+            if state != machine.kind:
+                capacity[period, machine.cell, state] += problem.capacity[machine.kind]
+    return capacity
+
+
 def idle_time(problem: Problem, design: Design) -> float:
+    """Without the digits that rounding leaves, so that full machines have none."""
     idle = available(problem, design) - loads(problem, design.work, problem.demand)
-    return max(0.0, round(float(idle.sum(axis=(0, 1)).max()), 10))
+    idle[np.abs(idle) <= CAPACITY_SLACK * capacity_at_hand(problem, design)] = 0.0
+    return max(0.0, float(f"{idle.sum(axis=(0, 1)).max():.12g}"))
 
 
 def spending(problem: Problem, design: Design) -> dict[str, float]:
@@ -75,15 +88,19 @@ def goals(problem: Problem) -> tuple[float, float, float]:
     """The two optima, and the paper's epsilon for the idle time."""
     if problem.goal_cost is None or problem.goal_idle is None:
         raise ShopError("settings: objective=goal compares with the two optima. Set goal_cost and goal_idle.")
-    return problem.goal_cost, problem.goal_idle, 0.001 if problem.goal_idle < NEXT_TO_NOTHING else 0.0
+    return problem.goal_cost, problem.goal_idle, 0.0 if problem.goal_idle else EPSILON
+
+
+def deviation(value: float, goal: float, epsilon: float = 0.0) -> float:
+    """1 - (goal + epsilon) / (value + epsilon), kept finite for a value of zero."""
+    if abs(value - goal) <= ROUNDING * goal:
+        return 0.0
+    return (value - goal) / max(value + epsilon, ACCUMULATED * goal)
 
 
 def goal_terms(problem: Problem, cost: float, idle: float) -> dict[str, float]:
     goal_cost, goal_idle, epsilon = goals(problem)
-    return {
-        "cost_deviation": (cost - goal_cost) / max(cost, NEXT_TO_NOTHING),
-        "idle_deviation": (idle - goal_idle) / max(idle + epsilon, NEXT_TO_NOTHING),
-    }
+    return {"cost_deviation": deviation(cost, goal_cost), "idle_deviation": deviation(idle, goal_idle, epsilon)}
 
 
 def measures(problem: Problem, design: Design) -> dict[str, float]:
@@ -99,25 +116,25 @@ def costs(problem: Problem, design: Design) -> dict[str, float]:
 
 
 def violations(problem: Problem, design: Design) -> list[Violation]:
-    load = loads(problem, design.work, problem.demand)
+    load, at_hand = loads(problem, design.work, problem.demand), capacity_at_hand(problem, design)
     return [
         *work_violations(problem, design.work, problem.demand),
         *count_violations(problem, counts(problem, design)),
-        *_lending_violations(problem, design, load),
-        *overloads(problem, load, available(problem, design)),
+        *_lending_violations(problem, design, load, at_hand),
+        *overloads(problem, load, available(problem, design), at_hand),
     ]
 
 
-def _lending_violations(problem: Problem, design: Design, load: Floats) -> Iterator[Violation]:
+def _lending_violations(problem: Problem, design: Design, load: Floats, at_hand: Floats) -> Iterator[Violation]:
     borrowed = np.zeros(problem.shape)
     for machine in design.machines:
         for period, (state, lent) in enumerate(zip(machine.states, machine.lent, strict=True)):
             borrowed[period, machine.cell, state] += lent
             capacity = problem.capacity[machine.kind]
             most = 0.0 if state == machine.kind else capacity
-            if not -SLACK * capacity <= lent <= most + SLACK * capacity:
+            if not -CAPACITY_SLACK * capacity <= lent <= most + CAPACITY_SLACK * capacity:
                 where = problem.describe_station(period, machine.cell, machine.kind)
                 yield Violation("lending", f"one {where} lends {lent:g}, and can lend 0 to {most:g} in its state")
-    for station in map(tuple, np.argwhere(borrowed > load + SLACK * problem.capacity)):
+    for station in map(tuple, np.argwhere(borrowed > load + CAPACITY_SLACK * at_hand)):
         where = problem.describe_station(*station)
         yield Violation("lending", f"{where} is lent {borrowed[station]:g} for a load of {load[station]:g}")

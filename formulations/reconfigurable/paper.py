@@ -4,11 +4,13 @@ from collections import Counter
 from itertools import product
 
 from ...linearize import Expr, Model, Point, Var, implies, maximum, total
+from ...linearize.tolerances import SLIGHT_LOAD
 from ..cell_work.problem import Place
 from ..cell_work.routing import Routing
 from ..cell_work.work import move_cost
 from ..contract import Formulation
 from .design import Design, Machine
+from .lending import with_exact_lending
 from .problem import Problem
 
 
@@ -22,7 +24,7 @@ def formulation(problem: Problem) -> Formulation[Design]:
     N = model.integer("N", product(types, cells), low=lambda key: problem.pinned_purchases[key[::-1]], high=S)
     x = Routing(model, "x", problem, problem.jobs(D))
     z = model.binary("z", uses)
-    time = model.continuous("t", uses, high=lambda use: T[use[0]])  # (3.7)
+    time = model.continuous("t", uses, high=lambda use: problem.lending_limit(use[4], use[0], use[2]))  # (3.7)
 
     def was(m: int, k: int, h: int, c: int, t: int) -> Expr | float:
         return z[m, k, h, c, t - 1] if t else 0.0  # (3.5)
@@ -39,6 +41,14 @@ def formulation(problem: Problem) -> Formulation[Design]:
     C = {(t, c, m): T[m] * N[m, c] - total(lent(m, h, c, t) for h in types) + borrowed[t, c, m] for t, c, m in stations}
 
     model.add("capacity (3.2, 3.6, 3.8)", {at: load[at] <= C[at] for at in stations})
+    model.add(
+        "a machine for slight work (3.2)",
+        {
+            (j, c, m): does <= N[m, c] + total(z[r, k, m, c, j.period] for r in types if r != m for k in range(S))
+            for (j, (c, m)), does in x.does.items()
+            if 0 < problem.needs(j)[m] < SLIGHT_LOAD * T.max()
+        },
+    )
     model.add("lent time is worked", {at: borrowed[at] <= load[at] for at in stations})
     model.add("one place a step (3.9)", {j: x.done(j) == 1 for j in x.jobs})
     model.add("cell size (3.10)", {c: total(N[m, c] for m in types) <= S for c in cells})
@@ -80,6 +90,7 @@ def formulation(problem: Problem) -> Formulation[Design]:
         return Machine(c, m, tuple(states), tuple(lends))
 
     def design(point: Point) -> Design:
-        return Design(tuple(machine(point, m, k, c) for m, k, c in copies if k < point.whole(N[m, c])), x.work(point))
+        machines = tuple(machine(point, m, k, c) for m, k, c in copies if k < point.whole(N[m, c]))
+        return with_exact_lending(problem, Design(machines, x.work(point)))
 
     return Formulation(model, start, design, {"cost": cost, "idle": idle})

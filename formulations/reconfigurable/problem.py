@@ -1,12 +1,13 @@
 """A shop as Rabbani, Samavati, Ziaee and Rafiei (2014) see it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ...linearize.tolerances import CAPACITY_SLACK
 from ..cell_work.problem import SHARED_READS, CellProblem, Job, shared_fields
-from ..cell_work.work import SLACK
 from ..shop_data import Floats, Ints, column, demand_by_part_and_period, require_timed_work
 
 READS = SHARED_READS | {
@@ -42,6 +43,19 @@ class Problem(CellProblem):
             load[job.period] += min(self.needs(job).values())
         return load
 
+    @cached_property
+    def most_lent(self) -> Floats:
+        """By period and type: the load of all the jobs that it can do. Only time that is worked may be lent."""
+        load = np.zeros((len(self.periods), len(self.machines)))
+        for job in self.jobs(self.demand):
+            for machine, need in self.needs(job).items():
+                load[job.period, machine] += need
+        return load
+
+    def lending_limit(self, period: int, kind: int, state: int, machines: int = 1) -> float:
+        """The most time that so many machines of a type can lend to another."""
+        return float(min(machines * self.capacity[kind], self.most_lent[period, state]))
+
     def as_one_cell(self) -> "Problem":
         """A relaxation: all the room in a single cell."""
         return replace(self, cells=1, max_cell_size=self.room, pinned=self.pinned.sum(axis=1, keepdims=True))
@@ -72,7 +86,7 @@ def problem_of(shop: Shop) -> Problem:
 def obstacles(problem: Problem) -> list[str]:
     # Any type can be modified to any other, so a cell of the largest machines has the most time for every job.
     cell_time = problem.max_cell_size * float(problem.capacity.max())
-    most = cell_time * (1 + SLACK)
+    most = cell_time * (1 + CAPACITY_SLACK)
     reasons = problem.crowded_by_pins()
     reasons += [
         f"No cell has time for {problem.describe(job)}: it takes at least {need:g}, and "

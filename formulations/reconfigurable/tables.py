@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...linearize.tolerances import FEASIBILITY
 from ..cell_work import tables as shared
 from ..cell_work.problem import Place
 from ..cell_work.work import loads
 from ..contract import Tables
 from ..design_rows import design_rows
 from ..shop_data import Ints
-from .design import Design, Machine, available
+from .design import Design, Machine, available, violations
+from .lending import with_exact_lending
 from .problem import Problem
 from .tight import Tight, nonzeros
 
@@ -32,8 +34,20 @@ def to_tables(problem: Problem, design: Design) -> Tables:
 
 def from_tables(problem: Problem, tables: Tables) -> Design:
     if "work" in tables:
-        return Design(_read_machines(problem, tables), shared.read_work(problem, tables))
+        return _put_right(problem, Design(_read_machines(problem, tables), shared.read_work(problem, tables)))
     return _completed(problem, shared.read_counts(problem, tables).max(axis=0))
+
+
+def _put_right(problem: Problem, design: Design) -> Design:
+    """Lent times may be off in their last digits, as 33.333333 is, where exact ones keep every rule."""
+    if not violations(problem, design):
+        return design
+    exact = with_exact_lending(problem, design)
+    near = all(
+        np.allclose(typed.lent, mended.lent, rtol=0, atol=FEASIBILITY * problem.capacity[typed.kind])
+        for typed, mended in zip(design.machines, exact.machines, strict=True)
+    )
+    return exact if near and not violations(problem, exact) else design
 
 
 def _read_machines(problem: Problem, tables: Tables) -> tuple[Machine, ...]:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from itertools import product
 
 from ...linearize import Expr, Model, Point, Var, maximum, total
-from ...linearize.terms.ceiling import round_up
 from ..cell_work.problem import Job, Place
 from ..cell_work.routing import CellOrder, Routing
 from ..cell_work.work import move_cost
 from ..contract import Formulation
+from ..shop_data import machines_for
 from .design import Design, Machine
+from .lending import with_exact_lending
 from .problem import Problem
 
 
@@ -25,7 +26,9 @@ class Tight:
         self.wanted = sorted({machine for job in self.routing.jobs for machine in problem.times(job)})
         states = [(*station, state) for station in problem.stations() for state in self.wanted if state != station[2]]
         self.modified = self.model.integer("modified", states, high=size)
-        self.lent = self.model.continuous("lent", states, high=lambda key: size * problem.capacity[key[2]])
+        self.lent = self.model.continuous(
+            "lent", states, high=lambda key: problem.lending_limit(key[0], key[2], key[3], size)
+        )
         self.spare: dict[tuple[int, int, int], Expr] = {}
 
         self.model.add("one place a step", {job: self.routing.done(job) == 1 for job in self.routing.jobs})
@@ -34,7 +37,10 @@ class Tight:
         )
         self.model.add(
             "lending",
-            {key: self.lent[key] <= problem.capacity[key[2]] * count for key, count in self.modified.items()},
+            {
+                key: self.lent[key] <= problem.lending_limit(key[0], *key[2:]) * count
+                for key, count in self.modified.items()
+            },
         )
         for station in problem.stations():
             self._add_station(*station)
@@ -69,20 +75,27 @@ class Tight:
         largest = problem.capacity.max()
         model.add(
             "whole machines for a job",
-            {(job, cell, kind): round_up(problem.needs(job)[kind] / largest) * does[job] <= serving for job in does},
+            {
+                (job, cell, kind): machines_for(problem.needs(job)[kind] / largest) * does[job] <= serving
+                for job in does
+            },
         )
 
     def _set_objective(self) -> dict[str, Expr]:
-        problem, last = self.problem, len(self.problem.periods) - 1
+        problem = self.problem
         entered = total(
             maximum(0, count - self.modified[period - 1, cell, kind, state]) if period else count
             for (period, cell, kind, state), count in self.modified.items()
         )
-        still_modified = total(count for key, count in self.modified.items() if key[0] == last)
+        left = total(
+            maximum(0, self.modified[period - 1, cell, kind, state] - count)
+            for (period, cell, kind, state), count in self.modified.items()
+            if period
+        )
         self.model.minimize(
             purchases=total(problem.purchase_cost[kind] * count for (_, kind), count in self.bought.items()),
             modifications=problem.modification_cost * entered,
-            restorations=problem.restoration_cost * (entered - still_modified),
+            restorations=problem.restoration_cost * left,
             handling=total(self._handling(job) for job in self.routing.jobs if job.step and problem.cells > 1),
         )
         by_type = (total(spare for at, spare in self.spare.items() if at[2] == kind) for kind in self.types)
@@ -112,7 +125,7 @@ class Tight:
 
     def design(self, point: Point) -> Design:
         machines = [machine for cell, kind in self.bought for machine in self._machines(point, cell, kind)]
-        return Design(tuple(machines), self.routing.work(point))
+        return with_exact_lending(self.problem, Design(tuple(machines), self.routing.work(point)))
 
     def _machines(self, point: Point, cell: int, kind: int) -> list[Machine]:
         """Names the machines behind the counts, leaving as many as possible in the state that they are in."""

@@ -16,6 +16,9 @@ from ...formulations.shop_data import Floats, Ints
 
 Records = Any
 
+# In machines. A smaller overload counts as this much, or no penalty would ever drive it out.
+LEAST_FAULT = 0.01
+
 
 def record(whole: str, real: str = "") -> np.dtype[np.void]:
     return np.dtype([(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()])
@@ -43,6 +46,8 @@ class Board(NamedTuple):
     touched: NDArray[np.int64]
     """The period and cell of each that the move on trial touches."""
     tally: Records
+    no_load: float
+    """Half of the least time that a job can take. A load below it is what rounding left of jobs that have gone."""
 
 
 def new_board(problem: CellProblem, job_list: Sequence[Job], quantity: Floats | Ints) -> Board:
@@ -68,6 +73,7 @@ def new_board(problem: CellProblem, job_list: Sequence[Job], quantity: Floats | 
         )
     jobs["peers"] = np.searchsorted(jobs["period"], jobs["period"])
     jobs["peers_end"] = np.searchsorted(jobs["period"], jobs["period"], side="right")
+    needs = jobs["quantity"][:, None] * options["time"]
     return Board(
         jobs,
         options,
@@ -76,6 +82,7 @@ def new_board(problem: CellProblem, job_list: Sequence[Job], quantity: Floats | 
         changes=np.zeros(2 * (len(jobs) + periods) + 8, CHANGE),
         touched=np.zeros((periods * cells, 2), dtype=np.int64),
         tally=np.zeros(1, TALLY),
+        no_load=float(needs[needs > 0].min(initial=np.inf)) / 2,
     )
 
 

@@ -21,8 +21,8 @@ def send(board: Board, first: int, end: int, to: int, dice: Dice) -> None:
     for at in range(first, end):
         job = board.jobs[at]
         other = another(dice, job.options, job.option)
-        at_work = board.load[job.period, to, job.machine] > 1e-6
-        other_at_work = board.load[job.period, to, board.options[at, other].machine] > 1e-6
+        at_work = board.load[job.period, to, job.machine] > board.no_load
+        other_at_work = board.load[job.period, to, board.options[at, other].machine] > board.no_load
         eighths = 2 if at_work == other_at_work else 7 if other_at_work else 1
         note(board.changes, board.tally, PLACE, at, to, other if below(dice, 8) < eighths else job.option)
 

@@ -4,12 +4,13 @@ import numpy as np
 
 from ...formulations.cell_work.problem import CellProblem, Place, Work
 from ...formulations.shop_data import Floats, Ints
+from ...linearize.tolerances import CAPACITY_SLACK
 
 
 def pack(problem: CellProblem, quantity: Floats | Ints, capacity: Floats, reserved: Ints) -> tuple[Work, Ints]:
     """First fit, into cells with `reserved` places taken. Returns the machines needed too, which may not fit."""
     work: Work = {}
-    counts, spare = np.zeros(problem.shape, dtype=np.int64), np.zeros(problem.shape)
+    counts, load = np.zeros(problem.shape, dtype=np.int64), np.zeros(problem.shape)
     room = problem.max_cell_size - reserved
     cells = np.arange(problem.cells)
     for job in problem.jobs(quantity):
@@ -17,13 +18,15 @@ def pack(problem: CellProblem, quantity: Floats | Ints, capacity: Floats, reserv
         moves = cells != work[job.before].cell if job.step else 0 * cells
         for machine, time in problem.times(job).items():
             need = time * quantity[job.part, period]
-            added = np.ceil(np.maximum(need - spare[period, :, machine], 0) / capacity[machine]).astype(np.int64)
+            present = counts[period, :, machine]
+            needed = np.ceil((load[period, :, machine] + need) / capacity[machine] / (1 + CAPACITY_SLACK / 2))
+            added = np.minimum(needed - present, problem.max_cell_size + 1).clip(0).astype(np.int64)
             overflow = np.maximum(added - room[period], 0)
             cell = int(np.lexsort((moves, added, overflow))[0])
             offers.append((overflow[cell], added[cell], moves[cell], need, Place(cell, machine)))
         _, more, _, need, place = min(offers)
         work[job] = place
         counts[period][place] += more
-        spare[period][place] += more * capacity[place.machine] - need
+        load[period][place] += need
         room[period, place.cell] -= more
     return work, counts

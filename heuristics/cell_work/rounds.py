@@ -7,6 +7,7 @@ from typing import Generic, NamedTuple, Protocol
 
 from ...formulations.contract import D
 from ...formulations.run import Run
+from ...linearize.tolerances import CLOCK_TICK
 from .neighbourhoods import Neighbourhoods
 
 # In moves for each job.
@@ -96,7 +97,7 @@ class Rounds(Generic[D]):
                 run.spend(batch)
             if stage % STAGES_AN_OFFER == 0:
                 self._offer()
-        self.moves_a_second = moves / max(time.monotonic() - began, 1e-6)
+        self.moves_a_second = moves / max(time.monotonic() - began, CLOCK_TICK)
 
     def _offer(self) -> None:
         if (design := self.annealer.best(self.run.objective)) is not None:

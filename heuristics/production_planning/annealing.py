@@ -3,11 +3,12 @@
 import math
 
 from ...formulations.compiled import kernel, step
-from ..cell_work.board import Board, Records, copy_records, end_trial, place, touch
+from ...linearize.tolerances import ACCUMULATED
+from ..cell_work.board import LEAST_FAULT, Board, Records, copy_records, end_trial, place, touch
 from ..cell_work.moves import PLACE, reroute
 from ..dice import Dice, below, uniform
 from .moves import LEAST, MADE, add_spare, move_station, rebuy, resupply
-from .state import ROUNDING, Plan, cell_cost, move_cost, supply_cost
+from .state import Plan, cell_cost, move_cost, supply_cost
 
 
 @kernel
@@ -45,7 +46,7 @@ def anneal(
                 cost, fault, accepted = cost + rise, fault + more_fault, True
                 break
         end_trial(board, accepted)
-        if fault < ROUNDING / 2 and cost < tally.best - 1e-9 * cost:
+        if fault < LEAST_FAULT / 2 and cost < tally.best - ACCUMULATED * cost:
             tally.best = cost
             copy_records(board.jobs, best[0])
             copy_records(plan.lots, best[1])

@@ -61,10 +61,10 @@ def _read_quantities(data: Chromosome, genes: Genes) -> None:
             lot = plan.lots[at, period]
             due += lot.demand
             wanted = int(genes[gene] * (data.whole_demand[at] + 1))
-            lot.made = min(wanted, part.most_made, unsupplied if plan.may_stock else due)
+            lot.made = min(wanted, part.most_useful, unsupplied if plan.may_stock else due)
             lot.bought = min(int(genes[gene + 1] * (max(due - lot.made, 0) + 1)), part.most_bought)
             if due > lot.made + lot.bought and not (part.may_backlog and period + 1 < plan.lots.shape[1]):
-                lot.made = min(due - lot.bought, part.most_made)
+                lot.made = min(due - lot.bought, part.most_useful)
                 lot.bought = min(due - lot.made, part.most_bought)
             due, unsupplied, gene = due - lot.made - lot.bought, unsupplied - lot.made - lot.bought, gene + 2
 

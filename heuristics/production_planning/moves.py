@@ -2,14 +2,18 @@
 
 import math
 
+import numpy as np
+
 from ...formulations.compiled import step
 from ..cell_work.board import Board, Records
 from ..cell_work.moves import PLACE, note, send
 from ..dice import Dice, another, below, uniform
-from .state import ROUNDING, Plan
+from .state import FITTING, Plan
 
 # The changes (MADE or BOUGHT, part, period, units) and (LEAST, type, period * cells + cell, count).
 MADE, BOUGHT, LEAST = 1, 2, 3
+# Half of the amounts drawn at random lie within this factor of the most, however small a unit is.
+COARSE_SPAN = 1e3
 
 
 @step
@@ -20,12 +24,12 @@ def resupply(board: Board, plan: Plan, at: int, dice: Dice) -> None:
     period = job.period if part.most_bought and below(dice, 2) else below(dice, len(lots))
     buys = part.most_bought > 0 and (period == job.period or below(dice, 4) == 0)
     lot, other = lots[job.period], lots[period]
-    held, most = (other.bought, part.most_bought) if buys else (other.made, part.most_made)
+    held, most = (other.bought, part.most_bought) if buys else (other.made, part.most_useful)
     alone = (not buys and period == job.period) or (part.surplus_may_pay and below(dice, 4) == 0)
     if alone:
-        held, most = part.most_made, 2 * part.most_made
+        held, most = part.most_useful, 2 * part.most_useful
     grows = lot.made == 0 or (held > 0 and below(dice, 2) > 0)
-    limit = min(held, part.most_made - lot.made) if grows else min(lot.made, most - held)
+    limit = min(held, part.most_useful - lot.made) if grows else min(lot.made, most - held)
     units = min(limit, _amount(board, plan, at, grows, limit, dice)) * (1 if grows else -1)
     if units:
         if lot.made == 0:
@@ -45,14 +49,15 @@ def _amount(board: Board, plan: Plan, at: int, grows: bool, limit: int, dice: Di
     if choice == 2:
         return int(abs(lot.made + lot.bought - lot.demand)) or limit
     if choice >= 6 or time == 0:
-        return int(math.exp(uniform(dice) * math.log(limit + 1.0)))
+        span = limit + 1.0 if choice == 6 else min(limit + 1.0, COARSE_SPAN)
+        return int((limit + 1.0) / span * math.exp(uniform(dice) * math.log(span)))
     position, unit = lot.made, plan.parts[job.part].batch_size
     if choice > 3:
         position, unit = board.load[job.period, job.cell, job.machine] / time, plan.types[job.machine].capacity / time
     whole = position / unit
     if grows:
-        return max(1, int(min(limit, (math.floor(whole + ROUNDING) + 1) * unit - position + ROUNDING)))
-    return max(1, math.ceil(min(limit, position - (math.ceil(whole - ROUNDING) - 1) * unit - ROUNDING)))
+        return max(1, int(min(limit, (np.floor(whole / FITTING) + 1) * unit / FITTING - position)))
+    return max(1, math.ceil(min(limit, position - (np.ceil(whole * FITTING) - 1) * unit / FITTING)))
 
 
 @step
@@ -62,7 +67,7 @@ def rebuy(board: Board, plan: Plan, dice: Dice) -> None:
     source = below(dice, periods)
     target = another(dice, periods, source)
     given, taken = plan.lots[part, source].bought, plan.lots[part, target].bought
-    units = min(given, plan.parts[part].most_bought - taken, 1 + below(dice, 2 * given))
+    units = min(given, plan.parts[part].most_bought - taken, 1 + int(uniform(dice) * 2 * given))
     if source != target:
         note(board.changes, board.tally, BOUGHT, part, source, given - units)
         note(board.changes, board.tally, BOUGHT, part, target, taken + units)
@@ -88,7 +93,7 @@ def move_station(board: Board, job: Records, closes: bool, dice: Dice) -> None:
 def _cell_with(board: Board, period: int, machine: int, preferred: int) -> int:
     cells = board.load.shape[1]
     for offset in range(cells):
-        if board.load[period, (preferred + offset) % cells, machine] > 1e-6:
+        if board.load[period, (preferred + offset) % cells, machine] > board.no_load:
             return int((preferred + offset) % cells)
     return preferred
 
@@ -99,7 +104,8 @@ def add_spare(board: Board, plan: Plan, dice: Dice) -> None:
     periods, cells, types = plan.stations.shape
     at, kind = below(dice, periods * cells), below(dice, types)
     station = plan.stations[at // cells, at % cells, kind]
-    needed = math.ceil(board.load[at // cells, at % cells, kind] / plan.types[kind].capacity - ROUNDING)
+    load = board.load[at // cells, at % cells, kind]
+    needed = math.ceil(load / plan.types[kind].capacity * FITTING) if load > board.no_load else 0
     least = max(needed + 1, station.least + 1) if below(dice, 4) == 0 else station.pinned
     if least != station.least:
         note(board.changes, board.tally, LEAST, kind, at, least)

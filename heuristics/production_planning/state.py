@@ -9,19 +9,23 @@ from ...formulations.compiled import kernel, step
 from ...formulations.production_planning.bounds import quick_bound
 from ...formulations.production_planning.design import Design
 from ...formulations.production_planning.problem import Problem
-from ..cell_work.board import Board, Records, load_cells, new_board, record, work_of, write_work
+from ...formulations.shop_data import Step
+from ...linearize.tolerances import CAPACITY_SLACK, LAST_DIGITS
+from ..cell_work.board import LEAST_FAULT, Board, Records, load_cells, new_board, record, work_of, write_work
 
 # `job` is the first of the lot's `steps`.
 LOT = record("made bought demand job steps")
 PART = record(
-    "most_made most_bought may_backlog surplus_may_pay",
+    "most_useful most_bought may_backlog surplus_may_pay",
     "batch_size inter_cost setup_cost holding_cost backorder_cost outsourcing_cost",
 )
 TYPE = record("", "capacity machine_cost operating_cost")
 # A type in a cell in one period. It gets `least` machines even if its load needs fewer.
 STATION = record("count least pinned")
-# A load may pass whole machines by this share through rounding.
-ROUNDING = 1e-9
+# Turns a load into the share of it that must fit.
+FITTING = 1 / (1 + CAPACITY_SLACK / 2)
+# Keeps the count for a hopeless load within a whole number's range.
+MOST_MACHINES = 2.0**53
 
 
 class Plan(NamedTuple):
@@ -36,6 +40,8 @@ class Plan(NamedTuple):
     cheapest_type: int
     imbalance_cost: float
     may_stock: bool
+    no_load: float
+    """As on the board."""
 
 
 class State:
@@ -54,7 +60,17 @@ class State:
                 records[name] = getattr(problem, name)
         sizes = problem.min_cell_size, problem.max_cell_size
         cheapest = int(problem.machine_cost.argmin())
-        self.plan = Plan(lots, parts, types, stations, *sizes, cheapest, problem.imbalance_cost, problem.may_stock)
+        self.plan = Plan(
+            lots,
+            parts,
+            types,
+            stations,
+            *sizes,
+            cheapest,
+            problem.imbalance_cost,
+            problem.may_stock,
+            self.board.no_load,
+        )
 
     def write(self, design: Design) -> None:
         write_work(self.problem, self.job_list, design.work, self.board.jobs)
@@ -70,12 +86,29 @@ class State:
 def worth_of_a_machine(problem: Problem) -> float:
     """About how much one machine more or less matters: its cost, or a share of all that its work costs."""
     machines = float(problem.demand.sum(axis=1) @ problem.unit_costs(1 / problem.capacity))
-    return float(max(problem.machine_cost.mean(), quick_bound(problem).value / max(2 * machines, 2))) or 1.0
+    worth = max(problem.machine_cost.mean(), quick_bound(problem).value / max(2 * machines, 2))
+    return float(worth or _dearest_lot(problem) or 1.0)
+
+
+def _dearest_lot(problem: Problem) -> float:
+    """The most that one kind of cost comes to for one lot. It is zero only if every design is free."""
+    lot = problem.demand.max(axis=1)
+    a_unit = [problem.holding_cost, problem.backorder_cost, problem.outsourcing_cost]
+    a_unit.append(np.array([_dearest_step(problem, steps) for steps in problem.steps]))
+    handling = np.ceil(lot / problem.batch_size) * problem.inter_cost
+    return float(max(problem.imbalance_cost, np.max([*(lot * a_unit), handling, problem.setup_cost])))
+
+
+def _dearest_step(problem: Problem, steps: tuple[Step, ...]) -> float:
+    return max((time * problem.operating_cost[kind] for _, times in steps for kind, time in times.items()), default=0.0)
 
 
 @step
 def move_cost(part: Records, made: int) -> float:
-    return float(math.ceil(made / part.batch_size - 1e-7) * part.inter_cost)
+    """Counts trips as `round_up` does."""
+    batches = made / part.batch_size
+    whole = np.floor(batches)
+    return float((whole + (batches - whole > LAST_DIGITS * batches)) * part.inter_cost)
 
 
 @step
@@ -102,11 +135,13 @@ def cell_cost(plan: Plan, load: Records, stations: Records, penalty: float) -> t
     size, least_used, least_used_cost = 0, 1.0, 0.0
     for kind in range(len(load)):
         machine, count = plan.types[kind], stations[kind].least
-        if load[kind] > ROUNDING * machine.capacity:
+        if load[kind] > plan.no_load:
             busy = load[kind] / machine.capacity
-            needed = math.ceil(busy - ROUNDING)
+            needed = math.ceil(min(busy * FITTING, MOST_MACHINES))
             if needed > count:
                 count, sliver = needed, busy - (needed - 1)
+                if sliver < LEAST_FAULT:  # Slight work with no machine at all lacks a whole one.
+                    sliver = LEAST_FAULT if needed > 1 else 1.0
                 if sliver * penalty < machine.machine_cost:
                     count, fault = count - 1, fault + sliver
                 elif sliver < least_used:

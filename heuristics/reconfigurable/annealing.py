@@ -3,7 +3,8 @@
 import math
 
 from ...formulations.compiled import kernel, step
-from ..cell_work.board import Board, Records, copy_records, end_trial, place, touch
+from ...linearize.tolerances import ACCUMULATED
+from ..cell_work.board import LEAST_FAULT, Board, Records, copy_records, end_trial, place, touch
 from ..cell_work.moves import PLACE, reroute
 from ..dice import Dice, below, uniform
 from .moves import KIND, STATE, exchange, modify, offer, replace
@@ -44,7 +45,7 @@ def anneal(
                 objective, cost, shortage, accepted = new_objective, new_cost, new_shortage, True
                 break
         end_trial(board, accepted)
-        if shortage < 5e-10 * fleet.types[0].capacity and objective < tally.best - 1e-9 * abs(objective):
+        if shortage < LEAST_FAULT / 2 * fleet.machine_time and objective < tally.best - ACCUMULATED * abs(objective):
             tally.best = objective
             copy_records(board.jobs, best[0])
             copy_records(fleet.slots, best[1])

@@ -11,6 +11,7 @@ import numpy as np
 from ...formulations.compiled import kernel, step
 from ...formulations.reconfigurable.design import Design
 from ...formulations.reconfigurable.problem import Problem
+from ...linearize.tolerances import CAPACITY_SLACK
 from ..cell_work.board import Board, Records
 from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
 from ..dice import Dice, below, uniform
@@ -29,7 +30,6 @@ class Country(NamedTuple):
     counts_at: int
     states_at: int
     worth: float
-    largest_capacity: float
 
 
 def encoding(problem: Problem) -> Encoding[Design]:
@@ -37,8 +37,7 @@ def encoding(problem: Problem) -> Encoding[Design]:
     slots, types, pinned = state.fleet.slots, len(problem.machines), problem.pinned_purchases
     slots["kind"][slots["pinned"] > 0] = np.tile(np.nonzero(pinned)[1][: slots["pinned"][0].sum()], len(slots))
     counts_at = 2 * len(state.job_list)
-    scale = worth_of_a_machine(state), float(problem.capacity.max())
-    data = Country(state.board, state.fleet, counts_at, counts_at + pinned.size, *scale)
+    data = Country(state.board, state.fleet, counts_at, counts_at + pinned.size, worth_of_a_machine(state))
 
     def design(genes: Genes) -> Design:
         cost(data, genes.copy())
@@ -89,7 +88,7 @@ def cost(data: Country, genes: Genes) -> tuple[float, float]:
     read_jobs(data.board.jobs, genes)
     _read_machines(data, genes)
     objective, _, shortage = evaluate(data.board, data.fleet)
-    return objective, data.worth * (0.25 + 4 * shortage / data.largest_capacity) if shortage else 0.0
+    return objective, data.worth * (0.25 + 4 * shortage / data.fleet.machine_time) if shortage else 0.0
 
 
 @step
@@ -137,7 +136,7 @@ def _take_time(slots: Records, machine: int, need: float) -> bool:
     time = 0.0
     for slot in slots:
         time += slot.free * (machine in (slot.kind, slot.state) or slot.state == slot.kind)
-    enough = time >= need
+    enough = time * (1 + CAPACITY_SLACK / 2) >= need
     for modifying in range(2 * enough):
         for slot in slots:
             if modifying and need > 0 and slot.free > 0 and slot.state == slot.kind:

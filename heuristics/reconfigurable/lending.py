@@ -2,10 +2,10 @@
 
 from ...formulations.compiled import step
 from ...formulations.shop_data import Floats
+from ...linearize.tolerances import LAST_DIGITS
 from ..cell_work.board import Records, record
 
 EMPTY = -1
-NO_TIME = 1e-9
 # A machine offers its time to its other type in these parts, before anything else is shared out.
 SHARES = 32
 
@@ -38,7 +38,7 @@ def share_time(types: Records, slots: Records, load: Floats) -> float:
             slot.lent += given
             slot.free -= given + own
             served += given + own
-            some_free |= slot.free > NO_TIME
+            some_free |= _has_time(types, slot)
     while some_free:
         wanting = _reachable_shortage(types, slots)
         if wanting == EMPTY:
@@ -48,13 +48,18 @@ def share_time(types: Records, slots: Records, load: Floats) -> float:
 
 
 @step
+def _has_time(types: Records, slot: Records) -> bool:
+    return bool(slot.free > LAST_DIGITS * types[slot.kind].capacity)
+
+
+@step
 def _reachable_shortage(types: Records, slots: Records) -> int:
     """A type with unserved load that a chain of suppliers links to free time, or EMPTY."""
     growing = False
     for slot in slots:
         if slot.kind != EMPTY:
             types[slot.kind].supplier = types[slot.state].supplier = EMPTY
-            growing |= max(types[slot.kind].unserved, types[slot.state].unserved) > NO_TIME
+            growing |= max(types[slot.kind].unserved, types[slot.state].unserved) > 0
     while growing:
         growing = False
         for side in range(2 * len(slots)):
@@ -63,9 +68,10 @@ def _reachable_shortage(types: Records, slots: Records) -> int:
             if slot.kind == EMPTY or types[served].supplier != EMPTY:
                 continue
             movable = types[slot.kind].capacity - slot.lent if side % 2 else slot.lent
-            if slot.free > NO_TIME or (types[other].supplier != EMPTY and movable > NO_TIME):
+            can_shed = types[other].supplier != EMPTY and movable > LAST_DIGITS * types[slot.kind].capacity
+            if can_shed or _has_time(types, slot):
                 types[served].supplier, growing = side // 2, True
-                if types[served].unserved > NO_TIME:
+                if types[served].unserved > 0:
                     return int(served)
     return EMPTY
 
@@ -78,7 +84,7 @@ def _hand_on(types: Records, slots: Records, wanting: int) -> float:
         served = wanting
         while served != EMPTY:
             slot = slots[types[served].supplier]
-            own, last = served == slot.kind, slot.free > NO_TIME
+            own, last = served == slot.kind, _has_time(types, slot)
             if passing:
                 slot.free -= amount * last
                 slot.lent += -amount * (not last) if own else amount

@@ -67,7 +67,7 @@ class Annealer(State):
         self.board.tally["best"] = math.inf
 
     def anneal(self, moves: int, temperature: float, penalty: float) -> None:
-        temperature, penalty = temperature * self.worth, penalty * self.worth / self.problem.capacity.max()
+        temperature, penalty = temperature * self.worth, penalty * self.worth / self.fleet.machine_time
         best, score = (self.kept.board.jobs, self.kept.fleet.slots), evaluate(self.board, self.fleet)
         anneal(self.board, self.fleet, best, score, moves, temperature, penalty, self.dice)
 

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...formulations.compiled import kernel, step
-from ...formulations.reconfigurable.design import NEXT_TO_NOTHING, Design, Machine, goals
+from ...formulations.reconfigurable.design import Design, Machine, deviation, goals
 from ...formulations.reconfigurable.problem import Problem
-from ..cell_work.board import Board, Records, load_cells, new_board, work_of, write_work
+from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK
+from ..cell_work.board import LEAST_FAULT, Board, Records, load_cells, new_board, work_of, write_work
 from .lending import EMPTY, SHARES, SLOT, TYPE, share_time
 
 OBJECTIVES = ("cost", "idle", "goal")
 COST, IDLE, GOAL = range(3)
+_deviation = step(deviation)
 
 
 class Fleet(NamedTuple):
@@ -24,6 +26,8 @@ class Fleet(NamedTuple):
     goal_cost: float
     goal_idle: float
     epsilon: float
+    machine_time: float
+    """About the work that one machine does: the scale of a shortage."""
 
 
 class State:
@@ -38,13 +42,17 @@ class State:
         slots["pinned"] = np.arange(slots.shape[2]) < pins[:, None]
         types = np.zeros(len(problem.machines), TYPE)
         types["capacity"], types["price"] = problem.capacity, problem.purchase_cost
+        goal_cost, goal_idle, epsilon = map(float, goals(problem) if problem.objective == "goal" else (0, 0, 0))
         self.fleet = Fleet(
             slots,
             types,
             problem.modification_cost,
             problem.restoration_cost,
             OBJECTIVES.index(problem.objective),
-            *map(float, goals(problem) if problem.objective == "goal" else (0, 0, 0)),
+            goal_cost,
+            goal_idle,
+            epsilon,
+            float(min(problem.capacity.max(), problem.most_lent.max() or np.inf)),
         )
 
     def write(self, design: Design) -> None:
@@ -99,9 +107,29 @@ def machine_cost(fleet: Fleet, cell: int, slot: int) -> float:
 @step
 def shortage_of(board: Board, fleet: Fleet, period: int, cell: int) -> float:
     """The load that a cell cannot serve. Shares its time out anew."""
-    served = share_time(fleet.types, fleet.slots[period, cell], board.load[period, cell])
-    shortage = board.cells[period, cell].load - served
-    return float(shortage) if shortage > 1e-9 * fleet.types[0].capacity else 0.0
+    types, slots, load = fleet.types, fleet.slots[period, cell], board.load[period, cell]
+    whole, least = board.cells[period, cell].load, LEAST_FAULT * fleet.machine_time
+    shortage = whole - share_time(types, slots, load)
+    if shortage >= least:
+        return float(shortage)
+    # So small a difference may be rounding, or may hide slight work. With no machine at all, that lacks a whole one.
+    for kind in range(len(types) if max(shortage, ACCUMULATED * whole) > board.no_load else 0):
+        if load[kind] > board.no_load and not _is_served(slots, kind):
+            return fleet.machine_time
+    for slot in slots:
+        if slot.kind != EMPTY:
+            for kind in (slot.kind, slot.state):
+                if types[kind].unserved > CAPACITY_SLACK / 2 * max(load[kind], types[slot.kind].capacity):
+                    return least
+    return 0.0
+
+
+@step
+def _is_served(slots: Records, kind: int) -> bool:
+    served = False
+    for slot in slots:
+        served |= slot.kind != EMPTY and kind in (slot.kind, slot.state)
+    return served
 
 
 @step
@@ -117,8 +145,7 @@ def objective_of(fleet: Fleet, cost: float) -> float:
             idle = max(idle, fleet.types[slot.kind].idle)
     if fleet.objective == IDLE:
         return idle
-    cost_deviation = (cost - fleet.goal_cost) / max(cost, NEXT_TO_NOTHING)
-    return cost_deviation + (idle - fleet.goal_idle) / max(idle + fleet.epsilon, NEXT_TO_NOTHING)
+    return _deviation(cost, fleet.goal_cost, 0.0) + _deviation(idle, fleet.goal_idle, fleet.epsilon)
 
 
 @kernel

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ....linearize.tolerances import ACCUMULATED, FEASIBILITY
 from ...compiled import kernel, step
 from ...shop_data import Floats, Ints
 from .cell import Cell, Menu, Prices
@@ -42,7 +43,7 @@ def improve_cell(menu: Menu, prices: Prices, cell: Cell, best: Cell, count: Ints
             kind, noise = picked[turn], noise * 997 % 1
             load = _load(menu, cell, kind)
             added = _change_in_count(count[kind], noise) if turn >= end - first or noise > 0.95 else 0
-            added = max(added, math.ceil(load - 1e-9) - count[kind])
+            added = max(added, math.ceil(load * (1 - ACCUMULATED)) - count[kind])
             count[kind] += added
             new_size += added
             rise += added * menu.machine_cost[kind] + _fill(menu, prices, cell, kind, count[kind] - load, noise)
@@ -56,7 +57,7 @@ def improve_cell(menu: Menu, prices: Prices, cell: Cell, best: Cell, count: Ints
                 target.units[job], target.option[job] = source.units[job], source.option[job]
         if accepted:
             value, size = value + rise, new_size
-            if size <= menu.max_cell_size and value < least - 1e-6:
+            if size <= menu.max_cell_size and value < least - FEASIBILITY * hot:
                 least = value
                 for job in range(len(cell.units)):
                     best.units[job], best.option[job] = cell.units[job], cell.option[job]
@@ -80,7 +81,7 @@ def _pick_seed(menu: Menu, cell: Cell, count: Ints, options: Ints, draw: Floats)
             noise = noise * 997 % 1
             if not attempt or not count[menu.machine[at, options[at]]]:
                 options[at] = int(noise * menu.options[at])
-    kind, busy = menu.machine[job, options[job]], menu.busy[job, options[job]] + 1e-12
+    kind, busy = menu.machine[job, options[job]], max(menu.busy[job, options[job]], menu.least_busy)
     if sizing == 0:
         units = menu.demand[job]
     elif sizing == 1:
@@ -139,18 +140,18 @@ def _change_in_count(count: int, draw: float) -> int:
 def _fill(menu: Menu, prices: Prices, cell: Cell, kind: int, room: float, noise: float) -> float:
     """Lots grow to their demand, a neighbouring step's size or the most, by gain for the time taken, with noise."""
     rise = 0.0
-    while room > 1e-9:
+    while room > ACCUMULATED:
         best_rate, chosen, chosen_units, chosen_rise = 0.0, -1, 0.0, 0.0
         for at in range(menu.first_user[kind], menu.first_user[kind + 1]):
             job, option = menu.users[at, 0], menu.users[at, 1]
-            units, busy, noise = cell.units[job], menu.busy[job, option] + 1e-12, noise * 997 % 1
+            units, busy, noise = cell.units[job], max(menu.busy[job, option], menu.least_busy), noise * 997 % 1
             if units and cell.option[job] != option:
                 continue
             before, after = cell.units[max(job - 1, menu.first[job])], cell.units[min(job + 1, menu.end[job] - 1)]
             cost = _job_cost(menu, prices, cell, job, option, units)
             for aim in (menu.demand[job], before, after, menu.most[job]):
                 more = min(aim, menu.most[job], units + room / busy) - units
-                if more > 1e-6:
+                if more > FEASIBILITY * menu.most[job]:
                     change = _job_cost(menu, prices, cell, job, option, units + more) - cost
                     rate = -change / (more * busy) * (0.3 + noise)
                     if rate > best_rate:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....linearize import Model, Point, maximum, total
+from ....linearize.tolerances import FEASIBILITY, ROUNDING
 from ...cell_work.problem import Job
 from ...shop_data import Floats, Ints
 from ..problem import Problem
@@ -44,6 +45,8 @@ class Menu(NamedTuple):
     first_user: Ints
     machine_cost: Floats
     max_cell_size: int
+    least_busy: float
+    """Stands in for a time of zero: the largest lot is then next to no load."""
 
 
 def menu_of(problem: Problem, jobs: list[Job]) -> Menu:
@@ -69,13 +72,14 @@ def menu_of(problem: Problem, jobs: list[Job]) -> Menu:
         first_user=np.searchsorted(machine[*users.T], np.arange(len(problem.machines) + 1)),
         machine_cost=problem.machine_cost,
         max_cell_size=problem.max_cell_size,
+        least_busy=ROUNDING / max(1, int(problem.most_wanted.max())),
     )
 
 
 def machines_of(menu: Menu, cell: Cell) -> Ints:
     chosen = np.arange(len(cell.units)), cell.option
     busy = np.bincount(menu.machine[chosen], menu.busy[chosen] * cell.units, len(menu.machine_cost))
-    return np.asarray(np.ceil(busy - 1e-6), dtype=np.int64)
+    return np.asarray(np.ceil(busy * (1 - FEASIBILITY)), dtype=np.int64)
 
 
 def cost_of(menu: Menu, cell: Cell) -> float:
@@ -125,4 +129,4 @@ class BestCell:
         units = np.zeros(self.menu.busy.shape)
         for choice, variable in self.units.items():
             units[choice] = point[variable]
-        return Cell(units.max(axis=1) * (units.max(axis=1) > 1e-6), units.argmax(axis=1))
+        return Cell(units.max(axis=1) * (units.max(axis=1) > FEASIBILITY * self.menu.most), units.argmax(axis=1))

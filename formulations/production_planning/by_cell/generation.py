@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from ....linearize import linearize
+from ....linearize.tolerances import FEASIBILITY
 from ....solvers import Watch, solve_milp
 from ...exact import solver_options
 from ...run import Run
@@ -44,9 +45,10 @@ def bound_by_cells(problem: Problem, run: Run[Design]) -> None:
 
 class _Generation:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
-        self.run, self.master, self.rng = run, Master(problem), np.random.default_rng(run.seed)
+        self.run, self.rng = run, np.random.default_rng(run.seed)
         self.periods = range(len(problem.periods))
         self.worth = run.bound / (len(problem.periods) * problem.room)
+        self.master = Master(problem, self.worth)
         self.region = TrustRegion(self.master, REACH * self.worth)
         self.duals: Floats | None = None
         """The prices with the highest estimate."""
@@ -71,7 +73,10 @@ class _Generation:
                 mixed = master.mixed(period, solution.values) or [master.best_known(period, duals)[1]]
                 for at in self.rng.integers(len(mixed), size=WALKS_A_ROUND):
                     cell = self._walk(period, mixed[at], duals)
-                    if master.excess(period, cell, latest) < latest[master.cell_rows[period]] - 1e-6 * self.worth:
+                    if (
+                        master.excess(period, cell, latest)
+                        < latest[master.cell_rows[period]] - FEASIBILITY * self.worth
+                    ):
                         master.add(period, cell)
             if self.estimate(duals) > self.estimate():
                 self.duals = duals

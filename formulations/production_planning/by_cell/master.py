@@ -4,16 +4,21 @@ import math
 
 import numpy as np
 
+from ....linearize.tolerances import ACCUMULATED, FEASIBILITY
 from ....solvers import MasterLp
 from ...shop_data import Floats
 from ..problem import Problem
 from .cell import Cell, Prices, cost_of, menu_of
 
+# As the solver sees it: far above its tolerances.
+COST_OF_A_MACHINE = 1e3
+
 
 class Master:
     """Rows: three for each job, as in `Prices`; the balance of each lot; and the number of cells in each period."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, worth: float) -> None:
+        """`worth` is about what the plan costs for each machine."""
         self.problem = problem
         periods, jobs = len(problem.periods), problem.jobs(np.ones_like(problem.demand))
         each = len(jobs) // periods
@@ -25,13 +30,18 @@ class Master:
         self.low[self.job_rows[:, 0]], self.high[self.job_rows[:, 0]] = 0.0, math.inf
         self.low[self.balance_rows] = self.high[self.balance_rows] = problem.demand
         self.high[self.cell_rows] = problem.cells
-        self.lp = MasterLp(self.low, self.high)
+        part_of_job = np.array([job.part for job in jobs[:each]])
+        self._lot_size, self.row_size = problem.demand.max(axis=1).clip(1), np.ones(len(self.low))
+        self.row_size[self.job_rows[:, ::2]] = self._lot_size[part_of_job]
+        self.row_size[self.balance_rows] = self._lot_size[:, None]
+        self.lp = MasterLp([], [], worth / COST_OF_A_MACHINE)
+        for low, high, size in zip(self.low, self.high, self.row_size, strict=True):
+            self.lp.add_row(low, high, {}, size)
         self.plan_columns: list[tuple[float, dict[int, float], float]] = []
         self._cells: list[dict[int, Cell]] = [{} for _ in range(periods)]
         """By period and column."""
         self._terms = [np.empty((0, 1 + 3 * each)) for _ in range(periods)]
         """By period, a line for each cell: its cost and its weights."""
-        part_of_job = np.array([job.part for job in jobs[:each]])
         for part, period in np.ndindex(problem.demand.shape):
             self._add_lot(part, period, self.job_rows[:, :, part_of_job == part].tolist())
         for period in range(periods):
@@ -52,7 +62,7 @@ class Master:
             columns.append((problem.holding_cost[part], stock, later * problem.may_stock))
             columns.append((problem.backorder_cost[part], backlog, earlier * problem.may_backlog[part]))
         for cost, weights, most in columns:
-            self.lp.add_column(cost, weights, high=most)
+            self.lp.add_column(cost, weights, high=most, size=1.0 if weights is done else self._lot_size[part])
         self.plan_columns += columns
 
     def weights(self, period: int, cell: Cell) -> Floats:
@@ -66,7 +76,7 @@ class Master:
 
     def add(self, period: int, cell: Cell) -> None:
         weights = self.weights(period, cell)
-        used = weights > 1e-9
+        used = weights > ACCUMULATED * self.row_size[self.job_rows[period].ravel()]
         column = dict(zip(self.job_rows[period].ravel()[used].tolist(), weights[used].tolist(), strict=True))
         column[int(self.cell_rows[period])] = 1.0
         cost = cost_of(self.menus[period], cell)
@@ -75,7 +85,8 @@ class Master:
 
     def mixed(self, period: int, values: Floats) -> list[Cell]:
         """The cells that a solution uses."""
-        return [cell for column, cell in self._cells[period].items() if column < len(values) and values[column] > 1e-6]
+        cells = self._cells[period].items()
+        return [cell for column, cell in cells if column < len(values) and values[column] > FEASIBILITY]
 
     def best_known(self, period: int, duals: Floats) -> tuple[float, Cell]:
         """The least excess among the cells added, and its cell."""
@@ -97,4 +108,6 @@ class Master:
             for cost, weights, most in self.plan_columns
         )
         cells = self.problem.cells * sum(min(0.0, excess) for excess in least_excesses)
-        return float((duals[self.balance_rows] * self.problem.demand).sum() + plan + cells)
+        # Earnings cancel against costs, both here and in the solver that gave the lower limits.
+        doubt = FEASIBILITY * (np.abs(duals) * self.row_size).sum()
+        return float((duals[self.balance_rows] * self.problem.demand).sum() + plan + cells - doubt)

@@ -15,11 +15,12 @@ class TrustRegion:
     def __init__(self, master: Master, reach: float) -> None:
         """`reach` is how far the price of a usual lot may move in a step."""
         self._master, self._rows = master, master.job_rows.ravel()
-        self._buying = [master.lp.add_column(0.0, {row: 1.0}) for row in self._rows.tolist()]
-        self._selling = [master.lp.add_column(0.0, {row: -1.0}) for row in self._rows.tolist()]
+        size = master.row_size
+        self._buying = [master.lp.add_column(0.0, {row: 1.0}, size=size[row]) for row in self._rows.tolist()]
+        self._selling = [master.lp.add_column(0.0, {row: -1.0}, size=size[row]) for row in self._rows.tolist()]
         self._half_width, guess = np.zeros((2, len(master.low)))
         for (units, done, beyond), menu in zip(master.job_rows, master.menus, strict=True):
-            lot = np.maximum(menu.demand, max(0.3 * menu.demand.mean(), 1.0))
+            lot = np.maximum(menu.demand, max(0.3 * (menu.demand.mean() or menu.most.mean()), 1.0))
             self._half_width[[units, done, beyond]] = reach / lot, reach + 0 * lot, 3 * reach / lot
             unit_cost = menu.operating + IDLE_SURCHARGE * menu.busy * menu.machine_cost[menu.machine]
             guess[units] = np.where(np.arange(unit_cost.shape[1]) < menu.options[:, None], unit_cost, np.inf).min(1)
