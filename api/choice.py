@@ -10,9 +10,6 @@ from .formulations.contract import ShopModel
 from .formulations.registry import MODELS, model_named
 from .instances import Shop, ShopError, read
 
-# Outside this range, a solver's absolute tolerances begin to matter.
-SAFE_COSTS = (1e-2, 1e6)
-
 
 @dataclass(frozen=True)
 class Choice:
@@ -52,7 +49,7 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
     problem = model.problem(shop)
     if shop.model == "grouping" != name:
         notes.append(f"{name} follows the order of each part's steps. If this shop was a 0/1 matrix, it had no order.")
-    return Choice(shop, model, problem, (*notes, *_unused(shop, model), *_numerics(shop, model)))
+    return Choice(shop, model, problem, (*notes, *_unused(shop, model)))
 
 
 def _best_fed(shop: Shop) -> tuple[Shop, str, str]:
@@ -88,20 +85,3 @@ def _unused(shop: Shop, model: ShopModel[Any, Any]) -> list[str]:
     left = {name if name.partition(".")[0] in tables else name.partition(".")[0] for name in shop.given()}
     unused = sorted(left - model.reads - names)
     return [f"{model.name} does not use: {', '.join(unused)}."] if unused else []
-
-
-def _numerics(shop: Shop, model: ShopModel[Any, Any]) -> list[str]:
-    extremes: dict[str, float] = {}
-    for name in sorted(shop.given() & model.reads):
-        table, _, column = name.partition(".")
-        if column.endswith(("_cost", "_weight")) and column != "goal_cost":
-            values = [shop.setting(column)] if table == "settings" else [row[column] for row in shop.rows(table)]
-            if far := [value for value in values if value and not SAFE_COSTS[0] < value < SAFE_COSTS[1]]:
-                extremes[column] = far[0]
-    if not extremes:
-        return []
-    found = ", ".join(f"{column} {value:g}" for column, value in extremes.items())
-    return [
-        f"Numerics: costs this large or small ({found}) strain the solver's tolerances. "
-        "The design's cost is exact, but confirm the bound in another unit of money."
-    ]

@@ -7,9 +7,11 @@ from typing import Any
 
 from ..linearize import Linearization, Model, Point, Var, linearize
 from ..linearize.milp import Floats
-from ..solvers import Options, Outcome, Watch, polish, solve_milp
+from ..linearize.tolerances import OPTIMAL_GAP
+from ..solvers import Options, Outcome, Watch, solve_milp
+from ..solvers.solving import feasible_start
 from .contract import D, Formulation
-from .run import OPTIMAL_GAP, Run
+from .run import Run
 
 # About a gigabyte and half a minute to build; past it, solvers rarely finish even the first LP in a run's time.
 LARGEST_MILP = 3_000_000
@@ -56,17 +58,19 @@ def solve_formulation(run: Run[D], name: str, seconds: float | None = None) -> N
 
     def offer(values: Floats) -> None:
         nonlocal known
-        if _offer(run, formulation, linear, values, source, may_polish=False):
+        if _offer(run, formulation, linear, values, source, checked=False):
             known = run.best
 
     start = unseen_start()
-    if start is not None and linear.milp.violation(start) > 1e-6:
+    if start is not None and (start := feasible_start(linear.milp, start)) is None:
         run.note(f"The best design gave no feasible start for the {name} MILP, which was solved without it.")
     watch = Watch(offer, lambda bound: run.certify(bound, source), unseen_start, run.over)
-    outcome = solve_milp(linear.milp, solver_options(run, seconds), start, watch)
+    outcome = solve_milp(linear.milp, solver_options(run, seconds), start, watch, linear.doubt)
     if outcome.values is not None:
         _offer(run, formulation, linear, outcome.values, source)
     run.certify(outcome.bound, source)
+    for note in () if run.settled() else outcome.notes:
+        run.note(f"{source}: {note}")
 
 
 def solve_relaxation(
@@ -112,12 +116,12 @@ def _offer(
     linear: Linearization,
     values: Floats,
     source: str,
-    may_polish: bool = True,
+    checked: bool = True,
 ) -> bool:
     """A solver's point may be feasible only within its tolerances, and is then no design."""
-    design = formulation.design(linear.point(polish(linear.milp, values) if may_polish else values))
+    design = formulation.design(linear.point(values))
     if broken := run.model.violations(run.problem, design):
-        if may_polish:
+        if checked:
             run.note(f"A solution from {source} broke a rule and was dropped ({broken[0]}). Check the data's scale.")
         return False
     return run.offer(design, source)

@@ -7,15 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from ..linearize import linearize
-from ..solvers import Outcome, Watch, polish, solve_milp
+from ..linearize.milp import Floats
+from ..linearize.tolerances import FRONT_STEP, FRONT_TIE, OPTIMAL_GAP, at_most, relative_gap
+from ..solvers import Watch, solve_milp
 from .contract import D, ShopModel
 from .exact import fits, solver_options
-from .run import OPTIMAL_GAP, Run
-
-# The share by which each point must lower the second objective. Solvers cannot tell a finer step from none.
-RESOLUTION = 1e-5
-# Caps are stated at about this size, so that a solver's absolute tolerances mean the same for every shop.
-CAP_SIZE = 1e3
+from .run import Run
 
 
 @dataclass(frozen=True)
@@ -26,7 +23,7 @@ class FrontPoint(Generic[D]):
     proved: bool = False
 
     def covers(self, other: "FrontPoint[D]") -> bool:
-        return _at_most(self.first, other.first) and _at_most(self.second, other.second)
+        return at_most(self.first, other.first, FRONT_TIE) and at_most(self.second, other.second, FRONT_TIE)
 
 
 class Front(Generic[D]):
@@ -73,53 +70,60 @@ def trace(front: Front[D], run: Run[D], formulation: str) -> None:
 def _walk(front: Front[D], run: Run[D], formulation: str, seconds_a_step: float) -> None:
     cap, unbroken = math.inf, True
     while not run.over():
-        cheapest, outcome = _least(front, run, formulation, 0, cap, seconds_a_step)
+        cheapest, proved = _least(front, run, formulation, 0, cap, seconds_a_step)
         if cheapest is None:
-            if unbroken and outcome.status == "infeasible":
+            if unbroken and proved:
                 front.close()
             return
-        point, proved = cheapest, _reaches(cheapest.first, outcome)
+        point = cheapest
         if proved and not cheapest.proved:
-            leanest, outcome = _least(front, run, formulation, 1, cheapest.first, seconds_a_step)
+            leanest, proved = _least(front, run, formulation, 1, cheapest.first, seconds_a_step)
             point = leanest or cheapest
-            proved = _reaches(point.second, outcome)
             front.offer(replace(point, proved=proved))
         unbroken &= proved
         if unbroken and point.second <= 0:
             front.close()
         if point.second <= 0:
             return
-        cap = point.second * (1 - RESOLUTION)
+        cap = point.second * (1 - FRONT_STEP)
 
 
 def _least(
     front: Front[D], run: Run[D], name: str, aim: int, cap: float, seconds: float
-) -> tuple[FrontPoint[D] | None, Outcome]:
-    """The known point that is least in one objective with the other capped, once the solver has tried."""
+) -> tuple[FrontPoint[D] | None, bool]:
+    """The known point that is least in one objective with the other capped, and whether that, or none, is proved."""
+    bound = -math.inf
 
     def best_known() -> FrontPoint[D] | None:
-        allowed = [point for point in front.points if _at_most((point.second, point.first)[aim], cap)]
+        allowed = [point for point in front.points if at_most((point.second, point.first)[aim], cap, FRONT_TIE)]
         return allowed[-aim] if allowed else None
+
+    def proved() -> bool:
+        if (point := best_known()) is None:
+            return bound == math.inf
+        return relative_gap((point.first, point.second)[aim], bound) <= OPTIMAL_GAP / 2
+
+    def offer(values: Floats) -> None:
+        front.offer(front.point_of(formulation.design(linear.point(values))))
+
+    def certify(value: float) -> None:
+        nonlocal bound
+        bound = max(bound, value)
 
     formulation = run.model.formulations[name](run.problem)
     model, objectives = formulation.model, [formulation.objectives[objective] for objective in front.names]
     model.minimize(**{front.names[aim]: objectives[aim]})
     if cap < math.inf:
-        scale = CAP_SIZE / cap if cap > 0 else 1.0
-        model.add("epsilon constraint", scale * objectives[1 - aim] <= scale * cap * (1 + 1e-9))
+        model.add("epsilon constraint", objectives[1 - aim] <= cap * (1 + FRONT_TIE / 10))
     linear = linearize(model)
     known = best_known()
     start = None if known is None else linear.lift(formulation.start(known.design))
-    options = solver_options(run, max(seconds, 1.0), gap=OPTIMAL_GAP / 4)
-    outcome = solve_milp(linear.milp, options, start, Watch(should_stop=run.over))
+    options = solver_options(run, max(seconds, 1.0), gap=OPTIMAL_GAP / 4, precise=True)
+    watch = Watch(offer, certify, should_stop=lambda: run.over() or proved())
+    outcome = solve_milp(linear.milp, options, start, watch, linear.doubt)
     if outcome.values is not None:
-        front.offer(front.point_of(formulation.design(linear.point(polish(linear.milp, outcome.values)))))
-    return best_known(), outcome
-
-
-def _reaches(value: float, outcome: Outcome) -> bool:
-    return math.isclose(value, outcome.bound, rel_tol=OPTIMAL_GAP, abs_tol=1e-9)
-
-
-def _at_most(value: float, limit: float) -> bool:
-    return value <= limit + 1e-7 * abs(limit) + 1e-9
+        offer(outcome.values)
+    certify(outcome.bound)
+    for note in () if proved() else outcome.notes:
+        run.note(note)
+    return best_known(), proved()

@@ -7,11 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic
 
+from ..linearize.tolerances import ACCUMULATED, OPTIMAL_GAP, at_most, relative_gap
 from .contract import D, ShopModel
 
-OPTIMAL_GAP = 1e-6
-# Below this, two objective values differ by rounding alone, however near zero they are.
-ROUNDING = 1e-9
 # Starting up can use all of a short time limit. A search may run over by this much, to find a design at all,
 OVERTIME = 1.0
 # or to have been under way for this long.
@@ -20,13 +18,6 @@ SHORTEST_SEARCH = 0.4
 
 class CertificateError(RuntimeError):
     """A design or bound contradicts the model's own costing: a fault in cellwright, never in the shop."""
-
-
-def relative_gap(objective: float, bound: float) -> float:
-    distance = abs(objective - bound)
-    if distance <= ROUNDING:
-        return 0.0
-    return distance / abs(objective) if objective else math.inf
 
 
 @dataclass(frozen=True)
@@ -77,7 +68,7 @@ class Run(Generic[D]):
         """Keep a feasible design if it is the best so far. A design that breaks a rule is an error."""
         objective = self.model.objective(self.problem, design)
         with self._lock:
-            if self._sign * (objective - self.objective) >= -ROUNDING:
+            if at_most(self._sign * self.objective, self._sign * objective):
                 return False
             if broken := self.model.violations(self.problem, design):
                 raise CertificateError(f"{source} gave a design that breaks a rule ({broken[0]})")
@@ -138,7 +129,7 @@ class Run(Generic[D]):
     def settled(self) -> bool:
         """Whether the answer is as good as was asked for."""
         target = self.limits.target
-        on_target = target is not None and self._sign * (self.objective - target) <= ROUNDING * max(1, abs(target))
+        on_target = target is not None and at_most(self._sign * self.objective, self._sign * target, ACCUMULATED)
         return self.infeasible or on_target or self.gap <= max(self.limits.gap, OPTIMAL_GAP)
 
     def over(self) -> bool:

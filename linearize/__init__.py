@@ -1,7 +1,7 @@
 """A small modelling language, and its exact rewrite into a mixed-integer linear program."""
 
 from .conditions import Condition, either, implies
-from .errors import ModelError
+from .errors import ModelError, ModelWarning
 from .expression import Expr, Var, total
 from .linearization import Linearization, linearize
 from .milp import Milp
@@ -18,6 +18,7 @@ __all__ = [
     "Milp",
     "Model",
     "ModelError",
+    "ModelWarning",
     "Point",
     "Rectangle",
     "Var",

@@ -5,15 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
-from functools import lru_cache
 
 from .conditions import Comparison
 from .expression import Expr, TermTable
 from .terms.base import Variable
-
-# Finer steps than one in this many would drown in the solvers' tolerances.
-LARGEST_DENOMINATOR = 100_000
+from .tolerances import LARGEST_DENOMINATOR, LAST_DIGITS, added, denominator_of
 
 
 class Box:
@@ -50,20 +46,26 @@ class Box:
             if at in self._groups and least < most:
                 grouped.append(at)
             else:
-                low += weight * (least if weight > 0 else most)
-                high += weight * (most if weight > 0 else least)
+                low = added(low, weight * (least if weight > 0 else most))
+                high = added(high, weight * (most if weight > 0 else least))
         for weights in self._alternatives(grouped, expression.weights):
-            low, high = low + min(weights), high + max(weights)
+            low, high = added(low, min(weights)), added(high, max(weights))
         return low, high
+
+    def rounding_error(self, expression: Expr) -> float:
+        """How far the ends of the expression's interval may be off."""
+        ranges = self.ranges(max(expression.weights, default=-1) + 1)
+        ends = [expression.constant, *(w * end for at, w in expression.weights.items() for end in ranges[at])]
+        return LAST_DIGITS * sum(abs(end) for end in ends if math.isfinite(end))
 
     def denominator(self, expression: Expr) -> int | None:
         """The least number whose multiple of the expression is sure to be whole, or None."""
         for at in range(len(self._denominators), max(expression.weights, default=-1) + 1):
             self._denominators.append(self.table.terms[at].denominator(self))
-        common = _denominator_of(expression.constant)
+        common = denominator_of(expression.constant)
         for at, weight in expression.weights.items():
             steps = self._denominators[at]
-            common = math.lcm(common, _denominator_of(weight / steps) if steps else 0)
+            common = math.lcm(common, denominator_of(weight / steps) if steps else 0)
             if not 0 < common <= LARGEST_DENOMINATOR:
                 return None
         return common or None
@@ -100,12 +102,3 @@ class Box:
         return [
             values if len(values) == self._full_sizes[group] else [0.0, *values] for group, values in members.items()
         ]
-
-
-@lru_cache(maxsize=4096)
-def _denominator_of(number: float) -> int:
-    """Zero where the number is no simple fraction."""
-    if not math.isfinite(number):
-        return 0
-    fraction = Fraction(number).limit_denominator(LARGEST_DENOMINATOR)
-    return fraction.denominator if math.isclose(fraction, number, rel_tol=1e-14) else 0

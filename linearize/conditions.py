@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
 
-from .errors import ModelError
+from .arguments import members_of
+from .errors import ModelError, ModelWarning
 from .terms.base import Switch
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ class Condition:
     __slots__ = ()
 
     def violation(self, point: Point) -> float:
-        """By how much the point misses, in units of the comparison's largest number; zero if it holds."""
+        """By how much the point misses, as a share of the comparison's smallest number; zero if it holds."""
         raise NotImplementedError
 
     def possible(self, box: Box) -> bool:
@@ -36,6 +38,10 @@ class Condition:
     def comparisons(self) -> Iterator[Comparison]:
         """The comparisons that hold whenever the condition does."""
         return iter(())
+
+    def leaves(self) -> Iterator[Comparison]:
+        """Every comparison in the condition, and each premise as one."""
+        raise NotImplementedError
 
     def __bool__(self) -> NoReturn:
         raise ModelError("A condition has no truth value yet. Write a <= x <= b as two, and `or` as either().")
@@ -52,11 +58,12 @@ class Comparison(Condition):
     def violation(self, point: Point) -> float:
         value = point[self.excess]
         miss = abs(value) if self.equality else max(value, 0.0)
-        return miss and miss / max(1.0, abs(self.excess.constant))
+        return miss and point.share(miss, self.excess)
 
     def possible(self, box: Box) -> bool:
         low, high = box.interval(self.excess)
-        return low <= 1e-9 and (high >= -1e-9 or not self.equality)
+        miss = max(low, -high) if self.equality else low
+        return miss <= 0 or miss <= box.rounding_error(self.excess)
 
     def rewrite(self, waiver: Expr | None, out: Rewriter) -> None:
         if waiver is None:
@@ -64,10 +71,12 @@ class Comparison(Condition):
             return
         for excess in (self.excess, -self.excess) if self.equality else (self.excess,):
             if out.box.interval(excess)[1] > 0:
-                out.row(excess - out.finite(excess, 1) * waiver)
+                out.big_m_row(excess, out.finite(excess, 1), waiver)
 
     def comparisons(self) -> Iterator[Comparison]:
         yield self
+
+    leaves = comparisons
 
     def __repr__(self) -> str:
         return f"{self.excess} {'==' if self.equality else '<='} 0"
@@ -91,6 +100,10 @@ class AllOf(Condition):
         for part in self.parts:
             yield from part.comparisons()
 
+    def leaves(self) -> Iterator[Comparison]:
+        for part in self.parts:
+            yield from part.leaves()
+
 
 class Either(Condition):
     def __init__(self, options: list[Condition]) -> None:
@@ -101,6 +114,10 @@ class Either(Condition):
 
     def possible(self, box: Box) -> bool:
         return any(option.possible(box) for option in self.options)
+
+    def leaves(self) -> Iterator[Comparison]:
+        for option in self.options:
+            yield from option.leaves()
 
     def rewrite(self, waiver: Expr | None, out: Rewriter) -> None:
         from .expression import total
@@ -142,6 +159,10 @@ class Implication(Condition):
     def violation(self, point: Point) -> float:
         return self.conclusion.violation(point) if point[self.premise] > 0.5 else 0.0
 
+    def leaves(self) -> Iterator[Comparison]:
+        yield Comparison(self.premise)
+        yield from self.conclusion.leaves()
+
     def rewrite(self, waiver: Expr | None, out: Rewriter) -> None:
         if not out.box.is_binary(self.premise):
             raise out.refusal(f"implies() needs a premise that is 0 or 1, and {self.premise} can be more or less.")
@@ -156,13 +177,18 @@ def as_condition(requirement: Requirement) -> Condition:
     if isinstance(requirement, bool | np.bool_):
         return AllOf([]) if requirement else Either([])
     if isinstance(requirement, Iterable) and not isinstance(requirement, str):
-        parts = requirement.values() if isinstance(requirement, Mapping) else requirement
-        return AllOf([as_condition(part) for part in parts])
+        return AllOf([as_condition(part) for part in members_of(requirement)])
     raise ModelError(f"Expected a condition such as x <= 3, not {requirement!r}.")
 
 
 def either(*options: Requirement) -> Condition:
     """At least one of the options holds. An option that is a list holds if all of its members do."""
+    if len(options) == 1 and isinstance(options[0], Iterable):
+        advice = "as its only option, which holds if all of its members do. For one of them, write either(*options)."
+        if not isinstance(options[0], list | tuple):
+            raise ModelError(f"either() was given a {type(options[0]).__name__} {advice} For all, make it a list.")
+        if len(options[0]) > 1:
+            warnings.warn(f"either() was given a list {advice}", ModelWarning, stacklevel=2)
     return Either([as_condition(option) for option in options])
 
 

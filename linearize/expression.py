@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import TYPE_CHECKING, NoReturn
+import math
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn
 
+from .arguments import members_of
 from .conditions import Comparison
-from .errors import ModelError
+from .errors import ModelError, ModelWarning
 from .terms.base import Term, Variable
+from .tolerances import added
 
 if TYPE_CHECKING:
     ExprKey = tuple[tuple[tuple[int, float], ...], float]
@@ -51,7 +55,7 @@ class Expr:
     def __add__(self, other: Expr | float) -> Expr:
         if isinstance(other, Expr):
             return total((self, other))
-        return Expr(self.table, self.weights, self.constant + _number(other))
+        return Expr(self.table, self.weights, added(self.constant, _number(other)))
 
     __radd__ = __add__
 
@@ -71,7 +75,7 @@ class Expr:
             return multiply(self, other)
         scale = _number(other)
         if not scale:
-            return Expr(None, {}, 0.0)
+            return Expr(None, {}, math.nan if math.isnan(self.constant) else 0.0)
         return Expr(self.table, {at: weight * scale for at, weight in self.weights.items()}, self.constant * scale)
 
     __rmul__ = __mul__
@@ -99,6 +103,16 @@ class Expr:
         raise ModelError(f"{self}: <, > and != have no linear form. Use <=, >= and either(); maximum() for max().")
 
     __lt__ = __gt__ = __ne__ = _strict
+
+    def __bool__(self) -> bool:
+        # No error, since `variables.get(key) or 0` is right.
+        warnings.warn(
+            f"Python takes {self} as true, whatever its value will be. For `and`, `or`, `not` and `if` on decisions, "
+            "write a * b, maximum(a, b), 1 - a and implies(). To test for a missing variable, write `is None`.",
+            ModelWarning,
+            stacklevel=2,
+        )
+        return True
 
     def key(self) -> ExprKey:
         return tuple(sorted(self.weights.items())), self.constant
@@ -130,20 +144,21 @@ class Var(Expr):
         table.variables.append(self)
 
 
-def total(summands: Iterable[Expr | float]) -> Expr:
-    """The sum, in time linear in its length, where Python's `sum` would take quadratic time."""
+def total(summands: Iterable[Expr | float] | Mapping[Any, Expr | float]) -> Expr:
+    """The sum, of a dictionary's values too. Python's `sum` would take quadratic time, and add up the keys."""
     table = None
     weights: dict[int, float] = {}
     constant = 0.0
-    for summand in summands:
+    for summand in summands if type(summands) is tuple else members_of(summands):
         if not isinstance(summand, Expr):
-            constant += _number(summand)
+            constant = added(constant, _number(summand))
             continue
-        constant += summand.constant
+        if summand.constant:
+            constant = added(constant, summand.constant)
         if summand.table is not table:
             table = _one_table(table, summand.table)
         for at, weight in summand.weights.items():
-            weights[at] = weights[at] + weight if at in weights else weight
+            weights[at] = added(weights[at], weight) if at in weights else weight
     if 0.0 in weights.values():
         weights = {at: weight for at, weight in weights.items() if weight}
     return Expr(table, weights, constant)
@@ -171,5 +186,5 @@ def _one_table(first: TermTable | None, second: TermTable | None) -> TermTable |
 def _number(value: float) -> float:
     try:
         return value.__float__()
-    except (AttributeError, TypeError):
+    except (AttributeError, TypeError, ValueError, OverflowError):
         raise ModelError(f"Expected a number or an expression, not {value!r}.") from None

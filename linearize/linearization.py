@@ -16,6 +16,9 @@ from .model import Model
 from .point import Point
 from .propagation import tighten
 from .rewriter import Place, Rewriter
+from .terms.base import Term, Variable, indexed
+from .tolerances import OPTIMAL_GAP
+from .validation import validate
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,7 @@ class Linearization:
     _positions: list[int]
     _explanations: list[Explanation]
     _variable_count: int
+    _places: list[Place]
 
     def lift(self, point: Point | Mapping[Var, float]) -> Floats:
         """Values for every column. They are feasible, at the same cost, if the point is feasible in the model."""
@@ -40,9 +44,34 @@ class Linearization:
     def explain(self) -> list[Explanation]:
         return self._explanations
 
+    def doubt(self, row: int) -> str:
+        """For the model's writer: which constraint's numbers kept the solver from a proof, and what would help."""
+        milp, terms, place = self.milp, self.model.table.terms, self._places[row]
+        entries = slice(milp.starts[row], milp.starts[row + 1])
+        sizes = np.abs(milp.weights[entries])
+        variables = [one for column in milp.columns[entries] for one in _variables_in(terms[self._positions[column]])]
+        wide = sorted(
+            {one for one in variables if one.high - one.low > 1}, key=lambda one: (one.low - one.high, str(one))
+        )
+        advice = "Round its data, or split it."
+        if wide:
+            advice = f"Give {' and '.join(map(str, wide[:2]))} a tighter low= and high=, or the constraint a smaller M."
+        return (
+            f"No proof: the coefficient {sizes.max():.3g} in {indexed(place.family.name, place.key)} is too large "
+            f"beside the differences that matter there for a solver's tolerances. {advice}"
+        )
+
+
+def _variables_in(term: Term) -> list[Variable]:
+    if isinstance(term, Variable):
+        return [term]
+    inner = (operand.table.terms[at] for operand in term.operands if operand.table for at in operand.weights)
+    return [variable for one in inner for variable in _variables_in(one)]
+
 
 def linearize(model: Model, cutoff: float | None = None) -> Linearization:
     """The exact linear form. With the `cutoff` of a known solution, points that are worse may be lost."""
+    validate(model)
     out = Rewriter(_bounds_of(model, cutoff))
     explanations = []
     for family, members in model.families.items():
@@ -57,7 +86,7 @@ def linearize(model: Model, cutoff: float | None = None) -> Linearization:
     out.finish()
     positions = [variable.position for variable in model.variables] + sorted(out.auxiliaries)
     milp = _assemble(model.table, out, positions, model.objective, model.maximizing)
-    return Linearization(model, milp, positions, explanations, len(model.variables))
+    return Linearization(model, milp, positions, explanations, len(model.variables), out.places)
 
 
 def _bounds_of(model: Model, cutoff: float | None) -> Box:
@@ -65,12 +94,10 @@ def _bounds_of(model: Model, cutoff: float | None) -> Box:
     linear = len(model.table.terms) == len(model.variables) and all(type(one) is Comparison for one in conditions)
     if linear and cutoff is None:
         return Box(model.table)
-    comparisons = [
-        one for condition in conditions for one in condition.comparisons() if one.excess.table is model.table
-    ]
+    comparisons = [one for condition in conditions for one in condition.comparisons()]
     box = Box(model.table, comparisons)
     if cutoff is not None:
-        objective, margin = model.objective, 1e-6 * max(1.0, abs(cutoff))
+        objective, margin = model.objective, OPTIMAL_GAP * abs(cutoff)
         comparisons.append(objective >= cutoff - margin if model.maximizing else objective <= cutoff + margin)
     tighten(box, comparisons)
     return box

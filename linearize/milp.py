@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .expression import Expr
+from .tolerances import FEASIBILITY, LAST_DIGITS
 
 Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Indices = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +27,7 @@ class Milp:
     offset: float
     low: Floats
     high: Floats
-    integer: NDArray[np.bool_]
+    integer: Bools
     starts: NDArray[np.int32]
     columns: NDArray[np.int32]
     weights: Floats
@@ -29,13 +35,69 @@ class Milp:
     row_high: Floats
     maximize: bool = False
 
+    @cached_property
+    def rows(self) -> Indices:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.row_low)), np.diff(self.starts))
+
+    def row_sums(self, per_entry: Floats | Bools) -> Floats:
+        return np.bincount(self.rows, per_entry, len(self.row_low)).astype(float, copy=False)
+
+    def row_maxima(self, sizes: Floats) -> Floats:
+        """Zero for an empty row."""
+        maxima = np.zeros(len(self.row_low))
+        np.maximum.at(maxima, self.rows, sizes)
+        return maxima
+
+    def row_minima(self, sizes: Floats) -> Floats:
+        minima = np.full(len(self.row_low), np.inf)
+        np.minimum.at(minima, self.rows, sizes)
+        return minima
+
+    def term_ranges(self) -> tuple[Floats, Floats]:
+        """The least and the most that each entry can add to its row."""
+        ends = self.weights * self.low[self.columns], self.weights * self.high[self.columns]
+        return np.minimum(*ends), np.maximum(*ends)
+
+    def with_entries(self, kept: Bools) -> Milp:
+        if kept.all():
+            return self
+        starts = np.append(0, np.cumsum(self.row_sums(kept))).astype(np.int32)
+        return replace(self, starts=starts, columns=self.columns[kept], weights=self.weights[kept])
+
     def objective(self, values: Floats) -> float:
-        return float(self.cost @ values + self.offset)
+        terms = np.append(self.cost * values, self.offset)
+        value = math.fsum(terms[terms != 0].tolist())
+        return 0.0 if abs(value) < LAST_DIGITS * np.abs(terms).max() else value
+
+    def least_objective(self) -> float:
+        """Of a minimization, by the columns' bounds alone."""
+        return self.objective(np.where(self.cost > 0, self.low, np.where(self.cost < 0, self.high, 0.0)))
+
+    def misses(self, values: Floats) -> Floats:
+        """By how much each row is missed, beyond rounding. It is a share of the smallest of: an integer's step, a
+        continuous term, and what the integers leave of the limit. Neither a big-M nor a large value hides a miss."""
+        terms, whole = self.weights * values[self.columns], self.integer[self.columns]
+        by_integers, by_the_rest = self.row_sums(terms * whole), self.row_sums(terms * ~whole)
+        below, above = self.row_low - by_integers, self.row_high - by_integers
+        miss = np.maximum(below - by_the_rest, by_the_rest - above)
+        miss -= LAST_DIGITS * self.row_sums(np.abs(terms))
+        sizes = np.where(whole, np.abs(self.weights), np.abs(terms))
+        size, is_below = self.row_minima(np.where(sizes > 0, sizes, np.inf)), by_the_rest < below
+        left, limit = np.where(is_below, below, above), np.where(is_below, self.row_low, self.row_high)
+        # In a row of integers alone, what they leave of the limit is the miss itself.
+        constant = np.abs(np.where(self.row_sums(~whole) > 0, left, limit))
+        size = np.where(constant > 0, np.minimum(size, constant), size)
+        return np.divide(miss, size, out=np.zeros_like(miss), where=miss > 0)
+
+    def holds(self, values: Floats) -> bool:
+        """Whether the values are a solution, whatever the program's units."""
+        inside = (self.low <= values) & (values <= self.high) & (~self.integer | (values == np.round(values)))
+        return bool(inside.all() and self.misses(values).max(initial=0.0) <= FEASIBILITY)
 
     def violation(self, values: Floats) -> float:
-        """The most by which the values miss a bound, a row or a whole number."""
-        rows = np.repeat(np.arange(len(self.row_low)), np.diff(self.starts))
-        activity = np.bincount(rows, self.weights * values[self.columns], len(self.row_low))
+        """The most by which the values miss a bound, a row or a whole number, in the program's own units."""
+        activity = self.row_sums(self.weights * values[self.columns])
         fraction = np.abs(values - np.round(values))[self.integer]
         misses = (self.low - values, values - self.high, self.row_low - activity, activity - self.row_high, fraction)
         return float(np.max(np.concatenate(misses), initial=0.0))
@@ -45,8 +107,11 @@ class Milp:
         low, high = self.low.copy(), self.high.copy()
         columns, held = list(values), np.array(list(values.values()), dtype=float)
         # A value outside the column's range must give an infeasible program, not a wider one.
-        outside = (held < low[columns] - 1e-7) | (held > high[columns] + 1e-7)
-        low[columns], high[columns] = held, held - outside
+        slack = FEASIBILITY * np.minimum(np.abs(held), np.where(self.integer[columns], 1.0, np.inf))
+        held = np.where(self.integer[columns] & (np.abs(held - np.round(held)) <= FEASIBILITY), np.round(held), held)
+        outside = (held < low[columns] - slack) | (held > high[columns] + slack)
+        outside |= self.integer[columns] & (held != np.round(held))
+        low[columns], high[columns] = held, np.where(outside, np.nextafter(held, -np.inf), held)
         return replace(self, low=low, high=high)
 
 

@@ -6,11 +6,14 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, TypeVar, overload
 
+from .arguments import checked
 from .conditions import Condition, Requirement, as_condition
 from .errors import ModelError
 from .expression import Expr, TermTable, Var, as_expr, total
 from .point import Point
 from .terms.base import Variable, indexed
+from .tolerances import FEASIBILITY, ROUNDING, at_most, round_down, round_up
+from .validation import validate
 
 K = TypeVar("K", bound=Hashable)
 Limit = float | Callable[[Any], float]
@@ -54,13 +57,13 @@ class Model:
     def add(self, family: str, requirements: Requirement | Mapping[Any, Requirement]) -> None:
         """Add one condition, an iterable of them or a dictionary by key to the named family."""
         keyed: Iterable[tuple[Hashable, Requirement]]
-        if isinstance(requirements, Mapping):
-            keyed = requirements.items()
-        elif isinstance(requirements, Iterable):
-            keyed = enumerate(requirements)
-        else:
-            keyed = [(None, requirements)]
         try:
+            if isinstance(requirements, Mapping):
+                keyed = requirements.items()
+            elif isinstance(requirements, Iterable):
+                keyed = enumerate(checked(requirements))
+            else:
+                keyed = [(None, requirements)]
             members = [(key, as_condition(requirement)) for key, requirement in keyed]
         except ModelError as error:
             raise ModelError(f"{family}: {error}") from None
@@ -87,12 +90,15 @@ class Model:
             raise ModelError(f"The point has no value for {missing[0]} ({len(missing)} variables are missing).")
         return Point(self.table, [float(values[variable]) for variable in self.variables])
 
-    def violations(self, point: Point, tolerance: float = 1e-6) -> list[str]:
+    def violations(self, point: Point, tolerance: float = FEASIBILITY) -> list[str]:
         """The domains and constraints that the point breaks, in the model as it was written."""
+        validate(self)
         broken = []
         for variable in self.variables:
             term, value = variable.term, point[variable]
-            within = term.low - tolerance <= value <= term.high + tolerance
+            # A bound of zero has no size of its own.
+            slack = [tolerance * min(1.0, abs(end) or term.high - term.low or 1.0) for end in (term.low, term.high)]
+            within = at_most(term.low - slack[0], value) and at_most(value, term.high + slack[1])
             if not within or (term.integer and abs(value - round(value)) > tolerance):
                 broken.append(f"domain of {variable}")
         for family, members in self.families.items():
@@ -103,12 +109,23 @@ class Model:
         self, name: str, keys: Iterable[K] | None, low: Limit, high: Limit, integer: bool
     ) -> Var | dict[K, Var]:
         def variable(key: Hashable) -> Var:
-            least, most = float(low(key) if callable(low) else low), float(high(key) if callable(high) else high)
+            given = low(key) if callable(low) else low, high(key) if callable(high) else high
+            try:
+                least, most = float(given[0]), float(given[1])
+            except (TypeError, ValueError):
+                least = most = math.nan
             if not (least < math.inf and most > -math.inf):
-                raise ModelError(f"{indexed(name, key)} has the bounds {least} and {most}. Give numbers.")
-            if integer:
-                least = float(math.ceil(least - 1e-9)) if math.isfinite(least) else least
-                most = float(math.floor(most + 1e-9)) if math.isfinite(most) else most
+                raise ModelError(
+                    f"{indexed(name, key)} has the bounds {given[0]} and {given[1]}. "
+                    "Give numbers, or functions of the key."
+                )
+            if integer and not (least.is_integer() and most.is_integer()):
+                # A bound is often a ratio or a long sum, and then a whole number but for its rounding.
+                least, most = round_up(least - _rounding(least)), round_down(most + _rounding(most))
             return Var(self.table, Variable(name, key, least, most, integer))
 
-        return variable(None) if keys is None else {key: variable(key) for key in dict.fromkeys(keys)}
+        return variable(None) if keys is None else {key: variable(key) for key in dict.fromkeys(checked(keys))}
+
+
+def _rounding(bound: float) -> float:
+    return min(ROUNDING * max(abs(bound), 1.0), FEASIBILITY)

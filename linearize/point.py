@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from .conditions import Condition
 from .errors import ModelError
 from .expression import Expr, TermTable, Var
 from .terms.base import Variable
+from .tolerances import ACCUMULATED, LAST_DIGITS, ROUNDING
 
 
 class Point:
@@ -27,8 +29,29 @@ class Point:
             return expression.constant
         if expression.table is not self._table:
             raise ModelError(f"{expression} belongs to another model than this point.")
-        values = self.term_values(max(expression.weights) + 1)
-        return expression.constant + sum(weight * values[at] for at, weight in expression.weights.items())
+        summands = self.summands(expression)
+        value = sum(summands)
+        return 0.0 if abs(value) < LAST_DIGITS * max(map(abs, summands)) else value
+
+    def summands(self, expression: Expr) -> list[float]:
+        values = self.term_values(max(expression.weights, default=-1) + 1)
+        return [expression.constant, *(weight * values[at] for at, weight in expression.weights.items())]
+
+    def share(self, miss: float, excess: Expr) -> float:
+        """What rounding does not explain of a miss, over the smallest of the constant, an integer's step and a
+        continuous term. A big-M or a large value thus hides no miss."""
+        constant, *terms = map(abs, self.summands(excess))
+        sizes, rounding = [constant], LAST_DIGITS * (constant + sum(terms))
+        for (at, weight), size in zip(excess.weights.items(), terms, strict=True):
+            term = self._table.terms[at]
+            if term.integer:
+                sizes.append(abs(weight))
+            else:
+                sizes.append(size)
+                rounding = max(rounding, ROUNDING * size)
+                if isinstance(term, Variable) and not constant:  # Nothing else tells a solver's 1e-13 from zero.
+                    rounding = max(rounding, ACCUMULATED * abs(weight) * min(1.0, term.high - term.low))
+        return max(miss - rounding, 0.0) / min(filter(None, sizes)) if math.isfinite(miss) else math.inf
 
     def whole(self, expression: Expr | float) -> int:
         return round(self[expression])

@@ -14,6 +14,8 @@ from .expression import Expr
 from .milp import Rows
 from .terms.base import AT_LEAST, AT_MOST, Variable, indexed
 from .terms.gates import Gates
+from .terms.waiver import waiver_column
+from .tolerances import WIDEST_SPREAD
 
 
 class Place(NamedTuple):
@@ -33,6 +35,8 @@ class Rewriter:
         self.gates = Gates(self)
         self.auxiliaries: dict[int, set[int]] = {}
         self.place = Place(Explanation("", 0), None)
+        self.places: list[Place] = []
+        """Where each row comes from."""
         self._defining: set[int] = set()
         self._pending: list[tuple[int, int, Place]] = []
         self._done: set[Hashable] = set()
@@ -49,14 +53,21 @@ class Rewriter:
         if equality and len(self.box.table.terms) > len(self.box.table.variables):
             self.push_down(-excess)
         self.rows.append(excess, equality)
+        self.places.append(self.place)
         self.place.family.rows += 1
         self.place.family.nonzeros += len(excess.weights)
+
+    def big_m_row(self, excess: Expr, big_m: float, waiver: Expr) -> None:
+        """`excess <= big_m * waiver`. Added to a huge M, the excess's own numbers would lose their last digits."""
+        shared = [excess.weights[at] for at in waiver.weights if at in excess.weights]
+        numbers = [*shared, excess.constant] if waiver.constant else shared
+        if any(number and abs(big_m) > WIDEST_SPREAD * abs(number) for number in numbers) and waiver.weights:
+            waiver = waiver_column(waiver, self.box.table)
+        self.row(excess - big_m * waiver)
 
     def push_down(self, expression: Expr) -> None:
         """Note that the solver gains from making this expression small."""
         table = self.box.table
-        if expression.weights and expression.table is not table:
-            raise self.refusal(f"{expression} belongs to another model.")
         if not math.isfinite(sum(expression.weights.values())) or not expression.constant < math.inf:
             raise self.refusal(f"{expression} holds a number that is not finite.")
         if len(table.terms) == len(table.variables):

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..formulations.contract import Tables
-from ..formulations.run import OPTIMAL_GAP, relative_gap
 from ..instances import Shop
-from ..linearize.tolerances import close
+from ..linearize.tolerances import OPTIMAL_GAP, close, relative_gap
 
 Row = dict[str, Any]
 

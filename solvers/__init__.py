@@ -3,7 +3,8 @@
 from .contract import SOLVERS, Options, Outcome, SolverError, Watch
 from .files import write_milp
 from .master_lp import LpSolution, MasterLp
-from .solving import polish, solve_milp, solve_model, solve_nonlinear, to_pulp
+from .polishing import polish
+from .solving import solve_milp, solve_model, solve_nonlinear, to_pulp
 
 __all__ = [
     "SOLVERS",

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from ..linearize import Point
 from ..linearize.milp import Floats
+from ..linearize.tolerances import SOLVER_TOLERANCE
 
 SOLVERS = ("highs", "scip", "cbc")
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -14,6 +15,10 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 class SolverError(RuntimeError):
     """The solver is missing or failed, or the program is unbounded."""
+
+
+class UnboundedError(SolverError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Options:
     """Only better solutions are wanted; "infeasible" then means that there are none."""
     relax: bool = False
     """Drop integrality."""
+    precise: bool = False
+    """Start at the tight tolerance, as where a limit lies just short of a solution."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,18 @@ class Outcome:
     """Infinite where nothing is known, and infinite the other way for an infeasible program."""
     values: Floats | None = None
     point: Point | None = None
+    notes: tuple[str, ...] = ()
+    """Why there is no proof, where the model's numbers are the reason."""
+
+
+class Care(NamedTuple):
+    """How carefully a backend is to work."""
+
+    tolerance: float = SOLVER_TOLERANCE
+    presolve: bool = True
+
+
+USUAL_CARE = Care()
 
 
 class Answer(NamedTuple):

@@ -10,22 +10,26 @@ import numpy as np
 
 from ..linearize import Milp
 from ..linearize.milp import Floats
-from .contract import Answer, Options, SolverError, Watch
+from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 
 _Status = highspy.HighsModelStatus
 _STOPPED_EARLY = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kIterationLimit)
-_scheduler_threads = 1
 
 
 def new_highs(threads: int = 1) -> Any:
-    global _scheduler_threads
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    if threads != _scheduler_threads:  # HiGHS keeps one thread pool, and refuses to run with another size.
-        highs.resetGlobalScheduler(True)
-        _scheduler_threads = threads
     highs.setOptionValue("threads", threads)
     return highs
+
+
+def run(highs: Any) -> None:
+    """HiGHS keeps its thread pool, and refuses a run with another size, be it ours or the user's own next one."""
+    highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highs.resetGlobalScheduler(True)
 
 
 def load(milp: Milp, threads: int = 1) -> Any:
@@ -40,13 +44,16 @@ def load(milp: Milp, threads: int = 1) -> Any:
     return highs
 
 
-def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None) -> Answer:
+def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None, care: Care = USUAL_CARE) -> Answer:
     highs = load(milp, options.threads)
     mixed = bool(milp.integer.any())
     settings = {
         "time_limit": float(options.seconds),
         "mip_rel_gap": float(options.gap),
         "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": care.tolerance,
+        "primal_feasibility_tolerance": care.tolerance / 10,
+        "presolve": None if care.presolve else "off",
         "random_seed": options.seed % 2**31,
         "mip_max_nodes": options.nodes,
         "objective_bound": options.cutoff if mixed else None,
@@ -57,21 +64,26 @@ def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | Non
     failures = _subscribe(highs, watch) if watch and mixed else []
     if start is not None and mixed:  # Last, as any later change would drop it.
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    highs.run()
+    run(highs)
     if failures:
         raise failures[0]
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kUnboundedOrInfeasible and milp.cost.any():
-        anything = solve(replace(milp, cost=np.zeros_like(milp.cost)), replace(options, cutoff=None), None, None)
+        costless = replace(milp, cost=np.zeros_like(milp.cost))
+        anything = solve(costless, replace(options, cutoff=None), None, None, care)
         if anything.values is None:
             return Answer(None, math.inf if anything.bound == math.inf else -math.inf)
     elif status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound):
         return Answer(None, math.inf)
+    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+        raise UnboundedError("HiGHS finds the program unbounded. Give its variables low= and high=.")
     if status != _Status.kOptimal and status not in _STOPPED_EARLY:
         raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}.")
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if feasible else None
+    if values is not None and not np.isfinite(values).all():
+        raise SolverError("HiGHS gave a solution that is not a number.")
     if mixed:
         return Answer(values, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
     return Answer(values, info.objective_function_value if status == _Status.kOptimal else -math.inf)

@@ -66,9 +66,11 @@ class MasterLp:
 
     def solve(self, seconds: float = math.inf) -> LpSolution | None:
         """None unless an optimum was reached."""
+        from .highs import run
+
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # HiGHS's clock runs on across solves.
-        highs.run()
+        run(highs)
         if highs.getModelStatus().name != "kOptimal":
             return None
         solution = highs.getSolution()

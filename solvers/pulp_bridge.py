@@ -18,8 +18,8 @@ import pulp
 
 from ..linearize import Milp
 from ..linearize.milp import Floats
-from ..linearize.tolerances import FEASIBILITY
-from .contract import Answer, Options, SolverError, Watch
+from ..linearize.tolerances import ACCUMULATED, FEASIBILITY
+from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 from .export_limits import within_limits
 from .mps import mps_lines
 
@@ -54,9 +54,11 @@ def problem_of(milp: Milp) -> tuple[Any, list[Any]]:
     return problem, variables
 
 
-def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None) -> Answer:
+def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None, care: Care = USUAL_CARE) -> Answer:
     """PuLP only finds the program: its own call splits paths at spaces, rounds the numbers and gives no bound."""
-    command = [cbc_command().path, "model.mps", *_flags(options, milp.offset, warm=start is not None)]
+    command = [cbc_command().path, "model.mps", *_flags(options, care, milp.offset, warm=start is not None)]
+    if (milp.integer & np.isinf(milp.low)).any():  # Its cuts take every integer to have a lower bound.
+        command[2:2] = "-cuts", "off", "-preprocess", "off"
     with tempfile.TemporaryDirectory(prefix="cellwright-") as name:
         folder = Path(name)
         with (folder / "model.mps").open("w") as file:
@@ -95,13 +97,16 @@ def cbc_command() -> Any:
     return solver
 
 
-def _flags(options: Options, offset: float, warm: bool) -> list[str]:
+def _flags(options: Options, care: Care, offset: float, warm: bool) -> list[str]:
     settings = {
         "mips": "start.txt" if warm else None,
         "sec": max(options.seconds, 0.01) if math.isfinite(options.seconds) else None,
         "timeMode": "elapsed",
         "randomCbcSeed": options.seed % 2**30 + 1,
-        "increment": 1e-9,  # The default would let CBC skip solutions that are only a little better.
+        "integerTolerance": care.tolerance / 10,
+        "primalTolerance": care.tolerance / 10,
+        "preprocess": None if care.presolve else "off",
+        "increment": ACCUMULATED,  # The default would let CBC skip solutions that are only a little better.
         "cutoff": None if options.cutoff is None else options.cutoff - offset,
         "ratio": options.gap,
         "maxNodes": options.nodes,
@@ -130,6 +135,8 @@ def _answer(milp: Milp, log: str, found: Floats, timed_out: bool) -> Answer:
         return Answer(values, milp.objective(values))
     if re.search(r"Result - .* infeasible|Problem is infeasible|Pre-processing says infeasible", log):
         return Answer(None, math.inf)
+    if re.search(r"Problem is unbounded|Result - .* unbounded", log):
+        raise UnboundedError("CBC finds the program unbounded. Give its variables low= and high=.")
     raise SolverError(f"CBC stopped without an answer: {_last_lines(log)}")
 
 

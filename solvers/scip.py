@@ -11,7 +11,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 
 from ..linearize import Milp
 from ..linearize.milp import Floats
-from .contract import Answer, Options, SolverError, Watch
+from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 
 
 def new_scip(options: Options) -> Any:
@@ -35,14 +35,17 @@ def answer_of(scip: Any, variables: Sequence[Any]) -> Answer:
     if status == "infeasible":
         return Answer(None, math.inf)
     if status in ("unbounded", "inforunbd"):
-        raise SolverError(f"SCIP stopped without an answer: {status}.")
+        raise UnboundedError("SCIP finds the program unbounded, if it is feasible. Give its variables low= and high=.")
     bound = scip.getDualbound()
     values = _best_values(scip, variables) if scip.getNSols() else None
     return Answer(values, bound if abs(bound) < 1e20 else -math.inf)
 
 
-def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None) -> Answer:
+def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | None, care: Care = USUAL_CARE) -> Answer:
     scip = new_scip(options)
+    scip.setParam("numerics/feastol", care.tolerance)
+    if not care.presolve:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     domains = zip(milp.low.tolist(), milp.high.tolist(), milp.integer.tolist(), milp.cost.tolist(), strict=True)
     variables = [add_variable(scip, *domain) for domain in domains]
     scip.addObjoffset(milp.offset)
@@ -57,7 +60,10 @@ def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | Non
     if start is not None:
         scip.addSol(_solution(scip, variables, start))
     failures = _subscribe(scip, variables, watch) if watch else []
-    scip.optimizeNogil()
+    try:
+        scip.optimizeNogil()
+    except Exception as error:  # PySCIPOpt has no class of its own for numerical trouble.
+        raise SolverError(f"SCIP stopped without an answer: {error}") from None
     if failures:
         raise failures[0]
     return answer_of(scip, variables)

@@ -13,7 +13,9 @@ from ..linearize.terms.base import Term
 from ..linearize.terms.ceiling import Ceiling
 from ..linearize.terms.extremes import Absolute, Maximum
 from ..linearize.terms.product import Product
+from ..linearize.tolerances import WIDEST_SPREAD, power_of_two
 from .contract import Options
+from .scaling import LEAST_OBJECTIVE_SIZE
 from .scip import add_variable, answer_of, new_scip
 
 
@@ -24,13 +26,37 @@ def solve(model: Model, options: Options) -> tuple[Point | None, float]:
         for _, condition in members:
             translation.require(condition, None)
     scip = translation.scip
-    scip.setObjective(translation.linear(-model.objective if model.maximizing else model.objective))
+    objective = -model.objective if model.maximizing else model.objective
+    scale = _scale_of(objective) * LEAST_OBJECTIVE_SIZE
+    scip.setObjective(translation.linear(scale * objective))
     scip.optimizeNogil()
     answer = answer_of(scip, [translation.variables[variable.position] for variable in model.variables])
     if answer.values is None:
-        return None, answer.bound
+        return None, answer.bound / scale
     values = zip(model.variables, answer.values.tolist(), strict=True)
-    return model.point({var: round(value) if var.term.integer else value for var, value in values}), answer.bound
+    point = model.point({var: round(value) if var.term.integer else value for var, value in values})
+    return point, answer.bound / scale
+
+
+def within_reach(model: Model) -> bool:
+    """Whether SCIP's verdict can be trusted. Only rows and the objective are scaled here, so the terms' ranges, the
+    constants and the weights of each expression have to be near each other as they stand."""
+    box, table, objective = Box(model.table), model.table, model.objective
+    leaves = [leaf.excess for members in model.families.values() for _, one in members for leaf in one.leaves()]
+    for expression in (*leaves, *(operand for term in table.terms for operand in term.operands), objective):
+        sizes = [abs(weight) for weight in expression.weights.values()]
+        sizes += [abs(expression.constant)] * (expression is not objective and len(sizes) > 0)
+        for at, weight in expression.weights.items():
+            sizes += [abs(weight * end) for end in box.ranges(at + 1)[at]]
+        sizes = [size for size in sizes if 0 < size < math.inf]
+        if sizes and max(sizes) > WIDEST_SPREAD * min(sizes):
+            return False
+    return True
+
+
+def _scale_of(expression: Expr) -> float:
+    sizes = list(map(abs, expression.weights.values())) or [abs(expression.constant)]
+    return 1 / power_of_two(math.sqrt(min(sizes)) * math.sqrt(max(sizes)))
 
 
 class _Translation:
@@ -62,7 +88,7 @@ class _Translation:
         scip = self.scip
         if isinstance(condition, Comparison):
             for excess in (condition.excess, -condition.excess)[: 1 + condition.equality]:
-                self._at_most_zero(self.linear(excess), active)
+                self._at_most_zero(self.linear(_scale_of(excess) * excess), active)
         elif isinstance(condition, AllOf):
             for part in condition.parts:
                 self.require(part, active)

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ class Term:
     kind = ""
     integer = False
     """Whether the column has to be declared integer."""
+    operands: Sequence[Expr] = ()
 
     def value(self, point: Point) -> float:
         raise NotImplementedError
@@ -30,6 +31,15 @@ class Term:
     def denominator(self, box: Box) -> int | None:
         """A number whose multiple of this term is always whole, if there is one."""
         return 1 if self.integer else None
+
+    @property
+    def discrete(self) -> bool:
+        """Whether the term depends on integers alone."""
+        return self.integer or (bool(self.operands) and all(map(is_discrete, self.operands)))
+
+    def multiplied_out(self, rest: Expr, out: Rewriter) -> Expr:
+        """This discrete term times the rest, as a sum of products with simpler factors."""
+        raise NotImplementedError
 
     def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
         """Emit rows that keep the auxiliary on one side of the term's value, and allow that value itself."""
@@ -55,6 +65,10 @@ class Switch(Term):
 
     def bounds(self, box: Box) -> tuple[float, float]:
         return 0.0, 1.0
+
+
+def is_discrete(expression: Expr) -> bool:
+    return expression.table is None or all(expression.table.terms[at].discrete for at in expression.weights)
 
 
 def indexed(name: str, key: Hashable) -> str:

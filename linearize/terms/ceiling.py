@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 from ..expression import Expr, as_expr
-from .base import AT_LEAST, Term
+from ..tolerances import ACCUMULATED, LAST_DIGITS, close, round_up
+from .base import AT_LEAST, Term, is_discrete
 
 if TYPE_CHECKING:
     from ..box import Box
@@ -14,31 +14,30 @@ if TYPE_CHECKING:
     from ..rewriter import Rewriter
 
 
-def round_up(value: float) -> float:
-    # Without the margin, 21 * (1 / 7) and a solver's 3.00000001 would both become 4.
-    return float(math.ceil(value - 1e-7)) if math.isfinite(value) else value
-
-
 class Ceiling(Term):
     kind = "ceiling"
     integer = True
 
     def __init__(self, operand: Expr) -> None:
-        self.operand = operand
+        self.operand, self.operands = operand, [operand]
+        # A continuous operand comes from a simplex method, whose 3.0000000001 is 3.
+        self._rounding = LAST_DIGITS if is_discrete(operand) else ACCUMULATED
 
     def value(self, point: Point) -> float:
-        return round_up(point[self.operand])
+        value = point[self.operand]
+        error = self._rounding * max(map(abs, point.summands(self.operand)))
+        return float(round(value)) if abs(value - round(value)) <= error else round_up(value)
 
     def bounds(self, box: Box) -> tuple[float, float]:
         low, high = box.interval(self.operand)
-        return round_up(low), round_up(high)
+        return round_up(low - box.rounding_error(self.operand)), round_up(high)
 
     def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
         steps = out.box.denominator(self.operand)
         if side == AT_LEAST:
-            out.require((steps or 1) * (auxiliary - self.operand) >= 0)
+            out.require(_in_steps(auxiliary - self.operand, steps or 1) >= 0)
         elif steps:
-            out.require(steps * (auxiliary - self.operand) <= steps - 1)
+            out.require(_in_steps(auxiliary - self.operand, steps) <= steps - 1)
         else:
             raise out.refusal(
                 f"{self} is pushed upwards, and its operand can come arbitrarily close to a whole number from above, "
@@ -47,6 +46,16 @@ class Ceiling(Term):
 
     def __str__(self) -> str:
         return f"ceil({self.operand})"
+
+
+def _in_steps(ratio: Expr, steps: int) -> Expr:
+    """`steps * ratio`, with the whole numbers that dividing had blurred."""
+
+    def whole(number: float) -> float:
+        return float(round(number)) if close(number, round(number), LAST_DIGITS) else number
+
+    weights = {at: whole(steps * weight) for at, weight in ratio.weights.items()}
+    return Expr(ratio.table, weights, whole(steps * ratio.constant))
 
 
 def ceil(operand: Expr | float) -> Expr:

@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..conditions import either
+from ..arguments import members_of
+from ..conditions import either, implies
 from ..errors import ModelError
-from ..expression import Expr, as_expr, table_of
-from .base import AT_LEAST, Term
+from ..expression import Expr, as_expr, table_of, total
+from .base import AT_LEAST, Switch, Term
+from .product import product_of
 
 if TYPE_CHECKING:
     from ..box import Box
@@ -33,6 +35,14 @@ class Maximum(Term):
     def denominator(self, box: Box) -> int | None:
         return math.lcm(*(box.denominator(operand) or 0 for operand in self.operands)) or None
 
+    def multiplied_out(self, rest: Expr, out: Rewriter) -> Expr:
+        operands = [operand for operand in self.operands if operand.constant > -math.inf]
+        leads = [out.box.table.append(Leader(operands, at)) for at in range(len(operands))]
+        out.require(total(leads) == 1)
+        for lead, operand in zip(leads, operands, strict=True):
+            out.require(implies(lead, [operand >= other for other in operands]))
+        return total(lead * product_of([operand, rest]) for lead, operand in zip(leads, operands, strict=True))
+
     def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
         leader = max(self.operands, key=lambda operand: out.box.interval(operand)[0])
         floor = out.box.interval(leader)[0]
@@ -45,6 +55,20 @@ class Maximum(Term):
 
     def __str__(self) -> str:
         return f"maximum({', '.join(map(str, self.operands[:4]))}{', ...' * (len(self.operands) > 4)})"
+
+
+class Leader(Switch):
+    """Marks the largest operand of a maximum. A start marks the first."""
+
+    def __init__(self, rivals: list[Expr], place: int) -> None:
+        self.rivals, self.place = rivals, place
+
+    def value(self, point: Point) -> float:
+        values = [point[rival] for rival in self.rivals]
+        return float(values.index(max(values)) == self.place)
+
+    def __str__(self) -> str:
+        return f"{self.rivals[self.place]} is largest"
 
 
 class Absolute(Maximum):
@@ -71,7 +95,7 @@ def maximum(*operands: Expr | float | Iterable[Expr | float]) -> Expr:
     expressions = list(distinct.values())
     table = table_of(expressions)
     if table is None or len(expressions) == 1:
-        return max(expressions, key=lambda operand: operand.constant)
+        return max(expressions, key=lambda operand: (math.isnan(operand.constant), operand.constant))
     return table.shared(("max", frozenset(distinct)), lambda: Maximum(expressions))
 
 
@@ -81,7 +105,8 @@ def minimum(*operands: Expr | float | Iterable[Expr | float]) -> Expr:
 
 
 def _flatten(operands: Iterable[Expr | float | Iterable[Expr | float]]) -> list[Expr]:
-    flat = [as_expr(one) for given in operands for one in (given if isinstance(given, Iterable) else [given])]
+    groups = (members_of(given) if isinstance(given, Iterable) else [given] for given in operands)
+    flat = [as_expr(one) for group in groups for one in group]
     if not flat:
         raise ModelError("maximum() and minimum() need at least one operand.")
     return flat

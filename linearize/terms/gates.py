@@ -63,4 +63,4 @@ class Gates:
         if len(siblings) > 1:
             out.count("one-of-n disaggregation")
         closed = 1 - total(product.gate for product in siblings)
-        out.require(total(product.auxiliary for product in siblings) >= amount - high * closed)
+        out.big_m_row(amount - total(product.auxiliary for product in siblings), high, closed)

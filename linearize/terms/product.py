@@ -7,19 +7,25 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..expression import Expr, TermTable, as_expr, table_of, total
-from .base import AT_LEAST, Switch, Term, Variable
+from ..tolerances import power_of_two
+from .base import AT_LEAST, Switch, Term, Variable, is_discrete
 
 if TYPE_CHECKING:
     from ..box import Box
     from ..point import Point
     from ..rewriter import Rewriter
 
+# A factor's weights within this ratio of 1 are counts or lengths. Beyond it they are rates, and stay out of the rows.
+PLAIN_WEIGHTS = 1024
+# A term with finer steps would need too many binary digits, and is taken apart instead.
+MOST_STEPS = 1000
+
 
 class Product(Term):
     kind = "product"
 
     def __init__(self, factors: Sequence[Expr]) -> None:
-        self.factors = factors
+        self.factors = self.operands = factors
 
     def value(self, point: Point) -> float:
         return math.prod(point[factor] for factor in self.factors)
@@ -33,6 +39,9 @@ class Product(Term):
 
     def denominator(self, box: Box) -> int | None:
         return math.prod(box.denominator(factor) or 0 for factor in self.factors) or None
+
+    def multiplied_out(self, rest: Expr, out: Rewriter) -> Expr:
+        return product_of([*self.factors, rest])
 
     def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
         gates = [factor for factor in self.factors if out.box.is_binary(factor)]
@@ -59,12 +68,10 @@ class Product(Term):
         if low == high:
             out.require(side * (auxiliary - low * rest) >= 0)
             return
-        if not _is_discrete(choice, box):
+        if not is_discrete(choice):
             raise out.refusal(f"{self} multiplies continuous by continuous. Make all factors but one integer.")
         out.finite(choice, -1), out.finite(choice, 1)
-        expanded = choice if _distributes(choice, box) else _in_binary(choice, out)
-        parts = (weight * product_of([box.table.at(at), rest]) for at, weight in expanded.weights.items())
-        out.require(side * (auxiliary - expanded.constant * rest - total(parts)) >= 0)
+        out.require(side * (auxiliary - _multiplied_out(choice, rest, out)) >= 0)
         # McCormick's envelope adds nothing for whole values, but the bits alone relax far more loosely.
         for corner, rest_corner in zip((low, high), box.interval(side * rest), strict=True):
             if math.isfinite(rest_corner):
@@ -94,13 +101,17 @@ def multiply(left: Expr, right: Expr) -> Expr:
         return left * right.constant
     if not left.weights:
         return right * left.constant
+    for rates, other in ((left, right), (right, left)):
+        if _chooses_among_rates(rates, table):
+            parts = (weight * multiply(table.at(at), other) for at, weight in rates.weights.items())
+            return rates.constant * other + total(parts)
     scale = 1.0
     factors: list[Expr] = []
     binaries: set[int] = set()
     for operand in (left, right):
-        weight, parts = _factors(operand, table)
+        weight, own = _factors(operand, table)
         scale *= weight
-        for part in parts:
+        for part in own:
             at = part.lone_term()
             if at is not None and _is_declared_binary(table.terms[at]):
                 if at in binaries:
@@ -121,6 +132,10 @@ def product_of(factors: Sequence[Expr]) -> Expr:
 def _factors(operand: Expr, table: TermTable) -> tuple[float, Sequence[Expr]]:
     at = operand.lone_term()
     if at is None:
+        sizes = list(map(abs, operand.weights.values()))
+        if min(sizes) > PLAIN_WEIGHTS or max(sizes) < 1 / PLAIN_WEIGHTS:
+            rate = power_of_two(min(sizes))
+            return rate, [operand / rate]
         return 1.0, [operand]
     term = table.terms[at]
     return operand.weights[at], term.factors if isinstance(term, Product) else [table.at(at)]
@@ -130,13 +145,26 @@ def _is_declared_binary(term: Term) -> bool:
     return isinstance(term, Variable) and term.integer and term.low >= 0 and term.high <= 1
 
 
-def _is_discrete(factor: Expr, box: Box) -> bool:
-    return all(box.denominator(box.table.at(at)) for at in factor.weights)
+def _chooses_among_rates(factor: Expr, table: TermTable) -> bool:
+    """Whether it is a sum of binaries with weights so far apart that no one scale would suit its row."""
+    if factor.lone_term() is not None or not all(_is_declared_binary(table.terms[at]) for at in factor.weights):
+        return False
+    sizes = [abs(weight) for weight in (*factor.weights.values(), factor.constant) if weight]
+    return PLAIN_WEIGHTS * min(sizes) < max(sizes) < math.inf
+
+
+def _multiplied_out(factor: Expr, rest: Expr, out: Rewriter) -> Expr:
+    box, lone = out.box, factor.lone_term()
+    if lone is not None and factor.weights[lone] == 1 and (box.denominator(factor) or math.inf) > MOST_STEPS:
+        return box.table.terms[lone].multiplied_out(rest, out)
+    expanded = factor if _distributes(factor, box) else _in_binary(factor, out)
+    parts = (weight * product_of([box.table.at(at), rest]) for at, weight in expanded.weights.items())
+    return expanded.constant * rest + total(parts)
 
 
 def _expansion_size(factor: Expr, box: Box) -> tuple[bool, float]:
     low, high = box.interval(factor)
-    return low != high and not _is_discrete(factor, box), (high - low) * (box.denominator(factor) or 1)
+    return low != high and not is_discrete(factor), (high - low) * min(box.denominator(factor) or 1, MOST_STEPS)
 
 
 def _distributes(factor: Expr, box: Box) -> bool:
