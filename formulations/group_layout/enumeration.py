@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from ..run import OPTIMAL_GAP, Run
+from ..run import Run
 from .design import Design, Layout, empty_layout
 from .fleet_tree import Candidate, FleetTree
 from .kernels.arrangements import EXHAUSTED, FOUND, new_tree, next_arrangement
