@@ -118,9 +118,9 @@ def _least(
     linear = linearize(model)
     known = best_known()
     start = None if known is None else linear.lift(formulation.start(known.design))
-    options = solver_options(run, max(seconds, 1.0), gap=OPTIMAL_GAP / 4, precise=True)
+    options = solver_options(run, max(seconds, 1.0), gap=OPTIMAL_GAP / 4)
     watch = Watch(offer, certify, should_stop=lambda: run.over() or proved())
-    outcome = solve_milp(linear.milp, options, start, watch, linear.doubt)
+    outcome = solve_milp(replace(linear.milp, tolerance=FRONT_TIE / 2), options, start, watch, linear.doubt)
     if outcome.values is not None:
         offer(outcome.values)
     certify(outcome.bound)

@@ -34,6 +34,8 @@ class Milp:
     row_low: Floats
     row_high: Floats
     maximize: bool = False
+    tolerance: float = FEASIBILITY
+    """The most that `misses` may give for a solution."""
 
     @cached_property
     def rows(self) -> Indices:
@@ -93,7 +95,7 @@ class Milp:
     def holds(self, values: Floats) -> bool:
         """Whether the values are a solution, whatever the program's units."""
         inside = (self.low <= values) & (values <= self.high) & (~self.integer | (values == np.round(values)))
-        return bool(inside.all() and self.misses(values).max(initial=0.0) <= FEASIBILITY)
+        return bool(inside.all() and self.misses(values).max(initial=0.0) <= self.tolerance)
 
     def violation(self, values: Floats) -> float:
         """The most by which the values miss a bound, a row or a whole number, in the program's own units."""

@@ -51,7 +51,7 @@ class CheckedSolve:
         self._deadline = time.monotonic() + options.seconds
         self._open = [Node(*bounds_without_repeats(milp), -math.inf)]
         self._closed_bound = math.inf
-        self._tolerance = TIGHT_TOLERANCE if options.precise else SOLVER_TOLERANCE
+        self._tolerance = TIGHT_TOLERANCE if milp.tolerance < FEASIBILITY else SOLVER_TOLERANCE
         self._heuristics = [self._solve_near_zero, self._solve_unrelaxed]
 
     @property
@@ -206,7 +206,7 @@ class CheckedSolve:
         milp, whole = self.milp, rounded(program, point)
         free = program.integer & (program.low < program.high)
         sizes, misses = np.abs(milp.weights) * free[milp.columns], milp.misses(whole)
-        priority = np.where(misses > FEASIBILITY, 2 + scaled.loosened + misses / (1 + misses), scaled.loosened)
+        priority = np.where(misses > milp.tolerance, 2 + scaled.loosened + misses / (1 + misses), scaled.loosened)
         self._doubt(int(priority.argmax()) if priority.any() else None)
         priority = priority * (milp.row_maxima(sizes) > 0)
         if priority.max(initial=0.0) < 2 and (scaled.capped.any() or not priority.any()):

@@ -34,8 +34,6 @@ class Options:
     """Only better solutions are wanted; "infeasible" then means that there are none."""
     relax: bool = False
     """Drop integrality."""
-    precise: bool = False
-    """Start at the tight tolerance, as where a limit lies just short of a solution."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..linearize.milp import Floats, Milp
-from ..linearize.tolerances import ACCUMULATED, FEASIBILITY
+from ..linearize.tolerances import ACCUMULATED
 from .contract import Care, Options, SolverError
 from .presolve import without_fixed_columns
 from .scaling import ScaledProgram
@@ -23,7 +23,7 @@ def polish(milp: Milp, values: Floats, *, reoptimize: bool = False) -> Floats | 
         exact = _best_rest(milp, values)
         if exact is not None:
             return exact
-    return values if miss <= FEASIBILITY else None
+    return values if miss <= milp.tolerance else None
 
 
 def _best_rest(milp: Milp, values: Floats) -> Floats | None:
@@ -44,4 +44,4 @@ def _best_rest(milp: Milp, values: Floats) -> Floats | None:
     exact = scaled.original_values(found)
     # A row whose terms are all next to zero has no size of its own, and is judged in its columns' units.
     in_units = not scaled.relaxed and scaled.milp.violation(found) <= ACCUMULATED
-    return exact if in_units or milp.misses(exact).max(initial=0.0) <= FEASIBILITY else None
+    return exact if in_units or milp.misses(exact).max(initial=0.0) <= milp.tolerance else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..linearize.milp import Bools, Floats, Milp
 from ..linearize.propagation import propagate
-from ..linearize.tolerances import FEASIBILITY, LAST_DIGITS, WIDEST_SPREAD, close, denominator_of
+from ..linearize.tolerances import LAST_DIGITS, WIDEST_SPREAD, close, denominator_of
 
 # A cutoff only has to give big-Ms their order of magnitude. A close one would leave ranges too narrow for a solver.
 CUTOFF_MARGIN = 0.01
@@ -49,7 +49,7 @@ def without_fixed_columns(milp: Milp, *, outwards: bool = True) -> Milp | None:
     fixed = milp.low == milp.high
     values = np.where(fixed, milp.low, 0.0)
     decided = milp.row_sums(~fixed[milp.columns]) == 0
-    if decided.any() and (milp.misses(values)[decided] > FEASIBILITY).any():
+    if decided.any() and (milp.misses(values)[decided] > milp.tolerance).any():
         return None
     rest = _without_rows(without_terms(milp, fixed[milp.columns], outwards=outwards), decided)
     return replace(rest, cost=np.where(fixed, 0.0, milp.cost), offset=milp.objective(values))

@@ -9,6 +9,7 @@ from itertools import count
 
 import numpy as np
 
+from ...linearize.tolerances import OPTIMAL_GAP
 from ..run import Run
 from .design import Design, Layout, empty_layout
 from .fleet_tree import Candidate, FleetTree
