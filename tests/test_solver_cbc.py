@@ -48,7 +48,7 @@ def test_a_stop_at_a_gap_keeps_its_proof_and_claims_no_more(gap):
     rng, model = random.Random(2), Model()
     take, fee = model.binary("take", range(12)).values(), model.continuous("fee", low=1, high=2)
     model.add("enough", total(rng.uniform(1, 9) * x for x in take) + fee >= 25)
-    model.minimize(cost=total(rng.uniform(1, 2) * 1e-3 * x for x in take) + 987654.321 * fee)
+    model.minimize(cost=total(rng.uniform(1, 2) * 1e-2 * x for x in take) + 987654.321 * fee)
     milp = linearize(model).milp
     best = solve_milp(milp, Options("highs"))
     for start in (None, best.values):
