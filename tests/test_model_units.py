@@ -140,6 +140,16 @@ def test_trips_are_counted_exactly(name, quantity, batch_size, trips):
     assert searched(name, shop, optimum) == searched(name, shop, optimum, "sa") == optimum
 
 
+def test_the_search_pays_for_handling_that_dwarfs_the_machines():
+    document = two_steps(3, (1, 1), 3, cells=2, max_cell_size=2, inter_cost=1e9).to_dict()
+    document["parts"].append({"part": "Q"})
+    document["operations"] += [{"part": "Q", "step": 0, "machine": "A", "time": 2}]
+    document["demand"].append({"part": "Q", "quantity": 1})
+    document["operations"][1]["time"] = 2
+    # The second step fills a cell of two, so three trips have to cross.
+    assert searched("production-planning", Shop.from_dict(document), 3e9 + 2200) == 3e9 + 2200
+
+
 def test_lent_time_may_be_typed_to_a_few_digits():
     machines = [{"cell": 1, "machine": "A", "state": "B", "lent": 0.3333333}]
     work = [{"part": "P", "step": at, "machine": machine, "cell": 1} for at, machine in enumerate("AB")]

@@ -20,6 +20,8 @@ LONGEST_CALL = 20_000
 REHEATS = (0.0, 0.3)
 # Until some design is feasible, a round that would start from it starts hotter than any other instead.
 MELT = -1.5
+# Till then the penalties also grow from round to round, since some cost may dwarf what a machine is worth.
+ESCALATION, MOST_SCALE = 100.0, 1e16
 # Where a design has loosely linked sections, each is also redone on its own, so that lucky ones add up.
 PASSES_OVER_SECTIONS = 4
 
@@ -58,6 +60,8 @@ class Rounds(Generic[D]):
     def __init__(self, run: Run[D], annealer: Annealer[D], neighbourhoods: Neighbourhoods[D]) -> None:
         self.run, self.annealer, self.neighbourhoods = run, annealer, neighbourhoods
         self.moves_a_second = math.inf
+        self.scale = 1.0
+        """Of the temperatures and penalties."""
 
     def search(self) -> None:
         run = self.run
@@ -67,6 +71,7 @@ class Rounds(Generic[D]):
             self.annealer.restart(run.best if start or section is not None or not run.evaluations else None, section)
             self._cool(self._affordable(moves), MELT if start and run.best is None else start)
             self.neighbourhoods.improve(self.annealer.best(math.inf), moves)
+            self.scale = min(self.scale * ESCALATION, MOST_SCALE) if run.best is None else 1.0
 
     def _rounds(self) -> Iterator[tuple[int, float, int | None]]:
         length, size, sections = FIRST_ROUND, self.annealer.size, self.annealer.sections
@@ -93,7 +98,8 @@ class Rounds(Generic[D]):
                     self._offer()
                     return
                 batch = min(LONGEST_CALL, moves_a_stage - done)
-                self.annealer.anneal(batch, *self.annealer.schedule.at(start + (1 - start) * stage / STAGES))
+                temperature, penalty = self.annealer.schedule.at(start + (1 - start) * stage / STAGES)
+                self.annealer.anneal(batch, self.scale * temperature, self.scale * penalty)
                 run.spend(batch)
             if stage % STAGES_AN_OFFER == 0:
                 self._offer()

@@ -86,7 +86,8 @@ class State:
 def worth_of_a_machine(problem: Problem) -> float:
     """About how much one machine more or less matters: its cost, or a share of all that its work costs."""
     machines = float(problem.demand.sum(axis=1) @ problem.unit_costs(1 / problem.capacity))
-    worth = max(problem.machine_cost.mean(), quick_bound(problem).value / max(2 * machines, 2))
+    crossing = (np.ceil(problem.demand.mean(axis=1) / problem.batch_size) * problem.inter_cost).mean()
+    worth = max(problem.machine_cost.mean(), quick_bound(problem).value / max(2 * machines, 2), crossing / 10)
     return float(worth or _dearest_lot(problem) or 1.0)
 
 

@@ -117,7 +117,7 @@ def shortage_of(board: Board, fleet: Fleet, period: int, cell: int) -> float:
         if load[kind] > board.no_load and not _is_served(slots, kind):
             return fleet.machine_time
     for slot in slots:
-        if slot.kind != EMPTY:
+        if slot.kind != EMPTY and types[slot.kind].unserved + types[slot.state].unserved > 0:
             for kind in (slot.kind, slot.state):
                 if types[kind].unserved > CAPACITY_SLACK / 2 * max(load[kind], types[slot.kind].capacity):
                     return least
