@@ -8,7 +8,10 @@ import pytest
 from test_verification import oracle_of
 
 import cellwright
+from cellwright.formulations.cell_work.problem import Job, Place
 from cellwright.formulations.group_layout.fleet_tree import FleetTree
+from cellwright.formulations.reconfigurable.design import Design, Machine
+from cellwright.formulations.reconfigurable.lending import with_exact_lending
 from cellwright.formulations.registry import model_named
 from cellwright.formulations.run import Limits, Run
 from cellwright.heuristics.methods import run_method
@@ -157,6 +160,14 @@ def test_lent_time_may_be_typed_to_a_few_digits():
     assert not cellwright.evaluate(shop, {"machines": machines, "work": work}, model="reconfigurable").violations
     machines[0]["lent"] = 0.33
     assert cellwright.evaluate(shop, {"machines": machines, "work": work}, model="reconfigurable").violations
+
+
+@pytest.mark.parametrize("lent", [0.0, 0.25, 0.5])
+def test_exact_lending_keeps_times_that_serve_the_load(lent):
+    problem = model_named("reconfigurable").problem(two_steps(1, (0.5, 0.5), 1))
+    work = {Job(0, 0, step): Place(0, step) for step in range(2)}
+    design = Design((Machine(0, 0, (1,), (lent,)), Machine(0, 1, (1,), (0.0,))), work)
+    assert with_exact_lending(problem, design) == design
 
 
 @pytest.mark.parametrize("price", [1e-5, 1e10])
