@@ -1,6 +1,7 @@
 """HiGHS, through highspy."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedE
 
 _Status = highspy.HighsModelStatus
 _STOPPED_EARLY = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt, _Status.kIterationLimit)
+_this_thread = threading.local()
 
 
 def new_highs(threads: int = 1) -> Any:
@@ -25,10 +27,16 @@ def new_highs(threads: int = 1) -> Any:
 
 def run(highs: Any) -> None:
     """HiGHS keeps its thread pool, and refuses a run with another size, be it ours or the user's own next one."""
+    if getattr(_this_thread, "running", False):  # From a callback: the pool is in use, and its size will do.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+        return
     highs.resetGlobalScheduler(True)
+    _this_thread.running = True
     try:
         highs.run()
     finally:
+        _this_thread.running = False
         highs.resetGlobalScheduler(True)
 
 

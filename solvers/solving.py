@@ -12,7 +12,7 @@ import numpy as np
 
 from ..linearize import Milp, Model, ModelError, Var, linearize
 from ..linearize.milp import Floats
-from ..linearize.tolerances import ACCUMULATED, FEASIBILITY, OPTIMAL_GAP, close, relative_gap
+from ..linearize.tolerances import FEASIBILITY, OPTIMAL_GAP, ROUNDING, close, relative_gap
 from ..linearize.validation import validate
 from .branching import CheckedSolve
 from .contract import SOLVERS, Options, Outcome, SolverError, Status, Watch
@@ -51,7 +51,7 @@ def solve_milp(
 
     objective = None if search.best is None else milp.objective(search.best)
     bound = sense * search.bound + 0.0
-    if objective is not None and close(objective, bound, ACCUMULATED):
+    if objective is not None and close(objective, bound, 100 * ROUNDING):
         bound = objective
     status = _status(objective, bound, search.bound == search.cutoff)
     notes = []

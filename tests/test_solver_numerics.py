@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cellwright.linearize import Model, either, linearize, total
-from cellwright.solvers import SOLVERS, MasterLp, Options, solve_model, solve_nonlinear
+from cellwright.solvers import SOLVERS, MasterLp, Options, Watch, solve_milp, solve_model, solve_nonlinear
 from cellwright.solvers.branching import CheckedSolve
 from cellwright.solvers.contract import Answer
 
@@ -86,3 +86,11 @@ def test_highs_runs_between_the_users_own_runs(threads):
     assert solve_model(jobs_in_turn([3, 5, 2, 7], 30)[0], Options(threads=threads)).objective == 34
     assert users_own() == 3
     assert master.solve().objective == 3
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_highs_runs_inside_its_own_callback(threads):
+    inner, milp = [], linearize(jobs_in_turn([3, 5, 2, 7, 4], 30)[0]).milp
+    watch = Watch(on_solution=lambda values: inner.append(solve_model(jobs_in_turn([3, 5], 9)[0]).objective))
+    assert solve_milp(milp, Options(threads=threads), None, watch).objective == pytest.approx(51)
+    assert set(inner) == {11}
