@@ -35,14 +35,12 @@ class _Sharing:
     def __init__(self, load: list[float], capacity: list[float]) -> None:
         self.unserved, self.capacity, self.free = load.copy(), capacity, capacity.copy()
         self.kinds: list[int] = []
-        self.kinds: list[int] = []
         self.worked: list[dict[int, float]] = []
         """By machine, the time that it works as each of its types."""
 
     def add_machine(self, kind: int, state: int, lent: float) -> None:
         machine = len(self.worked)
         given = max(0.0, min(lent, self.free[machine], self.unserved[state])) if state != kind else 0.0
-        self.kinds.append(kind)
         self.kinds.append(kind)
         self.worked.append({kind: 0.0, state: given})
         self.free[machine] -= given
@@ -52,10 +50,6 @@ class _Sharing:
         """Own work comes first, so that lent times change only by what is then still unserved."""
         for machine, kind in enumerate(self.kinds):
             self._augment([(kind, machine)])
-        # Own machines first, since lending more than was given would move idle time from one type to another.
-        for machine, kind in enumerate(self.kinds):
-            if self.unserved[kind] > 0:
-                self._augment([(kind, machine)])
         # Small loads first: what rounding leaves over is then of no account beside the load that it is left of.
         for kind in sorted(range(len(self.unserved)), key=self.unserved.__getitem__):
             while self.unserved[kind] > 0 and (path := self._path_to_free_time(kind)):
