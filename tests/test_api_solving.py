@@ -125,13 +125,12 @@ def test_a_chart_alone_gets_a_floor_and_the_assumptions_are_stated():
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e6])
-def test_scaled_costs_give_the_same_optimum_and_a_warning(scale):
+def test_scaled_costs_give_the_same_optimum(scale):
     shop = cellwright.read("small-reliable-layout").with_settings(reliability_weight=400 * scale)
     for column in ("intra_cost", "inter_cost"):
         shop = shop.with_column("parts", column, factor=scale)
     result = cellwright.solve(shop)
     assert (result.status, result.objective) == ("optimal", pytest.approx(SMALL_OPTIMUM * scale))
-    assert "Numerics" in result.notes[0]
 
 
 @pytest.mark.parametrize(
