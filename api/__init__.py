@@ -12,7 +12,7 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from .checking import evaluate, verify
     from .choice import check
-    from .formulations.run import CertificateError
+    from .core.run import CertificateError
     from .inspection import explain, export, formulate
     from .instances import Shop, ShopError, examples, generate, read, template, write
     from .result import Result, load

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .choice import Choice, choose
-from .formulations.contract import Tables
-from .formulations.front import Front
+from .core.contract import Tables
+from .core.front import Front
 from .instances import ShopError, read_tables
 from .linearize.tolerances import ACCUMULATED, ROUNDING
 from .reports.record import Record

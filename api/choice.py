@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from .formulations.contract import ShopModel
-from .formulations.registry import MODELS, model_named
+from .core.contract import ShopModel
 from .instances import Shop, ShopError, read
+from .registry import MODELS, model_named
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from typing import Any
 
 from .checking import design_from
 from .choice import Choice
-from .formulations.front import Front
-from .formulations.run import Run
+from .core.front import Front
+from .core.run import Run
 from .heuristics.methods import checked_parameters
 from .instances import ShopError
 from .request import CERTIFYING, Request
 from .result import Result, result_of
-from .running.job import Job
-from .running.progress import History
-from .running.supervisor import Setting, Supervisor
+from .runtime.job import Job
+from .runtime.progress import History
+from .runtime.supervisor import Setting, Supervisor
 
 
 def conduct(choice: Choice, request: Request, setting: Setting, start: Any = None, front: bool = False) -> Result:
@@ -49,7 +49,8 @@ def _by_objective(choice: Choice, request: Request, setting: Setting, start: Any
     run = _new_run(choice, request, setting)
     history = History(run, setting.seconds)
     run.on_change = history.record
-    bound = None if seeks_goal(choice) else choice.model.quick_bound(choice.problem)
+    quick_bound = choice.model.quick_bound
+    bound = None if quick_bound is None or seeks_goal(choice) else quick_bound(choice.problem)
     if bound is not None:
         run.certify(*bound)
     if start is not None and not choice.model.violations(choice.problem, start):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .choice import choose
-from .formulations.exact import LARGEST_MILP
+from .exact.milp import LARGEST_MILP
 from .instances import ShopError, atomic_write
 from .linearize import Model, ModelError, linearize
 from .request import Request

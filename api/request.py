@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from .formulations.run import Limits
+from .core.run import Limits
 from .heuristics.methods import METHODS as HEURISTICS
 from .instances import ShopError
 from .solvers import SOLVERS

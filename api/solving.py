@@ -15,10 +15,10 @@ from .output_folder import OutputFolder
 from .outputs import prepare_to_save, save_with_notes, seconds_to_save
 from .request import Request
 from .result import Result
-from .running.crew import Crew
-from .running.interrupts import stop_on_interrupt
-from .running.progress import progress_line
-from .running.supervisor import Setting
+from .runtime.crew import Crew
+from .runtime.interrupts import stop_on_interrupt
+from .runtime.progress import progress_line
+from .runtime.supervisor import Setting
 
 # After Ctrl-C, no further picture is begun once this many seconds have gone to saving.
 HURRIED_SAVE = 0.7
@@ -94,8 +94,8 @@ def attend(
             if progress:
                 setting.on_tick = stack.enter_context(progress_line())
             if scheduler is not None:
-                from .running.cluster import connect
-                from .running.cluster_search import search_one_lap, searches_on
+                from .runtime.cluster import connect
+                from .runtime.cluster_search import search_one_lap, searches_on
 
                 seconds = max(request.time_limit - setting.seconds(), 0.5) + 1
                 cluster = stack.enter_context(connect(scheduler, search_one_lap, stop, seconds))

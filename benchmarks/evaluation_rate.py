@@ -13,9 +13,9 @@ import numpy as np
 from mealpy import GA, ICA, PSO, SA, FloatVar
 
 import cellwright.instances
-from cellwright.formulations.registry import folder_of, model_named
-from cellwright.formulations.run import Limits, Run
+from cellwright.core.run import Limits, Run
 from cellwright.heuristics.methods import parameters, run_method
+from cellwright.registry import folder_of, model_named
 
 MEALPY = {"ga": GA.BaseGA, "sa": SA.OriginalSA, "dpso": PSO.OriginalPSO, "ica": ICA.OriginalICA}
 MODELS = ("reliable-layout", "dynamic-layout", "reconfigurable", "production-planning", "group-layout")

@@ -9,8 +9,8 @@ from common import HARD_PAPERS, SMALL, compile_for, heading, row
 
 import cellwright
 from cellwright.choice import choose
-from cellwright.formulations.exact import solve_formulation
-from cellwright.formulations.run import Limits, Run, relative_gap
+from cellwright.core.run import Limits, Run, relative_gap
+from cellwright.exact.milp import solve_formulation
 from cellwright.solvers import Options, solve_nonlinear
 
 SECONDS = 10

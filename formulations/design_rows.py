@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..core.contract import Tables
 from ..instances import ShopError
-from .contract import Tables
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .shop_data import Ints
+from ..linearize.arrays import Ints
 
 # Placements beyond one a group. They take some hundredths of a second.
 _SPARE_STEPS = 2_000

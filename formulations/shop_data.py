@@ -5,13 +5,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..instances import Shop, ShopError
+from ..linearize.arrays import Floats, Ints
 from ..linearize.tolerances import CAPACITY_SLACK, round_up
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 
 class Step(NamedTuple):

@@ -14,7 +14,7 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulations.contract import D
+from ..core.contract import D
 
 Genes = NDArray[np.float64]
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
-from ..formulations.registry import folder_of
-from ..formulations.run import Run
+from ..core.run import Run
 from ..instances import ShopError
+from ..registry import folder_of
 from .parameters import DEFAULTS, KINDS, TUNED, conflicts
 
 ALGORITHM_MODULES = {

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .arrays import Floats
 from .box import Box
 from .conditions import Comparison
 from .explanation import Explanation
 from .expression import Expr, TermTable, Var
-from .milp import Floats, Milp
+from .milp import Milp
 from .model import Model
 from .point import Point
 from .propagation import tighten

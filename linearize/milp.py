@@ -6,17 +6,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import Bools, Floats, Indices
 from .expression import Expr
 from .tolerances import FEASIBILITY, LAST_DIGITS
-
-Floats = NDArray[np.float64]
-Bools = NDArray[np.bool_]
-Indices = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True, eq=False)

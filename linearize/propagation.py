@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .arrays import Bools, Floats, Indices
 from .box import Box
 from .conditions import Comparison
-from .milp import Bools, Floats, Indices, Rows
+from .milp import Rows
 from .tolerances import FEASIBILITY, LAST_DIGITS, ROUNDING
 
 ROUNDS = 20

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..formulations.contract import Tables
+from ..core.contract import Tables
 from ..instances import Shop
 from ..linearize.tolerances import OPTIMAL_GAP, close, relative_gap
 

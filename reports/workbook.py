@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..formulations.contract import Tables
+from ..core.contract import Tables
 from ..instances import write_workbook
 from .record import Record
 from .wording import verdict

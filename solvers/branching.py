@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..linearize.milp import Floats, Milp
+from ..linearize.arrays import Floats
+from ..linearize.milp import Milp
 from ..linearize.tolerances import FEASIBILITY, OPTIMAL_GAP, SOLVER_TOLERANCE, TIGHT_TOLERANCE
 from .contract import Answer, Care, Options, SolverError, UnboundedError, Watch
 from .polishing import polish, rounded

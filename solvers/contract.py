@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from ..linearize import Point
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from ..linearize.tolerances import SOLVER_TOLERANCE
 
 SOLVERS = ("highs", "scip", "cbc")

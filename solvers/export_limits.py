@@ -8,7 +8,7 @@ from typing import SupportsInt
 import numpy as np
 
 from ..linearize import Milp, ModelError
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from ..linearize.tolerances import power_of_two
 
 # HiGHS and SCIP drop a coefficient up to the first, HiGHS refuses one from the second, and both take the third

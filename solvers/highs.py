@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from ..linearize import Milp
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 
 _Status = highspy.HighsModelStatus

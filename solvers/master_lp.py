@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from ..linearize.tolerances import power_of_two
 
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..linearize.milp import Floats, Milp
+from ..linearize.arrays import Floats
+from ..linearize.milp import Milp
 from ..linearize.tolerances import ACCUMULATED
 from .contract import Care, Options, SolverError
 from .presolve import without_fixed_columns

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..linearize.milp import Bools, Floats, Milp
+from ..linearize.arrays import Bools, Floats
+from ..linearize.milp import Milp
 from ..linearize.propagation import propagate
 from ..linearize.tolerances import LAST_DIGITS, WIDEST_SPREAD, close, denominator_of
 

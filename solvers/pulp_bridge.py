@@ -17,7 +17,7 @@ import numpy as np
 import pulp
 
 from ..linearize import Milp
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from ..linearize.tolerances import ACCUMULATED, FEASIBILITY
 from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 from .export_limits import within_limits

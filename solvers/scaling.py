@@ -12,7 +12,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..linearize.milp import Bools, Floats, Milp
+from ..linearize.arrays import Bools, Floats
+from ..linearize.milp import Milp
 from ..linearize.tolerances import (
     LAST_DIGITS,
     OPTIMAL_GAP,

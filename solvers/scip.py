@@ -10,7 +10,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 
 from ..linearize import Milp
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 
 

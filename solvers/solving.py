@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..linearize import Milp, Model, ModelError, Var, linearize
-from ..linearize.milp import Floats
+from ..linearize.arrays import Floats
 from ..linearize.tolerances import FEASIBILITY, OPTIMAL_GAP, ROUNDING, close, relative_gap
 from ..linearize.validation import validate
 from .branching import CheckedSolve

@@ -5,7 +5,8 @@ A column's range would not do. Start times in [0, 1e8] that must differ by 3 hav
 
 import numpy as np
 
-from ..linearize.milp import Bools, Floats, Milp
+from ..linearize.arrays import Bools, Floats
+from ..linearize.milp import Milp
 from ..linearize.tolerances import LAST_DIGITS, ROUNDING
 
 # A unit passes from column to column over this many rows.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cellwright.formulations.registry import model_named
 from cellwright.instances import Shop
+from cellwright.registry import model_named
 
 
 def planted_floor(seed, *, machines=9, cells=3, periods=1, routes=1, slack=0.4, restricted=0.0):

@@ -8,14 +8,14 @@ import pytest
 from test_verification import oracle_of
 
 import cellwright
+from cellwright.core.run import Limits, Run
+from cellwright.exact.group_layout.fleet_tree import FleetTree
 from cellwright.formulations.cell_work.problem import Job, Place
-from cellwright.formulations.group_layout.fleet_tree import FleetTree
 from cellwright.formulations.reconfigurable.design import Design, Machine
 from cellwright.formulations.reconfigurable.lending import with_exact_lending
-from cellwright.formulations.registry import model_named
-from cellwright.formulations.run import Limits, Run
 from cellwright.heuristics.methods import run_method
 from cellwright.instances import Shop
+from cellwright.registry import model_named
 from cellwright.reports.wording import number, short_number
 from cellwright.solvers import MasterLp
 

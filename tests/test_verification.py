@@ -8,11 +8,11 @@ from importlib import import_module
 import numpy as np
 import pytest
 
-from cellwright.formulations.exact import solve_formulation
-from cellwright.formulations.registry import MODELS, folder_of, model_named
-from cellwright.formulations.run import Limits, Run
+from cellwright.core.run import Limits, Run
+from cellwright.exact.milp import solve_formulation
 from cellwright.heuristics.methods import run_method
 from cellwright.linearize import linearize
+from cellwright.registry import MODELS, folder_of, model_named
 from cellwright.solvers import Options, solve_nonlinear
 
 FORMULATIONS = ["paper", "tight"]

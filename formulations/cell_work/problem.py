@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...instances import Shop
-from ..shop_data import Floats, Ints, Step, column, steps_by_part
+from ...linearize.arrays import Floats, Ints
+from ..shop_data import Step, column, steps_by_part
 
 SHARED_READS = frozenset(
     {

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ...core.contract import D, Formulation, Tables
+from ...exact.milp import too_large
 from ...linearize import Var
+from ...linearize.arrays import Floats, Ints
 from ...solvers import Options, solve_model
-from ..contract import D, Formulation, Tables
 from ..design_rows import DesignRow, design_rows
-from ..exact import too_large
-from ..shop_data import Floats, Ints
 from .problem import CellProblem, Job, Place, Work
 
 # What the solver may spend on the best use of a typed layout. The nodes decide, except on the largest shops.

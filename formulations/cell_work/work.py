@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.contract import Violation
+from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
-from ..contract import Violation
-from ..shop_data import Floats, Ints, trips
+from ..shop_data import trips
 from .problem import CellProblem, Work
 
 SHARED_RULES = ("one place a step", "capable machine", "cell size", "pin", "capacity")

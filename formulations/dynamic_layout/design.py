@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...linearize.arrays import Bools, Ints
 from ..floor.design import FloorDesign, handling
-from ..floor.problem import Flags, FloorProblem, Ints
+from ..floor.problem import FloorProblem
 
 
 def costs(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
@@ -21,8 +22,8 @@ def measures(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
     }
 
 
-def _moved(design: FloorDesign) -> Flags:
-    moved: Flags = (np.diff(design.x, axis=0) != 0) | (np.diff(design.y, axis=0) != 0)
+def _moved(design: FloorDesign) -> Bools:
+    moved: Bools = (np.diff(design.x, axis=0) != 0) | (np.diff(design.y, axis=0) != 0)
     return moved
 
 

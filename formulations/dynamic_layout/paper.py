@@ -2,8 +2,8 @@
 
 from itertools import permutations
 
+from ...core.contract import Formulation
 from ...linearize import Model, total
-from ..contract import Formulation
 from ..floor.design import FloorDesign, completed
 from ..floor.problem import FloorProblem
 from ..floor.symmetry import renumbered

@@ -1,6 +1,6 @@
 """A dynamic layout as tables: the floor's, and each part's cell."""
 
-from ..contract import Tables
+from ...core.contract import Tables
 from ..design_rows import design_rows
 from ..floor.design import FloorDesign
 from ..floor.problem import FloorProblem

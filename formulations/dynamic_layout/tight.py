@@ -1,7 +1,7 @@
 """The tight floor over periods."""
 
+from ...core.contract import Formulation
 from ...linearize import Model, total
-from ..contract import Formulation
 from ..floor.design import FloorDesign, completed
 from ..floor.problem import FloorProblem
 from ..floor.tight import TightFloor

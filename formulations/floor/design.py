@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .problem import CHART, Floats, FloorProblem, Ints, Legs
+from ...linearize.arrays import Floats, Ints
+from .problem import CHART, FloorProblem, Legs
 
 
 @dataclass(frozen=True, eq=False)

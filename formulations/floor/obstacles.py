@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...linearize.arrays import Ints
 from ..conflicts import conflicts
-from .problem import FREE, FloorProblem, Ints
+from .problem import FREE, FloorProblem
 
 
 def obstacles(problem: FloorProblem) -> list[str]:

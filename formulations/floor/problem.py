@@ -5,13 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...linearize.arrays import Bools, Floats, Ints
 from ..conflicts import CellRule
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 FREE = -1
 CHART = -1
@@ -37,7 +33,7 @@ class Legs(NamedTuple):
     """The cost of all the trips for each unit of distance, within a cell."""
     inter: Floats
 
-    def where(self, wanted: Flags) -> "Legs":
+    def where(self, wanted: Bools) -> "Legs":
         return Legs._make(column[wanted] for column in self)
 
     def rows(self) -> list[tuple[int, int, int, int, float, float, float]]:
@@ -102,7 +98,7 @@ class FloorProblem:
         return np.array([route.hazard for route in self.routes], dtype=np.float64)
 
     @cached_property
-    def visits(self) -> Flags:
+    def visits(self) -> Bools:
         """By route and machine."""
         visits = np.zeros((len(self.routes), len(self.machines)), dtype=np.bool_)
         for row, route in zip(visits, self.routes, strict=True):
@@ -110,7 +106,7 @@ class FloorProblem:
         return visits
 
     @cached_property
-    def certain_legs(self) -> Flags:
+    def certain_legs(self) -> Bools:
         """Which legs every design has: the chart's, and those of parts with one route."""
         return np.isin(self.legs.route, [CHART, *(routes[0] for routes in self.routes_of if len(routes) == 1)])
 

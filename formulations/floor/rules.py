@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
-from ..contract import Violation
+from ...core.contract import Violation
 from .design import FloorDesign, rectangles
 from .problem import FREE, FloorProblem
 

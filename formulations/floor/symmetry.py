@@ -5,8 +5,9 @@ from itertools import count, islice
 
 import numpy as np
 
+from ...linearize.arrays import Ints
 from .design import FloorDesign
-from .problem import FREE, FloorProblem, Ints
+from .problem import FREE, FloorProblem
 
 
 def usable_cells(problem: FloorProblem, period: int) -> Ints:

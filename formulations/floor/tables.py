@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from ...core.contract import Tables
 from ...instances import ShopError
-from ..contract import Tables
 from ..design_rows import design_rows
 from .design import FloorDesign, completed, rectangles
 from .problem import FloorProblem

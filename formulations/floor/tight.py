@@ -7,10 +7,10 @@ from math import comb
 
 import numpy as np
 
+from ...exact.floor.quick_bound import nearest
 from ...linearize import Expr, Model, Var, implies, total
 from .design import FloorDesign
 from .problem import FloorProblem
-from .quick_bound import nearest
 from .symmetry import is_open, pinned_cells, renumbered
 from .traffic import Pair, Rate
 from .variables import Floor

@@ -6,8 +6,9 @@ from itertools import combinations, product
 import numpy as np
 
 from ...linearize import Condition, Expr, Model, Point, Rectangle, Var, apart, implies, inside, total
+from ...linearize.arrays import Ints
 from .design import FloorDesign, rectangles
-from .problem import FREE, FloorProblem, Ints
+from .problem import FREE, FloorProblem
 from .symmetry import usable_cells
 
 Conditions = dict[tuple[int, ...], Condition | list[Condition]]

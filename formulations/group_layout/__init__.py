@@ -1,11 +1,10 @@
 """Group layout with production planning (Kia, Javadian and Tavakkoli-Moghaddam, 2014)."""
 
-from ..contract import ShopModel
+from ...core.contract import ShopModel
 from . import paper, tight
 from .design import Design, costs
 from .problem import Problem, read_problem
-from .proof import prove
-from .quick import obstacles, quick_bound
+from .quick import obstacles
 from .rules import RULES, violations
 from .sizes import nonzeros
 from .tables import from_tables, to_tables
@@ -36,6 +35,4 @@ MODEL: ShopModel[Problem, Design] = ShopModel(
     from_tables=from_tables,
     formulations={"paper": paper.formulate, "tight": tight.formulate},
     nonzeros=nonzeros,
-    quick_bound=quick_bound,
-    prove=prove,
 )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shop_data import Floats, Ints
+from ...linearize.arrays import Floats, Ints
 from .problem import Problem
 
 EMPTY = -1

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.contract import Formulation
 from ...linearize import Expr, Model, Point, Var, implies, total
 from ...linearize.tolerances import SLIGHT_LOAD
-from ..contract import Formulation
 from .design import Design, empty_layout, machine_counts
 from .numbering import renumbered
 from .problem import Problem

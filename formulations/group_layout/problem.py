@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ...linearize.arrays import Floats, Ints
 from ..conflicts import CellRule, cell_rules
-from ..shop_data import Floats, Ints, Step, column, require_timed_work, steps_by_part, whole_demand
+from ..shop_data import Step, column, require_timed_work, steps_by_part, whole_demand
 
 # Distances are held for every pair of locations.
 MOST_LOCATIONS = 3_000

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...linearize import Expr, Model, Point, Var, total
-from ..shop_data import Ints, units_that_fit
+from ...linearize.arrays import Ints
+from ..shop_data import units_that_fit
 from .design import Design
 from .problem import Problem
 

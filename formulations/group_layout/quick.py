@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.contract import Bound
+from ...linearize.arrays import Floats
 from ..conflicts import conflicts
-from ..contract import Bound
-from ..shop_data import Floats, machines_for
+from ..shop_data import machines_for
 from .problem import Problem
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.contract import Violation
 from ...linearize.tolerances import CAPACITY_SLACK
-from ..contract import Violation
 from .design import EMPTY, Design, Layout, loads, units_made
 from .problem import Pin, Problem
 

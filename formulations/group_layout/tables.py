@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ...core.contract import Tables
+from ...exact.group_layout.routing import Routing, cheapest_moves, cheapest_plan
 from ...instances import ShopError
+from ...linearize.arrays import Ints
 from ...linearize.tolerances import OPTIMAL_GAP
 from ...solvers import Options
-from ..contract import Tables
 from ..design_rows import DesignRow, design_rows
-from ..shop_data import Ints
 from .design import EMPTY, Design, Layout, Moves, Work, empty_layout, loads, units_made
 from .problem import Problem
-from .routing import Routing, cheapest_moves, cheapest_plan
 
 # For routing a typed layout.
 ROUTING = Options(seconds=20.0, gap=OPTIMAL_GAP / 10, nodes=2_000)

@@ -7,15 +7,15 @@ rates, and a surcharge where the higher applies.
 from collections import defaultdict
 from itertools import combinations, product
 
+from ...core.contract import Formulation
+from ...exact.group_layout.routing import design_at
 from ...linearize import Expr, Model, Point, Var, total
-from ..contract import Formulation
 from .design import Design, Layout, empty_layout
 from .fleet import Fleet
 from .numbering import renumbered
 from .problem import Problem
 from .production import Production
 from .restrictions import restrict
-from .routing import design_at
 
 
 def formulate(problem: Problem) -> Formulation[Design]:

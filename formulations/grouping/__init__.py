@@ -1,11 +1,9 @@
 """Cells and part families from the machine-part matrix alone, for the greatest grouping efficacy."""
 
-from ..contract import ShopModel
+from ...core.contract import ShopModel
 from . import design, paper, tables, tight
 from .forced import forced_design
 from .problem import READS, obstacles, read_problem
-from .prover import prove
-from .spectral import spectral_bound
 
 MODEL = ShopModel(
     name="grouping",
@@ -19,8 +17,6 @@ MODEL = ShopModel(
     from_tables=tables.from_tables,
     formulations={"paper": paper.formulate, "tight": tight.formulate},
     nonzeros=lambda problem, name: {"paper": paper.nonzeros, "tight": tight.nonzeros}[name](problem),
-    quick_bound=spectral_bound,
-    prove=prove,
     forced_design=forced_design,
     measures=design.measures,
     maximize=True,

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from ..contract import Violation
+from ...core.contract import Violation
 from .problem import Problem
 
 NO_CELL = 0

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..shop_data import Ints
+from ...linearize.arrays import Ints
 from .design import NO_CELL, Design, efficacy, numbered, violations
 from .problem import Problem
 

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
+from ...core.contract import Formulation
 from ...linearize import Model, Point, Var, implies, total
-from ..contract import Formulation
 from .design import Design, efficacy, numbered
 from .problem import Problem
 

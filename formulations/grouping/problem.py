@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ...linearize.arrays import Bools, Floats
 from ..conflicts import CellRule, cell_rules, conflicts
-from ..shop_data import Floats
-from .ties import Flags, Pair, Ties
+from .ties import Pair, Ties
 
 LARGEST_MATRIX = 20_000_000
 MOST_MACHINES = 2_000
@@ -26,7 +26,7 @@ READS = frozenset(
 class Problem:
     machines: tuple[str, ...]
     parts: tuple[str, ...]
-    matrix: Flags
+    matrix: Bools
     """A row a machine and a column a part: whether any route of the part visits the machine."""
     cells: int | None
     residual: bool

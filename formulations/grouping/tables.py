@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from ...core.contract import Tables
 from ...instances import ShopError
-from ..contract import Tables
 from ..design_rows import design_rows
 from .design import NO_CELL, Design
 from .families import with_best_families

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Flags = NDArray[np.bool_]
+from ...linearize.arrays import Bools
 
 
 class Pair(NamedTuple):
@@ -20,8 +19,8 @@ class Pair(NamedTuple):
 class Ties(NamedTuple):
     """Two machine-by-machine tables that hold all that follows from a list of pairs."""
 
-    together: Flags
-    apart: Flags
+    together: Bools
+    apart: Bools
 
     @staticmethod
     def of(machines: int, pairs: Iterable[Pair]) -> Ties:
@@ -32,12 +31,12 @@ class Ties(NamedTuple):
             table[block] = table.T[block] = True
         return ties
 
-    def groups(self) -> Flags:
+    def groups(self) -> Bools:
         """A row for each set of machines that can only move as one."""
-        groups: Flags = self.together[np.unique(self.together.argmax(axis=1))]
+        groups: Bools = self.together[np.unique(self.together.argmax(axis=1))]
         return groups
 
-    def allow(self, machine_sets: Flags) -> Flags:
+    def allow(self, machine_sets: Bools) -> Bools:
         """Which of the rows could be the machines of one cell."""
         tied = self.apart.any(axis=1) | (self.together.sum(axis=1) > 1)
         members = machine_sets[:, tied]

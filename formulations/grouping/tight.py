@@ -4,8 +4,8 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
+from ...core.contract import Formulation
 from ...linearize import Model, Point, Var, total
-from ..contract import Formulation
 from .design import Design, efficacy, numbered, ones_inside_and_voids
 from .problem import Problem
 

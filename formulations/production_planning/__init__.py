@@ -1,7 +1,7 @@
 """Cells formed together with a production plan (Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini)."""
 
-from ..contract import ShopModel
-from . import bounds, design, paper, tables, tight
+from ...core.contract import ShopModel
+from . import design, paper, tables, tight
 from .problem import READS, obstacles, problem_of
 
 MODEL = ShopModel(
@@ -16,6 +16,4 @@ MODEL = ShopModel(
     from_tables=tables.from_tables,
     formulations={"paper": paper.formulation, "tight": tight.formulation},
     nonzeros=tight.nonzeros,
-    quick_bound=bounds.quick_bound,
-    prove=bounds.prove,
 )

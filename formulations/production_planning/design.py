@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.contract import Violation
+from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
 from ..cell_work.problem import Work
 from ..cell_work.work import SHARED_RULES, count_violations, handling, loads, overloads, work_violations
-from ..contract import Violation
-from ..shop_data import Floats, Ints
 from .problem import Problem
 
 RULES = (*SHARED_RULES, "quantity", "outsourcing", "stock", "demand")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...core.contract import Formulation
 from ...linearize import Model, ceil, either, implies, total
 from ...linearize.tolerances import SLIGHT_LOAD
 from ..cell_work.problem import Place
-from ..contract import Formulation
 from .design import Design, without_surplus
 from .problem import Problem
 from .variables import Variables

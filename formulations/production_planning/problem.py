@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from ...instances import Shop
 from ...instances.limits import MAGNITUDE
+from ...linearize.arrays import Floats, Ints
 from ..cell_work.problem import SHARED_READS, CellProblem, shared_fields
-from ..shop_data import Floats, Ints, column, machines_for, require_timed_work, units_that_fit, whole_demand
+from ..shop_data import column, machines_for, require_timed_work, units_that_fit, whole_demand
 
 READS = SHARED_READS | {
     *("machines.overhead_cost", "machines.operating_cost"),

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.contract import Tables
+from ...linearize.arrays import Ints
 from ..cell_work import tables as shared
 from ..cell_work.work import loads
-from ..contract import Tables
 from ..design_rows import design_rows
-from ..shop_data import Ints
 from .design import Design, stock_and_backlog
 from .problem import Problem
 from .tight import Tight, nonzeros

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.contract import Formulation
 from ...linearize import Expr, Model, Var, ceil, maximum, total
 from ..cell_work.problem import Job, Place
 from ..cell_work.routing import CellOrder
-from ..contract import Formulation
 from ..shop_data import units_that_fit
 from .design import Design, without_surplus
 from .problem import Problem

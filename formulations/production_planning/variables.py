@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 
 from ...linearize import Expr, Model, Point, Var, total
+from ...linearize.arrays import Ints
 from ..cell_work.routing import Routing
 from ..cell_work.work import loads
-from ..shop_data import Ints
 from .design import Design, mean_use, stock_and_backlog
 from .problem import Problem
 

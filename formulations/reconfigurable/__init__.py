@@ -1,7 +1,7 @@
 """Cells of machines that can be modified to work as other types (Rabbani, Samavati, Ziaee and Rafiei, 2014)."""
 
-from ..contract import ShopModel, TradeOff
-from . import bounds, design, paper, tables, tight
+from ...core.contract import ShopModel, TradeOff
+from . import design, paper, tables, tight
 from .problem import READS, obstacles, problem_of
 
 MODEL = ShopModel(
@@ -16,8 +16,6 @@ MODEL = ShopModel(
     from_tables=tables.from_tables,
     formulations={"paper": paper.formulation, "tight": tight.formulation},
     nonzeros=tight.nonzeros,
-    quick_bound=bounds.quick_bound,
-    prove=bounds.prove,
     measures=design.measures,
     trade_off=TradeOff("cost", "idle", lambda problem: [{"objective": "cost"}, {"objective": "idle"}]),
 )

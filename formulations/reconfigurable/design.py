@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.contract import Violation
 from ...instances import ShopError
+from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK, ROUNDING
 from ..cell_work.problem import Work
 from ..cell_work.work import SHARED_RULES, count_violations, handling, loads, overloads, work_violations
-from ..contract import Violation
-from ..shop_data import Floats, Ints
 from .problem import Problem
 
 RULES = (*SHARED_RULES, "lending")

@@ -3,12 +3,12 @@
 from collections import Counter
 from itertools import product
 
+from ...core.contract import Formulation
 from ...linearize import Expr, Model, Point, Var, implies, maximum, total
 from ...linearize.tolerances import SLIGHT_LOAD
 from ..cell_work.problem import Place
 from ..cell_work.routing import Routing
 from ..cell_work.work import move_cost
-from ..contract import Formulation
 from .design import Design, Machine
 from .lending import with_exact_lending
 from .problem import Problem

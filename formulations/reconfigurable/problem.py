@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
 from ..cell_work.problem import SHARED_READS, CellProblem, Job, shared_fields
-from ..shop_data import Floats, Ints, column, demand_by_part_and_period, require_timed_work
+from ..shop_data import column, demand_by_part_and_period, require_timed_work
 
 READS = SHARED_READS | {
     f"settings.{name}" for name in ("modification_cost", "restoration_cost", "objective", "goal_cost", "goal_idle")

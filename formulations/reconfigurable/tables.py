@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.contract import Tables
+from ...linearize.arrays import Ints
 from ...linearize.tolerances import FEASIBILITY
 from ..cell_work import tables as shared
 from ..cell_work.problem import Place
 from ..cell_work.work import loads
-from ..contract import Tables
 from ..design_rows import design_rows
-from ..shop_data import Ints
 from .design import Design, Machine, available, violations
 from .lending import with_exact_lending
 from .problem import Problem

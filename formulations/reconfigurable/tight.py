@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import product
 
+from ...core.contract import Formulation
 from ...linearize import Expr, Model, Point, Var, maximum, total
 from ..cell_work.problem import Job, Place
 from ..cell_work.routing import CellOrder, Routing
 from ..cell_work.work import move_cost
-from ..contract import Formulation
 from ..shop_data import machines_for
 from .design import Design, Machine
 from .lending import with_exact_lending

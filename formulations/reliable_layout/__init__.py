@@ -1,9 +1,7 @@
 """Cells, their layout and reliable routes (Golmohammadi, Honarvar, Tian and Hosseini-Nasab, 2019)."""
 
-from ..contract import ShopModel
+from ...core.contract import ShopModel
 from ..floor.obstacles import obstacles
-from ..floor.proof import prove
-from ..floor.quick_bound import quick_bound
 from ..floor.reading import READS
 from ..floor.rules import RULES, violations
 from ..floor.tight import nonzeros
@@ -25,8 +23,6 @@ MODEL = ShopModel(
     from_tables=from_tables,
     formulations={"paper": paper.formulation, "tight": tight.formulation},
     nonzeros=nonzeros,
-    quick_bound=quick_bound,
-    prove=prove,
     measures=measures,
     trade_off=TRADE_OFF,
 )

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...linearize import Condition, Expr, Model, Point, Var, total
+from ...linearize.arrays import Ints
 from ..floor.design import FloorDesign, completed
-from ..floor.problem import FloorProblem, Ints
+from ..floor.problem import FloorProblem
 
 
 class RouteChoice:

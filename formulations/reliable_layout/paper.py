@@ -2,8 +2,8 @@
 
 from itertools import permutations
 
+from ...core.contract import Formulation
 from ...linearize import Expr, Model, total
-from ..contract import Formulation
 from ..floor.design import FloorDesign
 from ..floor.problem import CHART, FloorProblem
 from ..floor.symmetry import renumbered

@@ -2,7 +2,7 @@
 
 import math
 
-from ..contract import Tables
+from ...core.contract import Tables
 from ..design_rows import design_rows
 from ..floor.design import FloorDesign
 from ..floor.problem import FloorProblem

@@ -1,7 +1,7 @@
 """The tight floor, where a route pays only for the moves that its part's other routes do not share."""
 
+from ...core.contract import Formulation
 from ...linearize import Model, total
-from ..contract import Formulation
 from ..floor.design import FloorDesign
 from ..floor.problem import FloorProblem
 from ..floor.tight import TightFloor

@@ -1,9 +1,9 @@
 """Handling against hazard."""
 
+from ...core.contract import TradeOff
 from ...instances import ShopError
 from ...instances.limits import MAGNITUDE
 from ...linearize.tolerances import ROUNDING
-from ..contract import TradeOff
 from ..floor.problem import FloorProblem
 
 

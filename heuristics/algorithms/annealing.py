@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..dice import uniform
+from ...core.rng import uniform
 from .arena import Arena, mutate
 from .linking import borrowing_kernel
 from .population import Population, assess, clone, exchange, member, new_population, populate
@@ -58,7 +58,7 @@ def _anneal(arena: Arena, walk: Population, temperature: float, cooling: float, 
             mutate(arena, member(walk, neighbour), member(walk, best))
             assess(arena, walk, neighbour)
             rise = walk.cost[neighbour] - walk.cost[current]
-            if rise <= 0 or uniform(arena.dice) < math.exp(-rise / temperature):
+            if rise <= 0 or uniform(arena.rng) < math.exp(-rise / temperature):
                 exchange(walk, current, neighbour)
                 if walk.cost[current] < walk.cost[best]:
                     clone(walk, current, best)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import step
+from ...core.compiled import step
+from ...core.rng import RngState, below, uniform
 from ...linearize.tolerances import ACCUMULATED, ROUNDING
-from ..dice import Dice, below, uniform
 from ..encoding import Genes
 from .linking import Link, call_python, operate
 
@@ -24,7 +24,7 @@ class Arena(NamedTuple):
     mutate: Link
     moves: int
     spans: Genes
-    dice: Dice
+    rng: RngState
     start: Genes
     """A known solution to begin the round with, or no genes at all."""
     best: Genes
@@ -80,35 +80,35 @@ def clip(arena: Arena, genes: Genes) -> None:
 @step
 def draw(arena: Arena, genes: Genes) -> None:
     if arena.draw.operator:
-        operate(arena.draw, (genes, arena.dice))
+        operate(arena.draw, (genes, arena.rng))
     else:
         for gene in range(len(genes)):
-            genes[gene] = uniform(arena.dice) * arena.spans[gene]
+            genes[gene] = uniform(arena.rng) * arena.spans[gene]
 
 
 @step
 def cross(arena: Arena, first: Genes, second: Genes, threshold: float) -> None:
     """The model's crossover, or else the parameterized uniform one: a gene stays if its draw passes the threshold."""
     if arena.cross.operator:
-        operate(arena.cross, (first, second, arena.dice))
+        operate(arena.cross, (first, second, arena.rng))
         clip(arena, first)
         clip(arena, second)
     else:
         for gene in range(len(first)):
             ours, theirs = first[gene], second[gene]
-            stays = uniform(arena.dice) >= threshold
+            stays = uniform(arena.rng) >= threshold
             first[gene] = ours if stays else theirs
             second[gene] = theirs if stays else ours
 
 
 @step
 def mutate(arena: Arena, genes: Genes, guide: Genes) -> None:
-    dice = arena.dice
+    rng = arena.rng
     if arena.mutate.operator:
-        operate(arena.mutate, (genes, guide, below(dice, arena.moves), dice))
+        operate(arena.mutate, (genes, guide, below(rng, arena.moves), rng))
     elif len(genes):
-        gene, other = below(dice, len(genes)), below(dice, len(genes))
-        if gene != other and arena.spans[gene] == arena.spans[other] and below(dice, 2):
+        gene, other = below(rng, len(genes)), below(rng, len(genes))
+        if gene != other and arena.spans[gene] == arena.spans[other] and below(rng, 2):
             genes[gene], genes[other] = genes[other], genes[gene]
         else:
-            genes[gene] = uniform(dice) * arena.spans[gene]
+            genes[gene] = uniform(rng) * arena.spans[gene]

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ...formulations.compiled import step
-from ..dice import Dice, below
+from ...core.compiled import step
+from ...core.rng import RngState, below
 from ..parameters import PARENTS
 from .arena import Arena, mutate, next_generation
 from .linking import borrowing_kernel
@@ -64,29 +64,29 @@ def _evolve(arena: Arena, population: Population, breeding: Breeding, patience: 
         stop = _breed(arena, population, breeding)
         rank(population, 0, stop)
         if breeding.roulette_survival:
-            survive_by_roulette(arena.dice, population, 1, stop)
+            survive_by_roulette(arena.rng, population, 1, stop)
 
 
 @step
 def _breed(arena: Arena, population: Population, breeding: Breeding) -> int:
     """Put the offspring after the population, and give the place where they end."""
-    dice, size = arena.dice, population.size
+    rng, size = arena.rng, population.size
     pool = _above_mean(population) if breeding.parents == ABOVE_MEAN else size
     first_pool = breeding.elite if breeding.parents == ELITE else pool
     first_mutant = size + 2 * breeding.couples
     for nursery in range(size, first_mutant, 2):
-        first, second = _parent(dice, breeding, first_pool), _parent(dice, breeding, pool)
+        first, second = _parent(rng, breeding, first_pool), _parent(rng, breeding, pool)
         mate(arena, population, first, second, nursery, breeding.threshold)
     for mutant in range(first_mutant, first_mutant + breeding.mutants):
-        clone(population, _parent(dice, breeding, size), mutant)
+        clone(population, _parent(rng, breeding, size), mutant)
         mutate(arena, member(population, mutant), member(population, 0))
         assess(arena, population, mutant)
     return first_mutant + breeding.mutants
 
 
 @step
-def _parent(dice: Dice, breeding: Breeding, pool: int) -> int:
-    return spin(dice, pool) if breeding.parents == ROULETTE else below(dice, pool)
+def _parent(rng: RngState, breeding: Breeding, pool: int) -> int:
+    return spin(rng, pool) if breeding.parents == ROULETTE else below(rng, pool)
 
 
 @step

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import step
-from ..dice import Dice, uniform
+from ...core.compiled import step
+from ...core.rng import RngState, uniform
 from .arena import Arena, mutate, next_generation
 from .linking import borrowing_kernel
 from .population import Places, Population, assess, challenge, clone, deal, mate, member, new_population, populate
@@ -38,7 +38,7 @@ def run_round(
 def _compete(arena: Arena, countries: Population, empires: Empires, bounds: Places, patience: int) -> None:
     standing = len(empires.colonies)
     populate(arena, countries)
-    deal(arena.dice, countries, standing, standing, bounds)
+    deal(arena.rng, countries, standing, standing, bounds)
     for empire in range(standing):
         for colony in range(bounds[empire], bounds[empire + 1]):
             empires.ruler[colony] = empire
@@ -49,7 +49,7 @@ def _compete(arena: Arena, countries: Population, empires: Empires, bounds: Plac
         for country in range(countries.size):
             challenge(countries, empires.ruler[country], country)
         weakest = _weigh(countries, empires)
-        winner = _winner(arena.dice, empires, weakest)
+        winner = _winner(arena.rng, empires, weakest)
         _seize(countries, empires, weakest, winner)
         standing = _eliminate(empires, winner)
 
@@ -87,7 +87,7 @@ def _weigh(countries: Population, empires: Empires) -> int:
 
 
 @step
-def _winner(dice: Dice, empires: Empires, weakest: int) -> int:
+def _winner(rng: RngState, empires: Empires, weakest: int) -> int:
     """The rival whose share of all power, less a random number, is largest."""
     ruler, total_cost = empires.ruler, empires.total_cost
     all_power = 0.0
@@ -98,7 +98,7 @@ def _winner(dice: Dice, empires: Empires, weakest: int) -> int:
     for empire in range(len(total_cost)):
         if ruler[empire] == empire and empire != weakest:
             share = (total_cost[weakest] - total_cost[empire]) / all_power if all_power > 0 else 0.0
-            bid = share - uniform(dice)
+            bid = share - uniform(rng)
             if bid > highest:
                 winner, highest = empire, bid
     return winner

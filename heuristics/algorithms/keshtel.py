@@ -1,7 +1,7 @@
 """The Keshtel algorithm, as Golmohammadi, Honarvar, Tian and Hosseini-Nasab (2019) outline it."""
 
-from ...formulations.compiled import step
-from ..dice import another, uniform
+from ...core.compiled import step
+from ...core.rng import another, uniform
 from .arena import Arena, clip, draw, next_generation
 from .linking import borrowing_kernel
 from .population import Population, assess, challenge, member, nearest, new_population, populate, rank
@@ -46,10 +46,10 @@ def swirl(arena: Arena, flock: Population, keshtel: int, neighbours: int, swirls
 @step
 def _drift(arena: Arena, flock: Population, keshtel: int) -> None:
     """Move towards a point between two other keshtels."""
-    dice, genes = arena.dice, member(flock, keshtel)
-    first = member(flock, another(dice, flock.size, keshtel))
-    second = member(flock, another(dice, flock.size, keshtel))
+    rng, genes = arena.rng, member(flock, keshtel)
+    first = member(flock, another(rng, flock.size, keshtel))
+    second = member(flock, another(rng, flock.size, keshtel))
     for gene in range(len(genes)):
-        between = first[gene] + uniform(dice) * (second[gene] - first[gene])
-        genes[gene] += uniform(dice) * (between - genes[gene])
+        between = first[gene] + uniform(rng) * (second[gene] - first[gene])
+        genes[gene] += uniform(rng) * (between - genes[gene])
     clip(arena, genes)

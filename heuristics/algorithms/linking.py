@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ...formulations.compiled import kernel, known_options, step
+from ...core.compiled import kernel, known_options, step
 
 F = TypeVar("F", bound=Callable[..., Any])
 

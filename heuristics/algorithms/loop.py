@@ -15,10 +15,10 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ...formulations.contract import D
-from ...formulations.run import Run
+from ...core.contract import D
+from ...core.rng import new_rng
+from ...core.run import Run
 from ...linearize.tolerances import CLOCK_TICK
-from ..dice import new_dice
 from ..encoding import Encoding, Genes
 from ..methods import ALGORITHM_MODULES
 from .arena import BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT, Arena
@@ -51,15 +51,15 @@ class Referee(Generic[D]):
         self._linker = Linker(encoding.data)
         link = self._linker.link
         spans = np.array(encoding.spans, np.float64)
-        genes, dice = np.zeros_like(spans), new_dice(run.seed)
+        genes, rng = np.zeros_like(spans), new_rng(run.seed)
         self._arena = Arena(
             cost=link(encoding.cost, genes),
-            draw=link(encoding.draw, genes, dice),
-            cross=link(encoding.cross, genes, genes, dice),
-            mutate=link(encoding.mutate, genes, genes, 0, dice),
+            draw=link(encoding.draw, genes, rng),
+            cross=link(encoding.cross, genes, genes, rng),
+            mutate=link(encoding.mutate, genes, genes, 0, rng),
             moves=int(encoding.moves),
             spans=spans,
-            dice=dice,
+            rng=rng,
             start=np.empty(0),
             best=genes,
             tally=np.full(4, math.inf),

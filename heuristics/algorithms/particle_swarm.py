@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import step
-from ..dice import Dice, random_bits
+from ...core.compiled import step
+from ...core.rng import RngState, random_bits
 from ..encoding import Genes
 from .arena import Arena, evaluate, next_generation
 from .linking import borrowing_kernel
@@ -73,7 +73,7 @@ def _fly(arena: Arena, particles: Population, swarm: Swarm, patience: int) -> No
     genes, leader = member(particles, particles.size), 0
     while next_generation(arena, patience):
         for particle in range(particles.size):
-            _move(arena.dice, swarm, particle, swarm.own_best[leader])
+            _move(arena.rng, swarm, particle, swarm.own_best[leader])
             _read(arena, swarm, swarm.position[particle], genes)
             cost = evaluate(arena, genes)
             if cost < particles.cost[particle]:
@@ -85,11 +85,11 @@ def _fly(arena: Arena, particles: Population, swarm: Swarm, patience: int) -> No
 
 
 @step
-def _move(dice: Dice, swarm: Swarm, particle: int, swarm_best: Bits) -> None:
+def _move(rng: RngState, swarm: Swarm, particle: int, swarm_best: Bits) -> None:
     """Equations (20) and (21)."""
     position, own_best, velocity = swarm.position[particle], swarm.own_best[particle], swarm.velocity[particle]
     for bit in range(len(position)):
-        drawn = np.int64(random_bits(dice))
+        drawn = np.int64(random_bits(rng))
         own_pull = (drawn >> LEVEL_BITS & LEVELS - 1) * (own_best[bit] - position[bit])
         swarm_pull = (drawn >> 2 * LEVEL_BITS & LEVELS - 1) * (swarm_best[bit] - position[bit])
         pull = swarm.cognitive * np.float32(own_pull) + swarm.social * np.float32(swarm_pull)

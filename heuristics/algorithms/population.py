@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import step
+from ...core.compiled import step
+from ...core.rng import RngState, below, uniform
 from ...instances import ShopError
-from ..dice import Dice, below, uniform
 from ..encoding import Genes
 from .arena import Arena, copy, cross, draw, evaluate
 from .linking import view_step
@@ -114,34 +114,34 @@ def rank(population: Population, start: int, stop: int) -> None:
 
 
 @step
-def spin(dice: Dice, count: int) -> int:
+def spin(rng: RngState, count: int) -> int:
     """A roulette wheel over ranked places, whose slices narrow evenly from the best to the worst."""
-    return int(count * (1 - math.sqrt(1 - uniform(dice))))
+    return int(count * (1 - math.sqrt(1 - uniform(rng))))
 
 
 @step
-def survive_by_roulette(dice: Dice, population: Population, safe: int, stop: int) -> None:
+def survive_by_roulette(rng: RngState, population: Population, safe: int, stop: int) -> None:
     """Keep the first `safe` members, draw the others from the places up to `stop`, and rank them all.
 
     The winners wait in the places after `stop`.
     """
     rank(population, safe, stop)
     for seat in range(population.size - safe):
-        clone(population, safe + spin(dice, stop - safe), stop + seat)
+        clone(population, safe + spin(rng, stop - safe), stop + seat)
     for seat in range(population.size - safe):
         exchange(population, safe + seat, stop + seat)
     rank(population, 0, population.size)
 
 
 @step
-def deal(dice: Dice, population: Population, leaders: int, start: int, bounds: Places) -> None:
+def deal(rng: RngState, population: Population, leaders: int, start: int, bounds: Places) -> None:
     """Share out the members from `start` on, at random, by how much cheaper each leader is than the dearest.
 
     The leaders are the first members. Leader i gets the places from bounds[i] up to bounds[i + 1].
     """
     followers = population.size - start
     for last in range(followers - 1, 0, -1):
-        exchange(population, start + last, start + below(dice, last + 1))
+        exchange(population, start + last, start + below(rng, last + 1))
     dearest = -math.inf
     for leader in range(leaders):
         dearest = max(dearest, population.cost[leader])

@@ -1,6 +1,6 @@
 """H-RDKGA (Golmohammadi, Honarvar, Tian and Hosseini-Nasab, 2019): deer that swirl as keshtels and cross as in a GA."""
 
-from ..dice import below
+from ...core.rng import below
 from .arena import Arena, next_generation
 from .keshtel import swirl
 from .linking import borrowing_kernel
@@ -26,6 +26,6 @@ def _evolve(
             swirl(arena, herd, male, males, swirls)
         rank(herd, 0, males)
         for male in range(males):
-            hind = males + (spin(arena.dice, hinds) if male < commanders else below(arena.dice, hinds))
+            hind = males + (spin(arena.rng, hinds) if male < commanders else below(arena.rng, hinds))
             mate(arena, herd, male, hind, herd.size + 2 * male, threshold)
-        survive_by_roulette(arena.dice, herd, males, herd.size + 2 * males)
+        survive_by_roulette(arena.rng, herd, males, herd.size + 2 * males)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.compiled import step
 from ...formulations.cell_work.problem import CellProblem, Job, Place, Work
 from ...formulations.cell_work.work import move_cost
-from ...formulations.compiled import step
-from ...formulations.shop_data import Floats, Ints
+from ...linearize.arrays import Floats, Ints
 
 Records = Any
 

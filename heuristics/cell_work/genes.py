@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...formulations.compiled import step
-from ..dice import Dice, below
+from ...core.compiled import step
+from ...core.rng import RngState, below
 from ..encoding import Genes
 from .board import Board, Records
 
@@ -24,9 +24,9 @@ def read_jobs(jobs: Records, genes: Genes) -> None:
 
 
 @step
-def redraw_job(board: Board, genes: Genes, at: int, dice: Dice) -> None:
-    genes[2 * at] = below(dice, board.load.shape[1]) + 0.5
-    genes[2 * at + 1] = below(dice, board.jobs[at].options) + 0.5
+def redraw_job(board: Board, genes: Genes, at: int, rng: RngState) -> None:
+    genes[2 * at] = below(rng, board.load.shape[1]) + 0.5
+    genes[2 * at + 1] = below(rng, board.jobs[at].options) + 0.5
 
 
 @step

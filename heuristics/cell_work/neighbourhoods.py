@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import cycle
 from typing import Generic, Protocol
 
+from ...core.contract import D, Formulation
+from ...core.run import Run
+from ...exact.milp import improve
 from ...formulations.cell_work.problem import CellProblem
-from ...formulations.contract import D, Formulation
-from ...formulations.exact import improve
-from ...formulations.run import Run
 from ...linearize import Linearization, Var, linearize
 
 LARGEST_MILP = 150_000

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...formulations.cell_work.problem import CellProblem, Place, Work
-from ...formulations.shop_data import Floats, Ints
+from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
 
 

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, Protocol
 
-from ...formulations.contract import D
-from ...formulations.run import Run
+from ...core.contract import D
+from ...core.run import Run
 from ...linearize.tolerances import CLOCK_TICK
 from .neighbourhoods import Neighbourhoods
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, another, below
 from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FloorProblem
-from ..dice import Dice, another, below
 from ..encoding import Encoding, Genes
 from ..floor.encoding import FloorData, floor_encoding
 from ..floor.encoding_repair import CELL, X, Y
@@ -18,10 +18,10 @@ def encoding(problem: FloorProblem) -> Encoding[FloorDesign]:
 
 
 @kernel
-def cross(data: FloorData, first: Genes, second: Genes, dice: Dice) -> None:
+def cross(data: FloorData, first: Genes, second: Genes, rng: RngState) -> None:
     """Exchange a stretch of one period's row."""
     periods, machines = data.site.order.shape
-    period, one_end, other_end = below(dice, periods), below(dice, 3 * machines), below(dice, 3 * machines)
+    period, one_end, other_end = below(rng, periods), below(rng, 3 * machines), below(rng, 3 * machines)
     for matrix in range(3):
         for machine in range(machines):
             if min(one_end, other_end) <= matrix * machines + machine <= max(one_end, other_end):
@@ -30,16 +30,16 @@ def cross(data: FloorData, first: Genes, second: Genes, dice: Dice) -> None:
 
 
 @kernel
-def mutate(data: FloorData, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+def mutate(data: FloorData, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     periods, machines = data.site.order.shape
-    slots, first_slot, machine = periods * machines, below(dice, periods) * machines, below(dice, machines)
-    one, other = first_slot + machine, first_slot + another(dice, machines, machine)
+    slots, first_slot, machine = periods * machines, below(rng, periods) * machines, below(rng, machines)
+    one, other = first_slot + machine, first_slot + another(rng, machines, machine)
     if move == APPROACH:
-        axis = X if below(dice, 2) else Y
-        beside = int(genes[axis * slots + other]) + 2 * below(dice, 2) - 1
+        axis = X if below(rng, 2) else Y
+        beside = int(genes[axis * slots + other]) + 2 * below(rng, 2) - 1
         genes[axis * slots + one] = max(0, min(data.site.taken.shape[axis - X] - 1, beside)) + 0.5
     elif move == JOIN_BY_FLOW:
-        _join_by_flow(data, genes, dice)
+        _join_by_flow(data, genes, rng)
     else:
         for matrix in range(X if move == EXCHANGE_SQUARES else CELL, X if move == EXCHANGE_CELLS else Y + 1):
             at = matrix * slots
@@ -47,11 +47,11 @@ def mutate(data: FloorData, genes: Genes, guide: Genes, move: int, dice: Dice) -
 
 
 @step
-def _join_by_flow(data: FloorData, genes: Genes, dice: Dice) -> None:
+def _join_by_flow(data: FloorData, genes: Genes, rng: RngState) -> None:
     """Put both ends of a leg in one cell: of two legs drawn, the one that is dearer between cells."""
     ends, rates = data.traffic.ends, data.traffic.rates
     if len(ends):
-        leg, rival = below(dice, len(ends)), below(dice, len(ends))
+        leg, rival = below(rng, len(ends)), below(rng, len(ends))
         leg = leg if rates[leg, 1] >= rates[rival, 1] else rival
-        mover = below(dice, 2)
+        mover = below(rng, 2)
         genes[ends[leg, mover]] = genes[ends[leg, 1 - mover]]

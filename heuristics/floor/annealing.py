@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.rng import new_rng
+from ...core.run import Run
 from ...formulations.floor.design import FloorDesign
-from ...formulations.floor.problem import FloorProblem, Ints
-from ...formulations.run import Run
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Ints
 from ...linearize.tolerances import ROUNDING
-from ..dice import new_dice
 from .cell_walk import CellWalk
 from .one_cell_walk import OneCellWalk, suits_one_cell
 from .walk import Focus, Found, Over, Walk, advance, cheapest, everything
@@ -38,7 +39,7 @@ class Annealer:
     ) -> None:
         self._problem, self._run, self._rng, self._report = problem, run, rng, report
         kind = OneCellWalk if suits_one_cell(problem) else CellWalk
-        self._walk: Walk = kind(problem, new_dice(int(rng.integers(2**63))))
+        self._walk: Walk = kind(problem, new_rng(int(rng.integers(2**63))))
         self._reported = math.inf
         self._measured: list[Heat] = []
         self.everything = everything(problem)

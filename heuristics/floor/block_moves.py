@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from ...formulations.compiled import step
-from ..dice import Dice, below, uniform
-from .board import EMPTY, UNUSABLE, Board, Records, occupant, propose
+from ...core.compiled import step
+from ...core.rng import RngState, below, uniform
+from ...linearize.arrays import Records
+from .board import EMPTY, UNUSABLE, Board, occupant, propose
 from .moves import Span
 
 MIRROR_X, MIRROR_Y, TRANSPOSE = 1, 2, 4
@@ -28,18 +29,18 @@ class Carry(NamedTuple):
 
 
 @step
-def few_machines(seats: Records, dice: Dice, slot: int, host_slot: int) -> tuple[Block, Block]:
+def few_machines(seats: Records, rng: RngState, slot: int, host_slot: int) -> tuple[Block, Block]:
     """A short row or two at the machine, and the host's square."""
     seat, near = seats[slot], seats[host_slot]
-    length, width = 2 + below(dice, 2) * below(dice, 3), 1 + (uniform(dice) < 0.25)
-    length, width = (length, width) if below(dice, 2) else (width, length)
-    return _resized(dice, Block(seat.x, seat.y, 1, 1), length, width), Block(near.x, near.y, 1, 1)
+    length, width = 2 + below(rng, 2) * below(rng, 3), 1 + (uniform(rng) < 0.25)
+    length, width = (length, width) if below(rng, 2) else (width, length)
+    return _resized(rng, Block(seat.x, seat.y, 1, 1), length, width), Block(near.x, near.y, 1, 1)
 
 
 @step
-def whole_cells(boxes: Records, dice: Dice, cell: int, host_cell: int) -> tuple[Block, Block]:
+def whole_cells(boxes: Records, rng: RngState, cell: int, host_cell: int) -> tuple[Block, Block]:
     """The machine's cell, at times with the host's or with all the others; and the host's cell."""
-    box, near, reach = boxes[cell], boxes[host_cell], uniform(dice)
+    box, near, reach = boxes[cell], boxes[host_cell], uniform(rng)
     left, bottom, right, top = box.left, box.bottom, box.right, box.top
     for index in range(len(boxes) if reach < 0.3 else 0):
         if (reach < 0.07) | (index == host_cell):
@@ -51,21 +52,21 @@ def whole_cells(boxes: Records, dice: Dice, cell: int, host_cell: int) -> tuple[
 
 
 @step
-def turn(dice: Dice, block: Block) -> tuple[Carry, Carry]:
+def turn(rng: RngState, block: Block) -> tuple[Carry, Carry]:
     """Mirror the block, or rotate a square around it."""
-    how = 1 + int(7 * uniform(dice))
+    how = 1 + int(7 * uniform(rng))
     if how & TRANSPOSE:
         side = max(block.length, block.width)
-        block = _resized(dice, block, side, side)
+        block = _resized(rng, block, side, side)
     return Carry(block, how, block.x, block.y), Carry(Block(0, 0, 0, 0), 0, 0, 0)
 
 
 @step
-def slide(dice: Dice, block: Block) -> tuple[Carry, Carry]:
+def slide(rng: RngState, block: Block) -> tuple[Carry, Carry]:
     """Let the block change places with a strip on one of its sides."""
     x, y, length, width = block
-    depth = 1 + below(dice, 2) * below(dice, max(length, width) + 1)
-    side, how = below(dice, 4), below(dice, 2) * below(dice, 4)
+    depth = 1 + below(rng, 2) * below(rng, max(length, width) + 1)
+    side, how = below(rng, 4), below(rng, 2) * below(rng, 4)
     if side == 0:
         return Carry(block, how, x + depth, y), Carry(Block(x + length, y, depth, width), 0, x, y)
     if side == 1:
@@ -76,23 +77,23 @@ def slide(dice: Dice, block: Block) -> tuple[Carry, Carry]:
 
 
 @step
-def exchange(dice: Dice, own: Block, hosts: Block) -> tuple[Carry, Carry]:
+def exchange(rng: RngState, own: Block, hosts: Block) -> tuple[Carry, Carry]:
     """Let a block change places with the host's, or with what lies beside that."""
-    turned, beside = below(dice, 2) * TRANSPOSE, uniform(dice) < 0.6
+    turned, beside = below(rng, 2) * TRANSPOSE, uniform(rng) < 0.6
     length, width = (own.width, own.length) if turned else (own.length, own.width)
     if beside:
         x, y = hosts.x + hosts.length, hosts.y + hosts.width
-        x, y = x - below(dice, hosts.length + length + 1), y - below(dice, hosts.width + width + 1)
+        x, y = x - below(rng, hosts.length + length + 1), y - below(rng, hosts.width + width + 1)
         target = Block(x, y, length, width)
     else:
         length, width = max(length, hosts.length), max(width, hosts.width)
-        target = _resized(dice, hosts, length, width)
-    source = _resized(dice, own, width if turned else length, length if turned else width)
+        target = _resized(rng, hosts, length, width)
+    source = _resized(rng, own, width if turned else length, length if turned else width)
     meet_along = (source.x < target.x + length) & (target.x < source.x + source.length)
     if meet_along & (source.y < target.y + width) & (target.y < source.y + source.width):
         source = target = Block(0, 0, 0, 0)
-    there = Carry(source, turned + below(dice, 4), target.x, target.y)
-    return there, Carry(target, turned + below(dice, 4), source.x, source.y)
+    there = Carry(source, turned + below(rng, 4), target.x, target.y)
+    return there, Carry(target, turned + below(rng, 4), source.x, source.y)
 
 
 @step
@@ -120,7 +121,7 @@ def carry_out(board: Board, span: Span, carries: tuple[Carry, Carry], cells_stay
 
 
 @step
-def _resized(dice: Dice, block: Block, length: int, width: int) -> Block:
+def _resized(rng: RngState, block: Block, length: int, width: int) -> Block:
     """A block of this size that shares a random corner with the given one."""
-    x, y = block.x + below(dice, 2) * (block.length - length), block.y + below(dice, 2) * (block.width - width)
+    x, y = block.x + below(rng, 2) * (block.length - length), block.y + below(rng, 2) * (block.width - width)
     return Block(x, y, length, width)

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import step
+from ...core.compiled import step
 from ...formulations.floor.design import FloorDesign
-from ...formulations.floor.problem import FREE, Flags, FloorProblem, Ints
-
-Records = NDArray[np.void]
+from ...formulations.floor.problem import FREE, FloorProblem
+from ...linearize.arrays import Bools, Ints, Records
 
 SEAT = np.dtype([("x", "i8"), ("y", "i8"), ("cell", "i8")])
 CHANGE = np.dtype([("slot", "u4"), ("period", "u4"), ("x", "i8"), ("y", "i8"), ("cell", "i8")])
@@ -49,7 +48,7 @@ def pinned_layout(problem: FloorProblem) -> Ints:
     return np.stack([rules.x, rules.y, rules.cell], axis=-1)
 
 
-def blocked_squares(problem: FloorProblem) -> Flags:
+def blocked_squares(problem: FloorProblem) -> Bools:
     blocked = np.zeros((problem.length, problem.width), dtype=np.bool_)
     for square in problem.restrictions.blocked:
         blocked[square] = True

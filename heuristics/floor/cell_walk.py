@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from ...formulations.compiled import kernel
-from ...formulations.floor.problem import FloorProblem, Ints
-from ..dice import Dice, below, uniform
+from ...core.compiled import kernel
+from ...core.rng import RngState, below, uniform
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Ints, Records
 from .block_moves import carry_out, exchange, few_machines, slide, turn, whole_cells
-from .board import CHANGE, STANDING, Board, Records, keeps_pins, new_board, occupy, pinned_layout, seats_of, toggle
+from .board import CHANGE, STANDING, Board, keeps_pins, new_board, occupy, pinned_layout, seats_of, toggle
 from .faults import Faults, added_faults, let_stand, new_faults
 from .moves import Span, change_cell, copy_period, cut_again, draw_host, draw_span, go_near
 from .prices import Prices, make_move, new_prices, settle
@@ -21,9 +22,9 @@ FINE_STEP = 1e-3
 
 
 class CellWalk:
-    def __init__(self, problem: FloorProblem, dice: Dice) -> None:
+    def __init__(self, problem: FloorProblem, rng: RngState) -> None:
         self._board, self._prices, self._faults = new_board(problem), new_prices(problem), new_faults(problem)
-        self._dice, self._first_options = dice, self._prices.options.copy()
+        self._dice, self._first_options = rng, self._prices.options.copy()
         self._given_pins = seats_of(pinned_layout(problem))
         self._pins, self._best, self._gauge = self._given_pins.copy(), self._board.seats.copy(), np.zeros(1, GAUGE)
         self.fines = 8.0, 1e4
@@ -76,7 +77,7 @@ def _walk(
     faults: Faults,
     pins: Records,
     focus: Focus,
-    dice: Dice,
+    rng: RngState,
     gauges: Records,
     best: Records,
     fines: tuple[float, float],
@@ -96,31 +97,31 @@ def _walk(
         fine = gauge.fine * (1 + FINE_STEP if gauge.faults else 1 - FINE_STEP)
         gauge.fine = fine = min(max(fine, fines[0] * temperature), fines[1] * temperature)
 
-        machine = movable[below(dice, len(movable))]
-        span = draw_span(board, dice, first, stop, machine)
+        machine = movable[below(rng, len(movable))]
+        span = draw_span(board, rng, first, stop, machine)
         base = span.anchor * machines
-        host = draw_host(slots, legs, dice, movable, base, machine)
-        kind, reshapes = uniform(dice), True
+        host = draw_host(slots, legs, rng, movable, base, machine)
+        kind, reshapes = uniform(rng), True
         if loading:
             span, count = Span(0, len(occupants), 0), len(all_changes)
         elif kind < GO_NEAR:
-            count, reshapes = go_near(board, dice, span, machine, host)
+            count, reshapes = go_near(board, rng, span, machine, host)
         elif kind < CHANGE_CELL:
-            count = change_cell(board, dice, span, machine, host)
+            count = change_cell(board, rng, span, machine, host)
         elif kind < CUT_AGAIN:
-            count = cut_again(board, dice, span, machine, host)
+            count = cut_again(board, rng, span, machine, host)
         elif kind < WHOLE_CELLS or len(occupants) == 1:
             if kind < FEW_MACHINES:
-                own, hosts = few_machines(seats, dice, base + machine, base + host)
+                own, hosts = few_machines(seats, rng, base + machine, base + host)
             else:
                 own, hosts = whole_cells(
-                    boxes[STANDING, span.anchor], dice, seats[base + machine].cell, seats[base + host].cell
+                    boxes[STANDING, span.anchor], rng, seats[base + machine].cell, seats[base + host].cell
                 )
-            way = uniform(dice)
-            carries = exchange(dice, own, hosts) if way < 0.45 else turn(dice, own) if way < 0.78 else slide(dice, own)
+            way = uniform(rng)
+            carries = exchange(rng, own, hosts) if way < 0.45 else turn(rng, own) if way < 0.78 else slide(rng, own)
             count = carry_out(board, span, carries, kind < FEW_MACHINES)
         else:
-            count = copy_period(board, dice, span)
+            count = copy_period(board, rng, span)
         changes, periods, added = all_changes[:count], span.stop - span.first, 0
         if count == 0 or not keeps_pins(pins, changes):
             continue
@@ -136,7 +137,7 @@ def _walk(
             if added > periods and not loading:
                 continue
         rise = make_move(prices, seats, changes, machines)
-        allowance = -temperature * math.log(1 - uniform(dice))
+        allowance = -temperature * math.log(1 - uniform(rng))
         if recount and not faults_first and rise <= allowance:
             added = added_faults(faults, seats, machines, span.first, span.stop)
         keep = loading | ((rise + fine * added <= allowance) & (added <= periods))

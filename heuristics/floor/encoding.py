@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
 from ...formulations.floor.design import FloorDesign, completed
-from ...formulations.floor.problem import Floats, FloorProblem, Ints
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Floats, Ints
 from ..encoding import Encoding, Genes
 from .encoding_repair import CELL, Site, X, Y, repair, site_of
 

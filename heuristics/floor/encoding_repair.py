@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import step
-from ...formulations.floor.problem import FREE, Flags, FloorProblem, Ints
+from ...core.compiled import step
+from ...formulations.floor.problem import FREE, FloorProblem
+from ...linearize.arrays import Bools, Ints
 
 CELL, X, Y = range(3)
 LEFT, BOTTOM, RIGHT, TOP, SIZE = range(5)
@@ -28,9 +29,9 @@ class Site(NamedTuple):
     """Rows of one machine, the other, and 1 if they must share a cell or 0 if they must not."""
     min_cell_size: int
     max_cell_size: int
-    taken: Flags
+    taken: Bools
     """By x and y. Between repairs, the blocked squares."""
-    placed: Flags
+    placed: Bools
     rooms: Ints
     """By cell, its outermost squares and its size so far."""
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import step
-from ...formulations.floor.problem import FloorProblem, Ints
-from .board import STANDING, TRIAL, Records
+from ...core.compiled import step
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Ints, Records
+from .board import STANDING, TRIAL
 
 BOX = np.dtype([(name, "i8") for name in ("left", "bottom", "right", "top", "size")])
 PAIR = np.dtype([("one", "u4"), ("other", "u4"), ("together", "i8")])

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.rng import new_rng
+from ...core.run import Run
 from ...formulations.floor.design import FloorDesign
-from ...formulations.floor.problem import FloorProblem, Ints
+from ...formulations.floor.problem import FloorProblem
 from ...formulations.floor.rules import violations
-from ...formulations.run import Run
-from ..dice import new_dice
+from ...linearize.arrays import Ints
 from .board import layout_of
 from .cell_walk import CellWalk
 from .start import Starts
@@ -26,7 +27,7 @@ class FeasibleStarts:
         no_legs = problem.legs.where(np.zeros(len(problem.legs.period), dtype=np.bool_))
         free = replace(problem, parts=(), routes=(), legs=no_legs, exception_cost=np.zeros(0))
         free = replace(free, relocation_cost=np.zeros(len(problem.machines)))
-        self._walk = CellWalk(free, new_dice(int(rng.integers(2**63))))
+        self._walk = CellWalk(free, new_rng(int(rng.integers(2**63))))
         self._sweeps = FIRST_SWEEPS
 
     def draw(self) -> Ints:

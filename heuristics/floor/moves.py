@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...formulations.compiled import step
-from ...formulations.floor.problem import Ints
-from ..dice import Dice, below, uniform
-from .board import EMPTY, UNUSABLE, Board, Records, occupant, propose
+from ...core.compiled import step
+from ...core.rng import RngState, below, uniform
+from ...linearize.arrays import Ints, Records
+from .board import EMPTY, UNUSABLE, Board, occupant, propose
 
 NEAR = 4
 
@@ -20,24 +20,24 @@ class Span(NamedTuple):
 
 
 @step
-def near_periods(dice: Dice, first: int, stop: int, anchor: int) -> tuple[int, int]:
+def near_periods(rng: RngState, first: int, stop: int, anchor: int) -> tuple[int, int]:
     """Mostly just those around the anchor, so that a move takes no longer on average when there are many."""
-    if uniform(dice) * (stop - first) < 2 * NEAR:
+    if uniform(rng) * (stop - first) < 2 * NEAR:
         return first, stop
     return max(first, anchor - NEAR), min(stop, anchor + NEAR + 1)
 
 
 @step
-def draw_span(board: Board, dice: Dice, first: int, stop: int, machine: int) -> Span:
+def draw_span(board: Board, rng: RngState, first: int, stop: int, machine: int) -> Span:
     """Of these periods: one, all, a random range, or the time for which the machine stays where it is."""
     if stop - first == 1:
         return Span(first, stop, first)
-    anchor, kind = first + below(dice, stop - first), uniform(dice)
-    first, stop = near_periods(dice, first, stop, anchor)
+    anchor, kind = first + below(rng, stop - first), uniform(rng)
+    first, stop = near_periods(rng, first, stop, anchor)
     if kind < 0.2:
         return Span(first, stop, anchor)
     if kind < 0.6:
-        end = anchor if kind < 0.4 else first + below(dice, stop - first)
+        end = anchor if kind < 0.4 else first + below(rng, stop - first)
         return Span(min(anchor, end), max(anchor, end) + 1, anchor)
     machines, _, seats, occupants, _ = board
     seat, arrives, leaves = seats[anchor * machines + machine], anchor, anchor + 1
@@ -49,18 +49,18 @@ def draw_span(board: Board, dice: Dice, first: int, stop: int, machine: int) -> 
 
 
 @step
-def draw_host(slots: Records, legs: Records, dice: Dice, movable: Ints, base: int, machine: int) -> int:
+def draw_host(slots: Records, legs: Records, rng: RngState, movable: Ints, base: int, machine: int) -> int:
     """A machine to move next to: this one itself, one that it has trips with, or any."""
-    slot, kind = slots[base + machine], uniform(dice)
+    slot, kind = slots[base + machine], uniform(rng)
     if kind < 0.4:
         return machine
     if kind < 0.8 and slot.stop_leg > slot.first_leg:
-        return int(legs[slot.first_leg + below(dice, int(slot.stop_leg) - int(slot.first_leg))].other - base)
-    return int(movable[below(dice, len(movable))])
+        return int(legs[slot.first_leg + below(rng, int(slot.stop_leg) - int(slot.first_leg))].other - base)
+    return int(movable[below(rng, len(movable))])
 
 
 @step
-def go_near(board: Board, dice: Dice, span: Span, machine: int, host: int) -> tuple[int, bool]:
+def go_near(board: Board, rng: RngState, span: Span, machine: int, host: int) -> tuple[int, bool]:
     """Take a square around the host. Also returns whether a cell may change shape.
 
     Two machines exchange their cells with their squares, so no rectangle changes. On an empty square, the machine
@@ -68,8 +68,8 @@ def go_near(board: Board, dice: Dice, span: Span, machine: int, host: int) -> tu
     """
     machines, _, seats, occupants, changes = board
     centre = seats[span.anchor * machines + host]
-    x, y = centre.x + below(dice, 3) - 1, centre.y + below(dice, 3) - 1
-    leader = host if uniform(dice) < 0.75 else machine
+    x, y = centre.x + below(rng, 3) - 1, centre.y + below(rng, 3) - 1
+    leader = host if uniform(rng) < 0.75 else machine
     count, reshapes = 0, False
     for period in range(span.first, span.stop):
         slot, other = period * machines + machine, occupant(occupants, period, x, y)
@@ -84,10 +84,10 @@ def go_near(board: Board, dice: Dice, span: Span, machine: int, host: int) -> tu
 
 
 @step
-def change_cell(board: Board, dice: Dice, span: Span, machine: int, host: int) -> int:
+def change_cell(board: Board, rng: RngState, span: Span, machine: int, host: int) -> int:
     """Without moving, join the host's cell or exchange cells with it; as its own host, join any cell."""
     machines, cells, seats, _, changes = board
-    any_cell, exchange = below(dice, cells), (host != machine) & (uniform(dice) < 0.3)
+    any_cell, exchange = below(rng, cells), (host != machine) & (uniform(rng) < 0.3)
     count = 0
     for period in range(span.first, span.stop):
         base = period * machines
@@ -101,11 +101,11 @@ def change_cell(board: Board, dice: Dice, span: Span, machine: int, host: int) -
 
 
 @step
-def cut_again(board: Board, dice: Dice, span: Span, machine: int, host: int) -> int:
+def cut_again(board: Board, rng: RngState, span: Span, machine: int, host: int) -> int:
     """Divide two cells along a line beside the machine. Within one cell, share it with any other."""
     machines, cells, seats, _, changes = board
-    pivot, any_cell = seats[span.anchor * machines + machine], below(dice, cells)
-    direction, along_x = 2 * below(dice, 2) - 1, below(dice, 2)
+    pivot, any_cell = seats[span.anchor * machines + machine], below(rng, cells)
+    direction, along_x = 2 * below(rng, 2) - 1, below(rng, 2)
     count = 0
     for period in range(span.first, span.stop):
         base = period * machines
@@ -121,10 +121,10 @@ def cut_again(board: Board, dice: Dice, span: Span, machine: int, host: int) -> 
 
 
 @step
-def copy_period(board: Board, dice: Dice, span: Span) -> int:
+def copy_period(board: Board, rng: RngState, span: Span) -> int:
     """Take over the layout of the anchor, or of a period next to it."""
     machines, _, seats, occupants, changes = board
-    source = span.anchor + below(dice, 3) - 1
+    source = span.anchor + below(rng, 3) - 1
     source = source if 0 <= source < len(occupants) else span.anchor
     count = 0
     for period in range(span.first, span.stop):

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulations.compiled import kernel, step
-from ...formulations.floor.problem import FREE, Floats, FloorProblem, Ints
-from ..dice import Dice, below
-from .board import Records, blocked_squares
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below
+from ...formulations.floor.problem import FREE, FloorProblem
+from ...linearize.arrays import Floats, Ints, Records
+from .board import blocked_squares
 from .moves import near_periods
 from .walk import CLIMB, GAUGE, Focus, Found
 
@@ -54,8 +55,8 @@ def suits_one_cell(problem: FloorProblem) -> bool:
 
 
 class OneCellWalk:
-    def __init__(self, problem: FloorProblem, dice: Dice) -> None:
-        self._problem, self._dice, self._blocked = problem, dice, blocked_squares(problem)
+    def __init__(self, problem: FloorProblem, rng: RngState) -> None:
+        self._problem, self._dice, self._blocked = problem, rng, blocked_squares(problem)
         self._rates = np.pad(problem.rates(problem.legs)[0], ((0, 0), (0, 1), (0, 1)))
         quantiles = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
         self._thresholds = np.random.default_rng(0).permutation(quantiles)
@@ -122,16 +123,23 @@ class OneCellWalk:
 
 @kernel
 def _walk(
-    floor: Assignment, start: int, stop: int, dice: Dice, gauges: Records, best: Indices, temperature: float, moves: int
+    floor: Assignment,
+    start: int,
+    stop: int,
+    rng: RngState,
+    gauges: Records,
+    best: Indices,
+    temperature: float,
+    moves: int,
 ) -> int:
     """Draw a square and a range of periods, then try exchanging its machine with that of every other square."""
     gauge, climbs = gauges[0], 0
     periods, squares = floor.holder.shape
     for _ in range(1 + moves // squares):
-        one, draw = np.uint32(below(dice, squares)), below(dice, THRESHOLDS)
-        anchor = start + below(dice, stop - start)
-        low, high = near_periods(dice, start, stop, anchor)
-        end = low + below(dice, high - low)
+        one, draw = np.uint32(below(rng, squares)), below(rng, THRESHOLDS)
+        anchor = start + below(rng, stop - start)
+        low, high = near_periods(rng, start, stop, anchor)
+        end = low + below(rng, high - low)
         first, last = min(anchor, end), max(anchor, end)
         for other in range(squares):
             rise = 0.0

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import step
-from ...formulations.floor.problem import Floats, FloorProblem, Ints
-from .board import STANDING, TRIAL, Records, toggle
+from ...core.compiled import step
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Floats, Ints, Records
+from .board import STANDING, TRIAL, toggle
 
 LANES = 4
 """Options come in whole groups of so many, which gives most choices a loop of the same, predictable length."""

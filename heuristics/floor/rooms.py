@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.floor.problem import FREE, Flags, FloorProblem, Ints
+from ...formulations.floor.problem import FREE, FloorProblem
+from ...linearize.arrays import Bools, Ints
 
 ATTEMPTS = 12
 UNFIT = -(10**9)
@@ -25,7 +26,7 @@ class Room(NamedTuple):
 class _Tally:
     """Counts the marked squares of any room in constant time."""
 
-    def __init__(self, marked: Flags) -> None:
+    def __init__(self, marked: Bools) -> None:
         self._before = np.pad(marked.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0))).tolist()
 
     def __call__(self, room: Room) -> int:
@@ -36,7 +37,7 @@ class _Tally:
 class Planner:
     """`pins` holds x, y and cell by machine, for the one period that the rooms are to suit best."""
 
-    def __init__(self, problem: FloorProblem, blocked: Flags, pins: Ints, rng: np.random.Generator) -> None:
+    def __init__(self, problem: FloorProblem, blocked: Bools, pins: Ints, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         placed, taken = pins[(pins[:, :2] != FREE).all(axis=1)], np.zeros_like(blocked)
         taken[placed[:, 0], placed[:, 1]] = True

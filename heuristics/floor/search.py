@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.run import Run
 from ...formulations.floor.design import FloorDesign, completed
 from ...formulations.floor.obstacles import obstacles
-from ...formulations.floor.problem import FloorProblem, Ints
-from ...formulations.run import Run
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Ints
 from ...linearize.tolerances import CLOCK_TICK
 from .annealing import Annealer
 from .board import layout_of, pinned_layout

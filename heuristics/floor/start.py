@@ -6,7 +6,8 @@ They keep the pins and blocked squares. Where the rooms do not suit, they have f
 import numpy as np
 
 from ...formulations.floor.obstacles import groups
-from ...formulations.floor.problem import FREE, FloorProblem, Ints
+from ...formulations.floor.problem import FREE, FloorProblem
+from ...linearize.arrays import Ints
 from .board import blocked_squares, pinned_layout
 from .rooms import Planner, Room
 

@@ -5,9 +5,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...core.run import Run
 from ...formulations.floor.design import FloorDesign
-from ...formulations.floor.problem import FloorProblem, Ints
-from ...formulations.run import Run
+from ...formulations.floor.problem import FloorProblem
+from ...linearize.arrays import Ints
 
 GAUGE = np.dtype([("cost", "f8"), ("best_cost", "f8"), ("fine", "f8"), ("faults", "i8")])
 CLIMB = 1e-3

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
-from ...formulations.group_layout.design import EMPTY
-from ...formulations.group_layout.kernels.arrays import (
+from ...core.compiled import kernel, step
+from ...exact.group_layout.kernels.arrays import (
     CELL,
     FALLBACK,
     HOLDING,
@@ -21,7 +20,8 @@ from ...formulations.group_layout.kernels.arrays import (
     PRICE,
     PartArrays,
 )
-from ...formulations.shop_data import Floats, Ints
+from ...formulations.group_layout.design import EMPTY
+from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
 from ..encoding import Genes
 from .grid import SLOT, Site, assess_grid, mend_cells

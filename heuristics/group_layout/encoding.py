@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, another, below, uniform
+from ...exact.group_layout.kernels.arrays import CELL, FALLBACK, MACHINE, least_shortages, part_arrays
 from ...formulations.group_layout.design import EMPTY, Design, Layout
-from ...formulations.group_layout.kernels.arrays import CELL, FALLBACK, MACHINE, least_shortages, part_arrays
 from ...formulations.group_layout.problem import Problem
-from ...formulations.shop_data import Floats
-from ..dice import Dice, another, below, uniform
+from ...linearize.arrays import Floats
 from ..encoding import Encoding, Genes
 from .decoding import Decoder, can_do, cost, lot_start, period_start, read_grid, write_grid
 from .grid import SLOT, grid_of, layout_on, site_of
@@ -104,7 +104,7 @@ def genes_of(problem: Problem, data: Decoder, start: Design | Layout) -> Genes:
 
 
 @kernel
-def draw(data: Decoder, genes: Genes, dice: Dice) -> None:
+def draw(data: Decoder, genes: Genes, rng: RngState) -> None:
     """In each period: estimate the machines from random routes, scatter them over places and cells, then route."""
     parts, grid, site = data.parts, data.grid, data.site
     places, types = grid.shape[2], parts.load.shape[2]
@@ -113,60 +113,60 @@ def draw(data: Decoder, genes: Genes, dice: Dice) -> None:
             site.counts[0, machine] = 0  # In thousandths of a machine.
         for part in range(len(parts.steps)):
             for at in range(parts.steps[part] if parts.demand[period, part] else 0):
-                machine = parts.capable[part, at, below(dice, parts.capable.shape[2])]
+                machine = parts.capable[part, at, below(rng, parts.capable.shape[2])]
                 machine = max(0, parts.capable[part, at, 0] if machine == EMPTY else machine)
                 share = max(0.0, parts.load[part, at, machine]) * parts.demand[period, part]
                 site.counts[0, machine] += 1 + int(1000 * min(share, places))
             for lot in range(data.unit_cost.shape[1]):
                 start = lot_start(data, period, part, lot)
-                genes[start] = uniform(dice)
+                genes[start] = uniform(rng)
                 for at in range(parts.load.shape[1]):
-                    genes[start + 1 + at] = below(dice, places) + 0.5
-        _scatter_machines(data, genes, period, dice)
+                    genes[start + 1 + at] = below(rng, places) + 0.5
+        _scatter_machines(data, genes, period, rng)
 
 
 @step
-def _scatter_machines(data: Decoder, genes: Genes, period: int, dice: Dice) -> None:
+def _scatter_machines(data: Decoder, genes: Genes, period: int, rng: RngState) -> None:
     """One of each type in turn, while places are left. The cost mends the sizes of the cells."""
     places, needed, start = data.grid.shape[2], data.site.counts, period_start(data, period)
     for place in range(places):
-        genes[start + place], genes[start + places + place] = 0.5, below(dice, len(data.site.sizes)) + 0.5
+        genes[start + place], genes[start + places + place] = 0.5, below(rng, len(data.site.sizes)) + 0.5
     left = places
     for copy in range(places):
         for machine in range(needed.shape[1]):
             if left and needed[0, machine] > 1000 * copy:
-                place = below(dice, places)
+                place = below(rng, places)
                 while genes[start + place] >= 1:
                     place = (place + 1) % places
                 genes[start + place], left = machine + 1.5, left - 1
 
 
 @kernel
-def mutate(data: Decoder, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+def mutate(data: Decoder, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     read_grid(data, genes)
-    period, places = below(dice, data.grid.shape[1]), data.grid.shape[2]
+    period, places = below(rng, data.grid.shape[1]), data.grid.shape[2]
     if move >= ROUTE_VOLUME:
-        change_lot(data, genes, period, move == ROUTE_VOLUME, dice)
+        change_lot(data, genes, period, move == ROUTE_VOLUME, rng)
         return
-    here = occupied_place(data.grid, period, dice)
-    there, kind = another(dice, places, here), SWAP_PLACES
+    here = occupied_place(data.grid, period, rng)
+    there, kind = another(rng, places, here), SWAP_PLACES
     if move == CELL_NUMBER:
-        kind = (MERGE, SPLIT, OPEN)[below(dice, 3)]
+        kind = (MERGE, SPLIT, OPEN)[below(rng, 3)]
     elif move == MACHINE_NUMBER:
-        kind = (PUT, REMOVE, RETYPE)[below(dice, 3)]
+        kind = (PUT, REMOVE, RETYPE)[below(rng, 3)]
     elif move != MACHINE_LOCATION:
         kind = SWAP_MACHINES
     for _ in range(4 * places if kind in (MERGE, SWAP_MACHINES) else 0):
         cell = data.grid[CELL, period, there]
         if cell == EMPTY or (cell == data.grid[CELL, period, here]) != (move == INTRA_CELL):
-            there = another(dice, places, here)
-    machine = below(dice, data.parts.load.shape[2])
-    make_move(data.site, data.parts, data.grid, period, Move(kind, here, there, machine, below(dice, SEEDS)))
-    adopt_grid(data, genes, dice)
+            there = another(rng, places, here)
+    machine = below(rng, data.parts.load.shape[2])
+    make_move(data.site, data.parts, data.grid, period, Move(kind, here, there, machine, below(rng, SEEDS)))
+    adopt_grid(data, genes, rng)
 
 
 @step
-def adopt_grid(data: Decoder, genes: Genes, dice: Dice) -> None:
+def adopt_grid(data: Decoder, genes: Genes, rng: RngState) -> None:
     """Write a changed grid to the genes. Work follows its machine, and a new machine attracts some."""
     grid = data.grid
     for period in range(grid.shape[1]):
@@ -179,7 +179,7 @@ def adopt_grid(data: Decoder, genes: Genes, dice: Dice) -> None:
                 new, changed = place, True
         for part in range(len(data.parts.steps) if changed else 0):
             for lot in range(data.unit_cost.shape[1]):
-                first, attracted = lot_start(data, period, part, lot) + 1, new != EMPTY and below(dice, 2) == 0
+                first, attracted = lot_start(data, period, part, lot) + 1, new != EMPTY and below(rng, 2) == 0
                 for at in range(data.parts.steps[part]):
                     taken = attracted and can_do(data, period, part, at, new)
                     genes[first + at] = (new if taken else moved_to[int(genes[first + at])]) + 0.5
@@ -187,25 +187,25 @@ def adopt_grid(data: Decoder, genes: Genes, dice: Dice) -> None:
 
 
 @step
-def change_lot(data: Decoder, genes: Genes, period: int, of_volume: bool, dice: Dice) -> None:
+def change_lot(data: Decoder, genes: Genes, period: int, of_volume: bool, rng: RngState) -> None:
     """Shift volume to or from a lot, or give a step to another machine, which the other steps may follow."""
-    part, lots = below(dice, len(data.parts.steps)), data.unit_cost.shape[1]
-    lot = below(dice, lots)
+    part, lots = below(rng, len(data.parts.steps)), data.unit_cost.shape[1]
+    lot = below(rng, lots)
     start = lot_start(data, period, part, lot)
     if of_volume:
-        shift = (2 * uniform(dice) - 1) * uniform(dice) ** 3
+        shift = (2 * uniform(rng) - 1) * uniform(rng) ** 3
         genes[start] = min(max(genes[start] + shift, 0.0), 0.999)
-        if lots > 1 and below(dice, 2):
-            other = lot_start(data, period, part, another(dice, lots, lot))
+        if lots > 1 and below(rng, 2):
+            other = lot_start(data, period, part, another(rng, lots, lot))
             genes[other] = min(max(genes[other] - shift, 0.0), 0.999)
         return
-    places, changed = data.grid.shape[2], below(dice, data.parts.steps[part])
+    places, changed = data.grid.shape[2], below(rng, data.parts.steps[part])
     for _ in range(4 * places):
-        place = another(dice, places, int(genes[start + 1 + changed]))
+        place = another(rng, places, int(genes[start + 1 + changed]))
         if can_do(data, period, part, changed, place):
             genes[start + 1 + changed] = place + 0.5
             break
-    if below(dice, 2):
+    if below(rng, 2):
         _follow(data, genes, period, part, start + 1, changed)
 
 

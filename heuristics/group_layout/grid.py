@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import step
+from ...core.compiled import step
+from ...exact.group_layout.kernels.arrays import CELL, MACHINE, broken_pairs, pair_rules
 from ...formulations.group_layout.design import EMPTY, Layout
-from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, broken_pairs, pair_rules
 from ...formulations.group_layout.numbering import renumbered
 from ...formulations.group_layout.problem import Problem
-from ...formulations.shop_data import Floats, Ints
+from ...linearize.arrays import Floats, Ints
 
 SLOT = 2
 ANY, NOWHERE = -1, -2

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, uniform
+from ...exact.group_layout.kernels.arrays import CELL, MACHINE, PLACE, PartArrays, lot_sizes, part_arrays
+from ...exact.group_layout.kernels.basis import objective, settle
+from ...exact.group_layout.kernels.flow import Flow, new_flow, row_count, solve_flow
 from ...formulations.group_layout.design import Design, Layout
-from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PLACE, PartArrays, lot_sizes, part_arrays
-from ...formulations.group_layout.kernels.basis import objective, settle
-from ...formulations.group_layout.kernels.flow import Flow, new_flow, row_count, solve_flow
 from ...formulations.group_layout.problem import Problem
-from ...formulations.shop_data import Floats, Ints
-from ..dice import Dice, uniform
+from ...linearize.arrays import Floats, Ints
 from .grid import SLOT, Site, assess_grid, grid_of, layout_on, site_of
 from .moves import copy_grid, random_move
 from .rounding import rounded_design
@@ -23,8 +23,8 @@ MOVES_A_BASIS = 20_000
 class LayoutWalk:
     moves_a_layout = 1
 
-    def __init__(self, problem: Problem, dice: Dice) -> None:
-        self.problem, self.dice = problem, dice
+    def __init__(self, problem: Problem, rng: RngState) -> None:
+        self.problem, self.rng = problem, rng
         self.parts, self.site = part_arrays(problem, lot_sizes(problem)), site_of(problem)
         self.places = len(problem.free_locations)
         self.chain_length = 5 + 100_000 // row_count(self.parts, self.places)
@@ -41,7 +41,7 @@ class LayoutWalk:
         if self._basis_age >= MOVES_A_BASIS:
             self._flow, self._basis_age = new_flow(self.parts, self.places), 0
         self._basis_age += moves
-        _walk(self.site, self.parts, self._flow, self._grids, self._scores, self.dice, temperature, moves)
+        _walk(self.site, self.parts, self._flow, self._grids, self._scores, self.rng, temperature, moves)
 
     @property
     def least_cost(self) -> float:
@@ -55,13 +55,20 @@ class LayoutWalk:
     def design(self) -> Design | None:
         flow, grids = new_flow(self.parts, self.places), np.array([self._grids[BEST]] * 4)
         grids[:, SLOT] = np.arange(self.places)
-        _walk(self.site, self.parts, flow, grids, np.full((2, 2), math.inf), self.dice, 0.0, 0)
+        _walk(self.site, self.parts, flow, grids, np.full((2, 2), math.inf), self.rng, 0.0, 0)
         return rounded_design(self.problem, self.layout, flow)
 
 
 @kernel
 def _walk(
-    site: Site, parts: PartArrays, flow: Flow, grids: Ints, scores: Floats, dice: Dice, temperature: float, moves: int
+    site: Site,
+    parts: PartArrays,
+    flow: Flow,
+    grids: Ints,
+    scores: Floats,
+    rng: RngState,
+    temperature: float,
+    moves: int,
 ) -> None:
     """Cost the current grid, and make the moves. Fewer faults beat any cost."""
     current, tried, slots = grids[CURRENT], grids[TRIED], grids[SLOTS]
@@ -69,8 +76,8 @@ def _walk(
         copy_grid(current, tried)
         allowed = np.inf
         if move:
-            random_move(site, parts, tried, dice)
-            allowed = scores[CURRENT, 0] - temperature * math.log(1 - uniform(dice))
+            random_move(site, parts, tried, rng)
+            allowed = scores[CURRENT, 0] - temperature * math.log(1 - uniform(rng))
         cost, faults = assess_grid(site, tried)
         if faults > scores[CURRENT, 1]:
             continue

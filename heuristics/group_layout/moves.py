@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ...formulations.compiled import step
+from ...core.compiled import step
+from ...core.rng import RngState, another, below, uniform
+from ...exact.group_layout.kernels.arrays import CELL, MACHINE, PartArrays
 from ...formulations.group_layout.design import EMPTY
-from ...formulations.group_layout.kernels.arrays import CELL, MACHINE, PartArrays
-from ...formulations.shop_data import Ints
-from ..dice import Dice, another, below, uniform
+from ...linearize.arrays import Ints
 from .grid import SLOT, Site, count_sizes, mend_cells, transfer, unused_cell
 
 PUT, REMOVE, RETYPE, SWAP_PLACES, SWAP_MACHINES, SWAP_CELLS, JOIN, MERGE, SPLIT, OPEN, CLOSE = range(11)
@@ -31,11 +31,11 @@ class Move(NamedTuple):
 
 
 @step
-def occupied_place(grid: Ints, period: int, dice: Dice) -> int:
+def occupied_place(grid: Ints, period: int, rng: RngState) -> int:
     """Any place, if the period seems to have no machines."""
     place = 0
     for _ in range(4 * grid.shape[2]):
-        place = below(dice, grid.shape[2])
+        place = below(rng, grid.shape[2])
         if grid[MACHINE, period, place] != EMPTY:
             break
     return place
@@ -104,26 +104,26 @@ def make_move(site: Site, parts: PartArrays, grid: Ints, period: int, move: Move
 
 
 @step
-def random_move(site: Site, parts: PartArrays, grid: Ints, dice: Dice) -> None:
+def random_move(site: Site, parts: PartArrays, grid: Ints, rng: RngState) -> None:
     """One move or a few, each over a run of periods: purchases and relocation tie the periods together."""
     periods, places = grid.shape[1], grid.shape[2]
-    anchor = below(dice, periods)
-    here = occupied_place(grid, anchor, dice)
+    anchor = below(rng, periods)
+    here = occupied_place(grid, anchor, rng)
     while True:
-        reach = below(dice, 5)
-        first = anchor if reach < 2 else 0 if reach < 4 else below(dice, anchor + 1)
-        end = anchor + 1 if reach < 2 else periods if reach < 4 else anchor + 1 + below(dice, periods - anchor)
-        near = site.nearest[here, min(places - 1, 1 + below(dice, 2 * site.largest_cell))]
-        there = near if below(dice, 3) else another(dice, places, here)
-        machine = below(dice, len(site.partners))
-        if grid[MACHINE, anchor, here] != EMPTY and below(dice, 3):
-            machine = site.partners[grid[MACHINE, anchor, here], below(dice, site.partners.shape[1])]
-        move = Move(MIX[below(dice, len(MIX))], here, there, machine, below(dice, SEEDS))
+        reach = below(rng, 5)
+        first = anchor if reach < 2 else 0 if reach < 4 else below(rng, anchor + 1)
+        end = anchor + 1 if reach < 2 else periods if reach < 4 else anchor + 1 + below(rng, periods - anchor)
+        near = site.nearest[here, min(places - 1, 1 + below(rng, 2 * site.largest_cell))]
+        there = near if below(rng, 3) else another(rng, places, here)
+        machine = below(rng, len(site.partners))
+        if grid[MACHINE, anchor, here] != EMPTY and below(rng, 3):
+            machine = site.partners[grid[MACHINE, anchor, here], below(rng, site.partners.shape[1])]
+        move = Move(MIX[below(rng, len(MIX))], here, there, machine, below(rng, SEEDS))
         for period in range(first, end):
             make_move(site, parts, grid, period, move)
-        if uniform(dice) > 0.25:
+        if uniform(rng) > 0.25:
             return
-        here = there if below(dice, 2) else occupied_place(grid, anchor, dice)
+        here = there if below(rng, 2) else occupied_place(grid, anchor, rng)
 
 
 @step

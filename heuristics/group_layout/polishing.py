@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...formulations.exact import improve, solver_options
+from ...core.run import Run
+from ...exact.group_layout.routing import Routing
+from ...exact.milp import improve, solver_options
 from ...formulations.group_layout.design import Design, Layout
 from ...formulations.group_layout.numbering import renumbered
 from ...formulations.group_layout.problem import Problem
-from ...formulations.group_layout.routing import Routing
 from ...formulations.group_layout.rules import violations
 from ...formulations.group_layout.sizes import nonzeros
 from ...formulations.group_layout.tight import Tight
-from ...formulations.run import Run
 from ...linearize import Linearization, linearize
 from ...solvers import Watch
 

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...exact.group_layout.kernels.arrays import lot_sizes
+from ...exact.group_layout.kernels.basis import VALUE
+from ...exact.group_layout.kernels.flow import ROUTE, STEPS, Flow
+from ...exact.group_layout.routing import cheapest_plan
 from ...formulations.group_layout.design import Design, Layout, move_cost, units_made
-from ...formulations.group_layout.kernels.arrays import lot_sizes
-from ...formulations.group_layout.kernels.basis import VALUE
-from ...formulations.group_layout.kernels.flow import ROUTE, STEPS, Flow
 from ...formulations.group_layout.problem import Problem
-from ...formulations.group_layout.routing import cheapest_plan
 from ...formulations.group_layout.rules import violations
 from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK, ROUNDING
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...formulations.compiled import kernel
+from ...core.compiled import kernel
+from ...core.rng import RngState, below, uniform
 from ...formulations.group_layout.design import Design, Layout
 from ...formulations.group_layout.problem import Problem
-from ...formulations.shop_data import Floats
-from ..dice import Dice, below, uniform
+from ...linearize.arrays import Floats
 from .decoding import Decoder, cost, read_grid
 from .encoding import adopt_grid, change_lot, decoder_of, design_of, genes_of
 from .moves import random_move
@@ -20,8 +20,8 @@ class RouteWalk:
     moves_a_layout = 25
     """Its moves are cheap, and most of them only mend the routes."""
 
-    def __init__(self, problem: Problem, dice: Dice) -> None:
-        self.problem, self.dice, self.data = problem, dice, decoder_of(problem)
+    def __init__(self, problem: Problem, rng: RngState) -> None:
+        self.problem, self.rng, self.data = problem, rng, decoder_of(problem)
         self.site = self.data.site
         self.chain_length = 5 + 1_000_000 // (
             self.data.grid.size + self.data.quantity.size * self.data.parts.load.shape[1]
@@ -34,7 +34,7 @@ class RouteWalk:
         self.walk(0.0, 0)
 
     def walk(self, temperature: float, moves: int) -> None:
-        _walk(self.data, self._genes, self._scores, self.dice, temperature, moves)
+        _walk(self.data, self._genes, self._scores, self.rng, temperature, moves)
 
     @property
     def least_cost(self) -> float:
@@ -50,7 +50,7 @@ class RouteWalk:
 
 
 @kernel
-def _walk(data: Decoder, genes: Floats, scores: Floats, dice: Dice, temperature: float, moves: int) -> None:
+def _walk(data: Decoder, genes: Floats, scores: Floats, rng: RngState, temperature: float, moves: int) -> None:
     """Cost the current genes, and make the moves."""
     tried = genes[TRIED]
     for move in range(moves + 1):
@@ -58,16 +58,16 @@ def _walk(data: Decoder, genes: Floats, scores: Floats, dice: Dice, temperature:
             tried[at] = genes[CURRENT, at]
         if move:
             read_grid(data, tried)
-            kind = below(dice, 8)
+            kind = below(rng, 8)
             if kind < 3:
-                random_move(data.site, data.parts, data.grid, dice)
-                adopt_grid(data, tried, dice)
-            period = below(dice, data.grid.shape[1])
-            for _ in range(below(dice, 2) + (kind >= 3)):
-                change_lot(data, tried, period, kind == 7, dice)
+                random_move(data.site, data.parts, data.grid, rng)
+                adopt_grid(data, tried, rng)
+            period = below(rng, data.grid.shape[1])
+            for _ in range(below(rng, 2) + (kind >= 3)):
+                change_lot(data, tried, period, kind == 7, rng)
         objective, penalty = cost(data, tried)
         for kept in (CURRENT, BEST):
-            leeway = -temperature * math.log(1 - uniform(dice)) if kept == CURRENT else 0.0
+            leeway = -temperature * math.log(1 - uniform(rng)) if kept == CURRENT else 0.0
             if objective + penalty <= scores[kept, 0] + scores[kept, 1] + leeway:
                 scores[kept, 0], scores[kept, 1] = objective, penalty
                 for at in range(len(tried)):

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from ...core.rng import new_rng
+from ...core.run import Run
+from ...exact.group_layout.kernels.arrays import FALLBACK, lot_sizes, part_arrays
 from ...formulations.group_layout.design import EMPTY, Design, Layout
-from ...formulations.group_layout.kernels.arrays import FALLBACK, lot_sizes, part_arrays
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.quick import quick_bound
-from ...formulations.run import Run
 from ...linearize.tolerances import ACCUMULATED, ROUNDING
-from ..dice import new_dice
 from .first_layout import first_layout
 from .layout_walk import LayoutWalk
 from .polishing import Polisher
@@ -39,16 +39,16 @@ def search(problem: Problem, run: Run[Design]) -> None:
 class _Search:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
         self.problem, self.run = problem, run
-        self.rng, self.dice = np.random.default_rng(run.seed % 2**64), new_dice(run.seed)
+        self.generator, self.rng = np.random.default_rng(run.seed % 2**64), new_rng(run.seed)
         self.size = len(problem.periods) * len(problem.free_locations)
         by_program = problem.lot_splitting and self.size + problem.demand.size <= MOST_ROWS
-        self.walk = (LayoutWalk if by_program else RouteWalk)(problem, self.dice)
-        self.polisher = Polisher(problem, run, self.rng)
+        self.walk = (LayoutWalk if by_program else RouteWalk)(problem, self.rng)
+        self.polisher = Polisher(problem, run, self.generator)
         self.least_cost = math.inf
         """The lowest that any round has reached, in its own reckoning."""
 
     def run_rounds(self) -> None:
-        run, first = self.run, first_layout(self.problem, self.rng)
+        run, first = self.run, first_layout(self.problem, self.generator)
         self.walk.restart(first)
         self._offer()
         scale, effort, stagnant = self._cost_of_a_machine(first), float(FIRST_EFFORT), 0
@@ -62,7 +62,7 @@ class _Search:
             # Where lots are a few units, what the linear program promises may be out of reach.
             misled = run.objective > self.least_cost * (1 + ROUNDING_LOSS)
             if misled and stagnant >= PATIENCE // 2 and isinstance(self.walk, LayoutWalk):
-                self.walk, effort = RouteWalk(self.problem, self.dice), FIRST_EFFORT
+                self.walk, effort = RouteWalk(self.problem, self.rng), FIRST_EFFORT
             effort = min(MOST_EFFORT, effort * GROWTH)
 
     def _cost_of_a_machine(self, layout: Layout) -> float:
@@ -75,8 +75,8 @@ class _Search:
 
     def _make_round(self, start: Design | None, scale: float, effort: float) -> None:
         walk = self.walk
-        walk.restart(start or first_layout(self.problem, self.rng))
-        heat = math.exp(self.rng.uniform(*np.log(REHEAT if start else FRESH_HEAT)))
+        walk.restart(start or first_layout(self.problem, self.generator))
+        heat = math.exp(self.generator.uniform(*np.log(REHEAT if start else FRESH_HEAT)))
         self._anneal(scale * heat, scale * COLD, effort * self.size * walk.moves_a_layout)
         before = self.run.objective
         if walk.least_cost <= before * (1 + ACCUMULATED) and walk.least_cost < math.inf:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
-from ...formulations.shop_data import Floats, Ints
-from ..dice import Dice, below, uniform
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below, uniform
+from ...linearize.arrays import Floats, Ints
 from .graph import Graph, rivals_in, slot_faults
 
 MACHINES, PARTS = 0, 1
@@ -60,14 +60,14 @@ def _tally(graph: Graph, state: State) -> None:
 
 
 @kernel
-def anneal(graph: Graph, state: State, dice: Dice, movers: Ints, heat: float, penalty: float, ratio: float) -> None:
+def anneal(graph: Graph, state: State, rng: RngState, movers: Ints, heat: float, penalty: float, ratio: float) -> None:
     """Try a move for each mover: a random one, or with no heat the most promising.
 
     A one inside gains 1, a void loses `ratio`, and a fault loses `penalty`.
     """
     for member in movers:
         if heat > 0:
-            slot, partner, partner_slot, shared = _propose(graph, state, dice, member)
+            slot, partner, partner_slot, shared = _propose(graph, state, rng, member)
         else:
             slot, partner, partner_slot, shared = _best_slot(graph, state, member, ratio), member, 0, 0
         home, partner_home = state.slot_of[member], state.slot_of[partner]
@@ -80,7 +80,7 @@ def anneal(graph: Graph, state: State, dice: Dice, movers: Ints, heat: float, pe
             more_area, more_faults = _place(graph, state, partner, partner_slot)
             area, faults = area + more_area, faults + more_faults
         gain = ones - ratio * (area - ones) - penalty * faults
-        if gain >= 0 or (gain > -16 * heat and uniform(dice) < math.exp(gain / heat)):
+        if gain >= 0 or (gain > -16 * heat and uniform(rng) < math.exp(gain / heat)):
             _move_pull(graph, state, member, home)
             if partner != member:
                 _move_pull(graph, state, partner, partner_home)
@@ -94,22 +94,22 @@ def anneal(graph: Graph, state: State, dice: Dice, movers: Ints, heat: float, pe
 
 
 @step
-def _propose(graph: Graph, state: State, dice: Dice, member: int) -> tuple[int, int, int, int]:
+def _propose(graph: Graph, state: State, rng: RngState, member: int) -> tuple[int, int, int, int]:
     """A new slot, a partner (or the member again) and its new slot, and ones that `pull` misses."""
-    members, kind = len(state.slot_of), below(dice, 16)
+    members, kind = len(state.slot_of), below(rng, 16)
     home, first_link = state.slot_of[member], graph.visits.starts[member]
     links = graph.visits.starts[member + 1] - first_link
     if kind < 2:  # Change places with another of the same side, which keeps the sizes.
         is_group = member < graph.groups
-        partner = below(dice, graph.groups) if is_group else graph.groups + below(dice, members - graph.groups)
+        partner = below(rng, graph.groups) if is_group else graph.groups + below(rng, members - graph.groups)
         return state.slot_of[partner], partner, home, 0
     if kind < 4 or links == 0:
-        slot = below(dice, graph.slots)
+        slot = below(rng, graph.slots)
         return slot, member, slot, 0
-    link = first_link + below(dice, links)
+    link = first_link + below(rng, links)
     neighbour = graph.visits.others[link]
     if kind < 7 and state.slot_of[neighbour] == home:  # Leave as a pair, which can open or close a cell.
-        slot = below(dice, graph.slots)
+        slot = below(rng, graph.slots)
         return slot, neighbour, slot, 2 * graph.visits.weights[link]
     return state.slot_of[neighbour], member, state.slot_of[neighbour], 0
 

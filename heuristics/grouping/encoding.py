@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below
 from ...formulations.grouping.design import Design
 from ...formulations.grouping.problem import Problem
-from ...formulations.shop_data import Ints
-from ..dice import Dice, below
+from ...linearize.arrays import Ints
 from ..encoding import Encoding, Genes
 from .graph import Graph, design_of, graph_of, rivals_in, slot_faults, slots_of
 
@@ -123,20 +123,20 @@ def _worth(decoder: Decoder, part: int, slot: int, ratio: float) -> float:
 
 
 @kernel
-def draw(decoder: Decoder, genes: Genes, dice: Dice) -> None:
+def draw(decoder: Decoder, genes: Genes, rng: RngState) -> None:
     """Uniform genes would nearly always make many small cells, so the number of slots in use is drawn first."""
     graph = decoder.graph
-    cells = graph.slots if graph.rules.counted else 1 + below(dice, graph.slots)
+    cells = graph.slots if graph.rules.counted else 1 + below(rng, graph.slots)
     for group in range(len(genes)):
-        genes[group] = below(dice, cells) + 0.5
+        genes[group] = below(rng, cells) + 0.5
 
 
 @kernel
-def mutate(decoder: Decoder, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+def mutate(decoder: Decoder, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     """A group goes to any slot, joins another group, changes places with it, or takes a cell over from the guide."""
-    group, other = below(dice, len(genes)), below(dice, len(genes))
+    group, other = below(rng, len(genes)), below(rng, len(genes))
     if move == 0:
-        genes[group] = below(dice, decoder.graph.slots) + 0.5
+        genes[group] = below(rng, decoder.graph.slots) + 0.5
     elif move == 1:
         genes[group] = genes[other]
     elif move == 2:

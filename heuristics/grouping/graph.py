@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import step
+from ...core.compiled import step
 from ...formulations.grouping.design import Design, numbered
 from ...formulations.grouping.problem import Problem
-from ...formulations.shop_data import Ints
+from ...linearize.arrays import Ints
 
 
 class Links(NamedTuple):

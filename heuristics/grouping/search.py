@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.rng import new_rng
+from ...core.run import Run
 from ...formulations.grouping.design import Design
 from ...formulations.grouping.problem import Problem, obstacles
-from ...formulations.run import Run
-from ...formulations.shop_data import Ints
-from ..dice import new_dice
+from ...linearize.arrays import Ints
 from .annealing import anneal, load, new_state
 from .graph import design_of, graph_of, slots_of
 
@@ -45,7 +45,7 @@ class _Searcher:
         self.graph = graph_of(problem)
         self.state, self.everyone = new_state(self.graph), np.arange(len(self.graph.sizes))
         self.visits = np.array([problem.matrix[group].any(axis=0) for group in problem.ties.groups()])
-        self.dice, self.rng = new_dice(run.seed), np.random.default_rng(run.seed % 2**64)
+        self.rng, self.generator = new_rng(run.seed), np.random.default_rng(run.seed % 2**64)
         # No single move gains more than this, so as a penalty it outweighs them all.
         self.strictest = float(self.graph.sizes.max() * max(problem.matrix.shape))
         self.hottest = 0.5 * math.sqrt(max(problem.ones / max(problem.matrix.shape), 2.0))
@@ -55,7 +55,7 @@ class _Searcher:
         fewest = min(math.ceil(len(problem.machines) / problem.max_size), graph.slots)
         cells = problem.cells or round(self._between(fewest, graph.slots))
         sides = graph.groups, len(problem.parts)
-        slot_of = np.concatenate([self.rng.permutation(members) % cells for members in sides])
+        slot_of = np.concatenate([self.generator.permutation(members) % cells for members in sides])
         return self._cool(slot_of, self.everyone, self._between(0.4, self.hottest), sweeps)
 
     def refine(self, found: _Found, patience: int) -> None:
@@ -72,12 +72,12 @@ class _Searcher:
     def _shaken(self, slot_of: Ints) -> Ints:
         """Merge two cells, let a machine leave with its parts, or both: changes that small moves rarely add up to."""
         graph, slot_of = self.graph, slot_of.copy()
-        kind = self.rng.integers(4)
-        kept, merged = self.rng.choice(slot_of, 2)
+        kind = self.generator.integers(4)
+        kept, merged = self.generator.choice(slot_of, 2)
         if kind < 2:
             slot_of[slot_of == merged] = kept
         if kind > 0:
-            group = self.rng.integers(graph.groups)
+            group = self.generator.integers(graph.groups)
             parts = graph.visits.others[graph.visits.starts[group] : graph.visits.starts[group + 1]]
             emptiest = np.bincount(slot_of, minlength=graph.slots).argmin()
             slot_of[[group, *parts]] = kept if kind == 3 else emptiest
@@ -110,7 +110,7 @@ class _Searcher:
         while len(turns) and not run.search_over():
             batch = int(min(len(turns), _MOST_MOVES_A_CALL, run.evaluations_left()))
             ratio = max(run.objective, float(state.best_efficacy[0]), 0.0)
-            anneal(self.graph, state, self.dice, turns[:batch], heat, penalty, ratio)
+            anneal(self.graph, state, self.rng, turns[:batch], heat, penalty, ratio)
             run.spend(batch)
             turns = turns[batch:]
             if run.best is None:
@@ -122,4 +122,4 @@ class _Searcher:
 
     def _between(self, low: float, high: float) -> float:
         """A draw that is uniform in its logarithm."""
-        return float(low * (high / low) ** self.rng.random())
+        return float(low * (high / low) ** self.generator.random())

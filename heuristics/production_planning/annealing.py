@@ -2,11 +2,11 @@
 
 import math
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below, uniform
 from ...linearize.tolerances import ACCUMULATED
 from ..cell_work.board import LEAST_FAULT, Board, Records, copy_records, end_trial, place, touch
 from ..cell_work.moves import PLACE, reroute
-from ..dice import Dice, below, uniform
 from .moves import LEAST, MADE, add_spare, move_station, rebuy, resupply
 from .state import Plan, cell_cost, move_cost, supply_cost
 
@@ -20,7 +20,7 @@ def anneal(
     moves: int,
     temperature: float,
     penalty: float,
-    dice: Dice,
+    rng: RngState,
     focus: tuple[int, int],
 ) -> tuple[float, float]:
     """Goes on from the score that `evaluate` gave, and copies the best feasible jobs, lots and stations to `best`.
@@ -29,7 +29,7 @@ def anneal(
     """
     (cost, fault), tally = score, board.tally[0]
     for _ in range(moves):
-        _propose(board, plan, dice, focus)
+        _propose(board, plan, rng, focus)
         accepted = False
         for undoing in range(2):
             rise, more_fault = _make_changes(board, plan, undoing > 0)
@@ -42,7 +42,7 @@ def anneal(
                     plan, board.load[period, where], plan.stations[period, where], penalty
                 )
                 rise, more_fault = rise + cell.new_cost - cell.cost, more_fault + cell.new_fault - cell.fault
-            if rise + penalty * more_fault <= -temperature * math.log(1.0 - uniform(dice)):
+            if rise + penalty * more_fault <= -temperature * math.log(1.0 - uniform(rng)):
                 cost, fault, accepted = cost + rise, fault + more_fault, True
                 break
         end_trial(board, accepted)
@@ -55,20 +55,20 @@ def anneal(
 
 
 @step
-def _propose(board: Board, plan: Plan, dice: Dice, focus: tuple[int, int]) -> None:
-    choice = below(dice, 64)
+def _propose(board: Board, plan: Plan, rng: RngState, focus: tuple[int, int]) -> None:
+    choice = below(rng, 64)
     if choice == 0 or len(board.jobs) == 0:
-        rebuy(board, plan, dice)
+        rebuy(board, plan, rng)
         return
-    at = focus[0] + below(dice, focus[1])
+    at = focus[0] + below(rng, focus[1])
     if choice == 1:
-        add_spare(board, plan, dice)
+        add_spare(board, plan, rng)
     elif choice < 22 or board.jobs[at].quantity == 0:
-        resupply(board, plan, at, dice)
+        resupply(board, plan, at, rng)
     elif choice < 30:
-        move_station(board, board.jobs[at], choice < 24, dice)
+        move_station(board, board.jobs[at], choice < 24, rng)
     else:
-        reroute(board, at, dice)
+        reroute(board, at, rng)
 
 
 @step

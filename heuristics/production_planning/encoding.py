@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below, uniform
 from ...formulations.production_planning.design import Design
 from ...formulations.production_planning.problem import Problem
-from ...formulations.shop_data import Ints
+from ...linearize.arrays import Ints
 from ..cell_work.board import Board
 from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
-from ..dice import Dice, below, uniform
 from ..encoding import Encoding, Genes
 from .state import Plan, State, evaluate, worth_of_a_machine
 
@@ -78,14 +78,14 @@ def cost(data: Chromosome, genes: Genes) -> tuple[float, float]:
 
 
 @step
-def _choose_line(data: Chromosome, by_row: bool, dice: Dice) -> int:
+def _choose_line(data: Chromosome, by_row: bool, rng: RngState) -> int:
     """Writes a stretch of one row or column to `line`, and returns its length."""
     jobs, length = data.board.jobs, 0
     if not len(jobs):
         return 0
-    start = below(dice, len(jobs))
+    start = below(rng, len(jobs))
     job = jobs[start]
-    for at in range(start, 1 + start + below(dice, (job.peers_end if by_row else job.end) - start)):
+    for at in range(start, 1 + start + below(rng, (job.peers_end if by_row else job.end) - start)):
         if not by_row or at - jobs[at].first == start - job.first:
             data.line[length] = at
             length += 1
@@ -93,23 +93,23 @@ def _choose_line(data: Chromosome, by_row: bool, dice: Dice) -> int:
 
 
 @kernel
-def cross(data: Chromosome, first: Genes, second: Genes, dice: Dice) -> None:
+def cross(data: Chromosome, first: Genes, second: Genes, rng: RngState) -> None:
     """The parents trade part of a row or column, and blend their quantities by equation (18)."""
-    for at in range(_choose_line(data, below(dice, 2) > 0, dice)):
+    for at in range(_choose_line(data, below(rng, 2) > 0, rng)):
         exchange_job(first, second, data.line[at])
-    blend(first, second, 2 * len(data.board.jobs), uniform(dice))
+    blend(first, second, 2 * len(data.board.jobs), uniform(rng))
 
 
 @kernel
-def mutate(data: Chromosome, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+def mutate(data: Chromosome, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     board, line = data.board, data.line
     if move == QUANTITY:
-        genes[2 * len(board.jobs) + below(dice, 2 * data.plan.lots.size)] = uniform(dice)
+        genes[2 * len(board.jobs) + below(rng, 2 * data.plan.lots.size)] = uniform(rng)
         return
-    length = _choose_line(data, move in (REDRAW_ROW, INVERT_ROW), dice)
+    length = _choose_line(data, move in (REDRAW_ROW, INVERT_ROW), rng)
     if move < INVERT_ROW:
         for at in range(length):
-            redraw_job(board, genes, line[at], dice)
+            redraw_job(board, genes, line[at], rng)
         return
     for at in range(length // 2):
         one, other = line[at], line[length - 1 - at]

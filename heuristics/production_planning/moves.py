@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ...formulations.compiled import step
+from ...core.compiled import step
+from ...core.rng import RngState, another, below, uniform
 from ..cell_work.board import Board, Records
 from ..cell_work.moves import PLACE, note, send
-from ..dice import Dice, another, below, uniform
 from .state import FITTING, Plan
 
 # The changes (MADE or BOUGHT, part, period, units) and (LEAST, type, period * cells + cell, count).
@@ -17,32 +17,32 @@ COARSE_SPAN = 1e3
 
 
 @step
-def resupply(board: Board, plan: Plan, at: int, dice: Dice) -> None:
+def resupply(board: Board, plan: Plan, at: int, rng: RngState) -> None:
     """The job's lot grows or shrinks, and one other source of the part does the opposite."""
     job = board.jobs[at]
     part, lots = plan.parts[job.part], plan.lots[job.part]
-    period = job.period if part.most_bought and below(dice, 2) else below(dice, len(lots))
-    buys = part.most_bought > 0 and (period == job.period or below(dice, 4) == 0)
+    period = job.period if part.most_bought and below(rng, 2) else below(rng, len(lots))
+    buys = part.most_bought > 0 and (period == job.period or below(rng, 4) == 0)
     lot, other = lots[job.period], lots[period]
     held, most = (other.bought, part.most_bought) if buys else (other.made, part.most_useful)
-    alone = (not buys and period == job.period) or (part.surplus_may_pay and below(dice, 4) == 0)
+    alone = (not buys and period == job.period) or (part.surplus_may_pay and below(rng, 4) == 0)
     if alone:
         held, most = part.most_useful, 2 * part.most_useful
-    grows = lot.made == 0 or (held > 0 and below(dice, 2) > 0)
+    grows = lot.made == 0 or (held > 0 and below(rng, 2) > 0)
     limit = min(held, part.most_useful - lot.made) if grows else min(lot.made, most - held)
-    units = min(limit, _amount(board, plan, at, grows, limit, dice)) * (1 if grows else -1)
+    units = min(limit, _amount(board, plan, at, grows, limit, rng)) * (1 if grows else -1)
     if units:
         if lot.made == 0:
-            send(board, job.first, job.end, below(dice, board.load.shape[1]), dice)
+            send(board, job.first, job.end, below(rng, board.load.shape[1]), rng)
         note(board.changes, board.tally, MADE, job.part, job.period, lot.made + units)
         if not alone:
             note(board.changes, board.tally, BOUGHT if buys else MADE, job.part, period, held - units)
 
 
 @step
-def _amount(board: Board, plan: Plan, at: int, grows: bool, limit: int, dice: Dice) -> int:
+def _amount(board: Board, plan: Plan, at: int, grows: bool, limit: int, rng: RngState) -> int:
     """All there is; or up to a whole machine, a whole batch or the period's demand; or any amount."""
-    job, choice = board.jobs[at], below(dice, 8)
+    job, choice = board.jobs[at], below(rng, 8)
     lot, time = plan.lots[job.part, job.period], board.options[at, job.option].time
     if choice < 2:
         return limit
@@ -50,7 +50,7 @@ def _amount(board: Board, plan: Plan, at: int, grows: bool, limit: int, dice: Di
         return int(abs(lot.made + lot.bought - lot.demand)) or limit
     if choice >= 6 or time == 0:
         span = limit + 1.0 if choice == 6 else min(limit + 1.0, COARSE_SPAN)
-        return int((limit + 1.0) / span * math.exp(uniform(dice) * math.log(span)))
+        return int((limit + 1.0) / span * math.exp(uniform(rng) * math.log(span)))
     position, unit = lot.made, plan.parts[job.part].batch_size
     if choice > 3:
         position, unit = board.load[job.period, job.cell, job.machine] / time, plan.types[job.machine].capacity / time
@@ -61,28 +61,28 @@ def _amount(board: Board, plan: Plan, at: int, grows: bool, limit: int, dice: Di
 
 
 @step
-def rebuy(board: Board, plan: Plan, dice: Dice) -> None:
+def rebuy(board: Board, plan: Plan, rng: RngState) -> None:
     """Buys some of a part in another period."""
-    part, periods = below(dice, len(plan.parts)), plan.lots.shape[1]
-    source = below(dice, periods)
-    target = another(dice, periods, source)
+    part, periods = below(rng, len(plan.parts)), plan.lots.shape[1]
+    source = below(rng, periods)
+    target = another(rng, periods, source)
     given, taken = plan.lots[part, source].bought, plan.lots[part, target].bought
-    units = min(given, plan.parts[part].most_bought - taken, 1 + int(uniform(dice) * 2 * given))
+    units = min(given, plan.parts[part].most_bought - taken, 1 + int(uniform(rng) * 2 * given))
     if source != target:
         note(board.changes, board.tally, BOUGHT, part, source, given - units)
         note(board.changes, board.tally, BOUGHT, part, target, taken + units)
 
 
 @step
-def move_station(board: Board, job: Records, closes: bool, dice: Dice) -> None:
+def move_station(board: Board, job: Records, closes: bool, rng: RngState) -> None:
     """All of a station's jobs take other types; or they go to another cell, perhaps in exchange for a station there."""
-    other = board.jobs[job.peers + below(dice, job.peers_end - job.peers)]
-    to = other.cell if other.cell != job.cell else another(dice, board.load.shape[1], job.cell)
-    returning = other.machine if not closes and below(dice, 4) else -1
+    other = board.jobs[job.peers + below(rng, job.peers_end - job.peers)]
+    to = other.cell if other.cell != job.cell else another(rng, board.load.shape[1], job.cell)
+    returning = other.machine if not closes and below(rng, 4) else -1
     for at in range(job.peers, job.peers_end):
         peer = board.jobs[at]
         if peer.quantity and peer.cell == job.cell and peer.machine == job.machine:
-            option = another(dice, peer.options, peer.option) if closes else peer.option
+            option = another(rng, peer.options, peer.option) if closes else peer.option
             cell = _cell_with(board, job.period, board.options[at, option].machine, job.cell) if closes else to
             note(board.changes, board.tally, PLACE, at, cell, option)
         elif peer.quantity and peer.cell == to and peer.machine == returning:
@@ -99,13 +99,13 @@ def _cell_with(board: Board, period: int, machine: int, preferred: int) -> int:
 
 
 @step
-def add_spare(board: Board, plan: Plan, dice: Dice) -> None:
+def add_spare(board: Board, plan: Plan, rng: RngState) -> None:
     """A machine beyond need can fill a cell to its least size, or even out its loads."""
     periods, cells, types = plan.stations.shape
-    at, kind = below(dice, periods * cells), below(dice, types)
+    at, kind = below(rng, periods * cells), below(rng, types)
     station = plan.stations[at // cells, at % cells, kind]
     load = board.load[at // cells, at % cells, kind]
     needed = math.ceil(load / plan.types[kind].capacity * FITTING) if load > board.no_load else 0
-    least = max(needed + 1, station.least + 1) if below(dice, 4) == 0 else station.pinned
+    least = max(needed + 1, station.least + 1) if below(rng, 4) == 0 else station.pinned
     if least != station.least:
         note(board.changes, board.tally, LEAST, kind, at, least)

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from ...core.rng import new_rng
+from ...core.run import Run
 from ...formulations.production_planning.design import Design, violations, without_surplus
 from ...formulations.production_planning.problem import Problem, obstacles
 from ...formulations.production_planning.tight import Tight
-from ...formulations.run import Run
 from ..cell_work.neighbourhoods import Neighbourhoods
 from ..cell_work.packing import pack
 from ..cell_work.rounds import Rounds, Schedule
-from ..dice import new_dice
 from .annealing import anneal
 from .state import State, evaluate, worth_of_a_machine
 
@@ -53,7 +53,7 @@ class Annealer(State):
 
     def __init__(self, problem: Problem, first: Design, seed: int) -> None:
         super().__init__(problem)
-        self.size, self.dice = len(self.job_list) + 1, new_dice(seed)
+        self.size, self.rng = len(self.job_list) + 1, new_rng(seed)
         self.kept = State(problem)
         self.worth = worth_of_a_machine(problem)
         self.sections = len(problem.periods)
@@ -70,7 +70,7 @@ class Annealer(State):
         temperature, penalty = temperature * self.worth, penalty * self.worth
         best = self.kept.board.jobs, self.kept.plan.lots, self.kept.plan.stations
         score = evaluate(self.board, self.plan, penalty)
-        anneal(self.board, self.plan, best, score, moves, temperature, penalty, self.dice, self.focus)
+        anneal(self.board, self.plan, best, score, moves, temperature, penalty, self.rng, self.focus)
 
     def best(self, below: float) -> Design | None:
         if not self.board.tally["best"][0] < below:

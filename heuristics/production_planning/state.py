@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
-from ...formulations.production_planning.bounds import quick_bound
+from ...core.compiled import kernel, step
+from ...exact.production_planning.prover import quick_bound
 from ...formulations.production_planning.design import Design
 from ...formulations.production_planning.problem import Problem
 from ...formulations.shop_data import Step

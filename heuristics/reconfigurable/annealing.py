@@ -2,11 +2,11 @@
 
 import math
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below, uniform
 from ...linearize.tolerances import ACCUMULATED
 from ..cell_work.board import LEAST_FAULT, Board, Records, copy_records, end_trial, place, touch
 from ..cell_work.moves import PLACE, reroute
-from ..dice import Dice, below, uniform
 from .moves import KIND, STATE, exchange, modify, offer, replace
 from .state import COST, Fleet, machine_cost, objective_of, shortage_of
 
@@ -20,14 +20,14 @@ def anneal(
     moves: int,
     temperature: float,
     penalty: float,
-    dice: Dice,
+    rng: RngState,
 ) -> tuple[float, float, float]:
     """Goes on from the score that `evaluate` gave, and copies the best feasible jobs and slots to `best`."""
     objective, cost, shortage = score
     tally, tracks_idle = board.tally[0], fleet.objective != COST
     for _ in range(moves):
-        _propose(board, fleet.slots, tracks_idle, dice)
-        allowance = objective + penalty * shortage - temperature * math.log(1.0 - uniform(dice))
+        _propose(board, fleet.slots, tracks_idle, rng)
+        allowance = objective + penalty * shortage - temperature * math.log(1.0 - uniform(rng))
         accepted = False
         for undoing in range(2):
             new_cost, new_shortage = cost + _make_changes(board, fleet, undoing > 0), shortage
@@ -53,21 +53,21 @@ def anneal(
 
 
 @step
-def _propose(board: Board, slots: Records, tracks_idle: bool, dice: Dice) -> None:
-    at, choice = below(dice, len(board.jobs)), below(dice, 20 if tracks_idle else 16)
+def _propose(board: Board, slots: Records, tracks_idle: bool, rng: RngState) -> None:
+    at, choice = below(rng, len(board.jobs)), below(rng, 20 if tracks_idle else 16)
     period, cell, wanted = board.jobs[at].period, board.jobs[at].cell, board.jobs[at].machine
     if choice < 9:
-        reroute(board, at, dice)
-        change = board.changes[below(dice, board.tally[0].changes)]
+        reroute(board, at, rng)
+        change = board.changes[below(rng, board.tally[0].changes)]
         cell, wanted = change.first, board.options[change.where, change.second].machine
     if 6 <= choice < 12:
-        modify(board, slots, period, cell, wanted, dice)
+        modify(board, slots, period, cell, wanted, rng)
     elif 12 <= choice < 14:
-        replace(board, slots, cell if choice == 12 else below(dice, slots.shape[1]), wanted, dice)
+        replace(board, slots, cell if choice == 12 else below(rng, slots.shape[1]), wanted, rng)
     elif 14 <= choice < 16:
-        exchange(board, slots, cell, choice == 15, dice)
+        exchange(board, slots, cell, choice == 15, rng)
     elif choice >= 16:
-        offer(board, slots, period, cell, dice)
+        offer(board, slots, period, cell, rng)
 
 
 @step

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
+from ...core.rng import RngState, below, uniform
 from ...formulations.reconfigurable.design import Design
 from ...formulations.reconfigurable.problem import Problem
 from ...linearize.tolerances import CAPACITY_SLACK
 from ..cell_work.board import Board, Records
 from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
-from ..dice import Dice, below, uniform
 from ..encoding import Encoding, Genes
 from .lending import EMPTY, SHARES
 from .state import Fleet, State, evaluate, worth_of_a_machine
@@ -92,9 +92,9 @@ def cost(data: Country, genes: Genes) -> tuple[float, float]:
 
 
 @step
-def _draw_machines(data: Country, genes: Genes, block: tuple[int, int, int, int], dice: Dice) -> None:
+def _draw_machines(data: Country, genes: Genes, block: tuple[int, int, int, int], rng: RngState) -> None:
     """Draws [N] around a block, given by its first and last cell and type. No machine is modified yet."""
-    types, fullness = len(data.fleet.types), 1.5 * uniform(dice)
+    types, fullness = len(data.fleet.types), 1.5 * uniform(rng)
     for cell in range(data.fleet.slots.shape[1]):
         row, room = data.counts_at + cell * types, data.fleet.slots.shape[2]
         first, last = (block[2], block[3]) if block[0] <= cell <= block[1] else (types, types)
@@ -102,15 +102,15 @@ def _draw_machines(data: Country, genes: Genes, block: tuple[int, int, int, int]
             genes[row + kind] = genes[row + kind] if first <= kind <= last else 0.5
             room -= int(genes[row + kind])
         for _ in range(room):
-            kind = below(dice, types)
-            genes[row + kind] += uniform(dice) < fullness and not first <= kind <= last
+            kind = below(rng, types)
+            genes[row + kind] += uniform(rng) < fullness and not first <= kind <= last
     for gene in range(data.states_at, len(genes), 2):
-        genes[gene], genes[gene + 1] = types + 0.5, uniform(dice)
+        genes[gene], genes[gene + 1] = types + 0.5, uniform(rng)
     _read_machines(data, genes)
 
 
 @step
-def _draw_jobs(data: Country, genes: Genes, dice: Dice) -> None:
+def _draw_jobs(data: Country, genes: Genes, rng: RngState) -> None:
     """Each job goes to a random place that has time for it, and machines are modified as it needs them."""
     board, slots = data.board, data.fleet.slots
     for slot in slots.flat:
@@ -118,7 +118,7 @@ def _draw_jobs(data: Country, genes: Genes, dice: Dice) -> None:
     for at in range(len(board.jobs)):
         job = board.jobs[at]
         for attempt in range(TRIES):
-            redraw_job(board, genes, at, dice)
+            redraw_job(board, genes, at, rng)
             if at > job.first and attempt < 2:
                 genes[2 * at] = genes[2 * at - 2]
             cell, option = int(genes[2 * at]), board.options[at, int(genes[2 * at + 1])]
@@ -147,55 +147,55 @@ def _take_time(slots: Records, machine: int, need: float) -> bool:
 
 
 @kernel
-def draw(data: Country, genes: Genes, dice: Dice) -> None:
+def draw(data: Country, genes: Genes, rng: RngState) -> None:
     """The sequential strategy of section 5.2."""
     nowhere = len(genes)
-    _draw_machines(data, genes, (nowhere, nowhere, nowhere, nowhere), dice)
-    _draw_jobs(data, genes, dice)
+    _draw_machines(data, genes, (nowhere, nowhere, nowhere, nowhere), rng)
+    _draw_jobs(data, genes, rng)
 
 
 @kernel
-def cross(data: Country, first: Genes, second: Genes, dice: Dice) -> None:
+def cross(data: Country, first: Genes, second: Genes, rng: RngState) -> None:
     """Section 5.3.1: alpha is uniform on (-1, 2) for [N] and [t], and 0 or 1 for each member of [x]."""
-    blend(first, second, data.counts_at, 3 * uniform(dice) - 1)
+    blend(first, second, data.counts_at, 3 * uniform(rng) - 1)
     for at in range(len(data.board.jobs)):
-        if below(dice, 2):
+        if below(rng, 2):
             exchange_job(first, second, at)
 
 
 @step
-def _trade_machine(counts: Genes, types: int, dice: Dice) -> None:
+def _trade_machine(counts: Genes, types: int, rng: RngState) -> None:
     """One machine is dropped, or becomes another type, or a new one is bought."""
-    start, choice = below(dice, len(counts)), below(dice, 4)
+    start, choice = below(rng, len(counts)), below(rng, 4)
     for offset in range(len(counts) if choice else 0):
         if counts[(start + offset) % len(counts)] >= 1:
             start = (start + offset) % len(counts)
             counts[start] -= 1
             break
-    counts[start - start % types + below(dice, types)] += choice != 1
+    counts[start - start % types + below(rng, types)] += choice != 1
 
 
 @kernel
-def mutate(data: Country, genes: Genes, guide: Genes, move: int, dice: Dice) -> None:
+def mutate(data: Country, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     """Section 5.3.2 draws all but a block anew. The other moves keep more, so that a design can be refined."""
     board, types = data.board, len(data.fleet.types)
     cells = board.load.shape[1]
-    cell, kind = below(dice, cells), below(dice, types)
+    cell, kind = below(rng, cells), below(rng, types)
     if move <= MACHINE:
-        block = (cell, cell + below(dice, cells - cell), kind, kind + below(dice, types - kind))
+        block = (cell, cell + below(rng, cells - cell), kind, kind + below(rng, types - kind))
         if move == BLOCK:
             for gene in range(data.counts_at, data.states_at):
                 genes[gene] = guide[gene]
         else:
-            _trade_machine(genes[data.counts_at : data.states_at], types, dice)
+            _trade_machine(genes[data.counts_at : data.states_at], types, rng)
             block = (0, cells, 0, types)
-        _draw_machines(data, genes, block, dice)
-        _draw_jobs(data, genes, dice)
+        _draw_machines(data, genes, block, rng)
+        _draw_jobs(data, genes, rng)
     elif move == MODIFICATION or not len(board.jobs):
-        gene = data.states_at + 2 * below(dice, data.fleet.slots.size)
-        genes[gene], genes[gene + 1] = below(dice, 2 * types) + 0.5, uniform(dice)
+        gene = data.states_at + 2 * below(rng, data.fleet.slots.size)
+        genes[gene], genes[gene + 1] = below(rng, 2 * types) + 0.5, uniform(rng)
     else:
-        at = below(dice, len(board.jobs))
-        redraw_job(board, genes, at, dice)
-        for other in range(board.jobs[at].first, board.jobs[at].end if below(dice, 2) else 0):
+        at = below(rng, len(board.jobs))
+        redraw_job(board, genes, at, rng)
+        for other in range(board.jobs[at].first, board.jobs[at].end if below(rng, 2) else 0):
             genes[2 * other] = genes[2 * at]

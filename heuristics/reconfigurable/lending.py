@@ -1,7 +1,7 @@
 """Shares one cell's time in one period among the types, as a maximum flow from machines to the types they serve."""
 
-from ...formulations.compiled import step
-from ...formulations.shop_data import Floats
+from ...core.compiled import step
+from ...linearize.arrays import Floats
 from ...linearize.tolerances import LAST_DIGITS
 from ..cell_work.board import Records, record
 

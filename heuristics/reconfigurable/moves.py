@@ -1,9 +1,9 @@
 """The annealer's moves on machines. In changes, slots are numbered through all cells."""
 
-from ...formulations.compiled import step
+from ...core.compiled import step
+from ...core.rng import RngState, another, below
 from ..cell_work.board import Board, Records
 from ..cell_work.moves import PLACE, note
-from ..dice import Dice, another, below
 from .lending import EMPTY, SHARES
 
 # The changes (KIND, slot, 0, kind), (STATE, slot, period, state) and (OFFER, slot, period, shares).
@@ -11,44 +11,44 @@ KIND, STATE, OFFER = 1, 2, 3
 
 
 @step
-def modify(board: Board, slots: Records, period: int, cell: int, wanted: int, dice: Dice) -> None:
+def modify(board: Board, slots: Records, period: int, cell: int, wanted: int, rng: RngState) -> None:
     """Another state for a run of periods: the one that a job wants, the primary, or that of another period."""
     periods, _, size = slots.shape
-    slot, choice = below(dice, size), 0 if board.tally[0].changes else below(dice, 4)
-    sample = slots[below(dice, periods), cell, slot]
+    slot, choice = below(rng, size), 0 if board.tally[0].changes else below(rng, 4)
+    sample = slots[below(rng, periods), cell, slot]
     new = wanted if choice < 2 else sample.kind if choice == 2 else sample.state
-    for changed in range(below(dice, period + 1), period + 1 + below(dice, periods - period)):
+    for changed in range(below(rng, period + 1), period + 1 + below(rng, periods - period)):
         if sample.kind != EMPTY and slots[changed, cell, slot].state != new:
             note(board.changes, board.tally, STATE, cell * size + slot, changed, new)
 
 
 @step
-def replace(board: Board, slots: Records, cell: int, wanted: int, dice: Dice) -> None:
+def replace(board: Board, slots: Records, cell: int, wanted: int, rng: RngState) -> None:
     """Buys a machine, drops one, or buys another type that goes through the same states."""
     periods, _, size = slots.shape
-    slot, choice = below(dice, size), below(dice, 4)
+    slot, choice = below(rng, size), below(rng, 4)
     old = slots[0, cell, slot]
     if old.pinned:
         return
-    kind = EMPTY if old.kind != EMPTY and choice == 0 else wanted if choice == 1 else below(dice, board.load.shape[2])
+    kind = EMPTY if old.kind != EMPTY and choice == 0 else wanted if choice == 1 else below(rng, board.load.shape[2])
     if choice == 2:  # The types that have survived so far are likely good buys.
-        kind = slots[0, board.jobs[below(dice, len(board.jobs))].cell, below(dice, size)].kind
+        kind = slots[0, board.jobs[below(rng, len(board.jobs))].cell, below(rng, size)].kind
     note(board.changes, board.tally, KIND, cell * size + slot, 0, kind)
     for period in range(periods if old.kind == EMPTY or choice == 1 else 0):
         note(board.changes, board.tally, STATE, cell * size + slot, period, wanted)
 
 
 @step
-def exchange(board: Board, slots: Records, cell: int, with_lots: bool, dice: Dice) -> None:
+def exchange(board: Board, slots: Records, cell: int, with_lots: bool, rng: RngState) -> None:
     """Two cells trade machines, perhaps with the lots that use them; or two machines trade their later states."""
     periods, _, size = slots.shape
-    slot, other_cell = below(dice, size), board.jobs[below(dice, len(board.jobs))].cell
-    other_slot = another(dice, size, slot) if other_cell == cell else below(dice, size)
+    slot, other_cell = below(rng, size), board.jobs[below(rng, len(board.jobs))].cell
+    other_slot = another(rng, size, slot) if other_cell == cell else below(rng, size)
     one, other = slots[0, cell, slot], slots[0, other_cell, other_slot]
     whole = other_cell != cell and not one.pinned and not other.pinned
     if not whole and min(one.kind, other.kind) == EMPTY:
         return
-    first_period = 0 if whole else below(dice, periods)
+    first_period = 0 if whole else below(rng, periods)
     for _ in range(2):
         kind, target = slots[0, cell, slot].kind, other_cell * size + other_slot
         if whole:
@@ -72,9 +72,9 @@ def _send_users(board: Board, slots: Records, cell: int, slot: int, to: int) -> 
 
 
 @step
-def offer(board: Board, slots: Records, period: int, cell: int, dice: Dice) -> None:
+def offer(board: Board, slots: Records, period: int, cell: int, rng: RngState) -> None:
     """Shifts work between types of machine, which matters to the idle time alone."""
-    slot = below(dice, slots.shape[2])
-    nudged, redrawn = slots[period, cell, slot].offered + below(dice, 5) - 2, below(dice, 3 * SHARES) - SHARES
-    shares = min(max(nudged if below(dice, 2) else redrawn, 0), SHARES)
+    slot = below(rng, slots.shape[2])
+    nudged, redrawn = slots[period, cell, slot].offered + below(rng, 5) - 2, below(rng, 3 * SHARES) - SHARES
+    shares = min(max(nudged if below(rng, 2) else redrawn, 0), SHARES)
     note(board.changes, board.tally, OFFER, cell * slots.shape[2] + slot, period, shares)

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from ...core.rng import new_rng
+from ...core.run import Run
 from ...formulations.cell_work.work import loads
 from ...formulations.reconfigurable.design import Design, Machine, violations
 from ...formulations.reconfigurable.problem import Problem, obstacles
 from ...formulations.reconfigurable.tight import Tight
-from ...formulations.run import Run
 from ..cell_work.neighbourhoods import Neighbourhoods
 from ..cell_work.packing import pack
 from ..cell_work.rounds import Rounds, Schedule
-from ..dice import new_dice
 from .annealing import anneal
 from .state import State, evaluate, worth_of_a_machine
 
@@ -56,7 +56,7 @@ class Annealer(State):
 
     def __init__(self, problem: Problem, first: Design, seed: int) -> None:
         super().__init__(problem)
-        self.size, self.dice = len(self.job_list), new_dice(seed)
+        self.size, self.rng = len(self.job_list), new_rng(seed)
         self.kept = State(problem)
         self.worth = worth_of_a_machine(self)
         self.restart(first)
@@ -69,7 +69,7 @@ class Annealer(State):
     def anneal(self, moves: int, temperature: float, penalty: float) -> None:
         temperature, penalty = temperature * self.worth, penalty * self.worth / self.fleet.machine_time
         best, score = (self.kept.board.jobs, self.kept.fleet.slots), evaluate(self.board, self.fleet)
-        anneal(self.board, self.fleet, best, score, moves, temperature, penalty, self.dice)
+        anneal(self.board, self.fleet, best, score, moves, temperature, penalty, self.rng)
 
     def best(self, below: float) -> Design | None:
         if not self.board.tally["best"][0] < below:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.compiled import kernel, step
+from ...core.compiled import kernel, step
 from ...formulations.reconfigurable.design import Design, Machine, deviation, goals
 from ...formulations.reconfigurable.problem import Problem
 from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK

@@ -10,8 +10,8 @@ from oracles.arithmetic import trips
 
 from cellwright.formulations.floor.design import completed
 from cellwright.formulations.floor.rules import violations
-from cellwright.formulations.registry import model_named
 from cellwright.instances import Shop
+from cellwright.registry import model_named
 
 
 def drawn(seed, machines, floor, periods=1, routes=1, tables=None, prices=None, **settings):

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 import cellwright
-from cellwright.formulations import compile_watch
-from cellwright.formulations.exact import solve_formulation
-from cellwright.formulations.front import Front, trace
-from cellwright.formulations.registry import model_named
-from cellwright.formulations.run import Limits, Run
+from cellwright.core import compile_watch
+from cellwright.core.front import Front
+from cellwright.core.run import Limits, Run
+from cellwright.exact.epsilon_constraint import trace
+from cellwright.exact.milp import solve_formulation
 from cellwright.heuristics.methods import run_method
+from cellwright.registry import model_named
 from sweep.shop_cases import drawn, kind_of
 from sweep.verdicts import CLAIMED_LESS, WRONG, Verdict, judge, judge_front, raised, worst
 

@@ -1,0 +1,90 @@
+"""What every model supplies. `P` is the model's reading of a shop, and `D` one of its designs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    from ..instances import Shop
+    from ..linearize import Expr, Model, Point, Var
+    from .run import Run
+
+P = TypeVar("P")
+D = TypeVar("D")
+
+Tables = dict[str, list[dict[str, Any]]]
+
+
+class Violation(NamedTuple):
+    rule: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.detail}"
+
+
+class Bound(NamedTuple):
+    value: float
+    source: str
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[D]):
+    """A model in the language, and the way between its variables and designs."""
+
+    model: Model
+    start: Callable[[D], Mapping[Var, float]]
+    """Values of all declared variables for a feasible design, relabelled where the model breaks symmetry."""
+    design: Callable[[Point], D]
+    objectives: Mapping[str, Expr] = field(default_factory=dict)
+    """Both objectives of a model that has a `TradeOff`, by name."""
+
+
+@dataclass(frozen=True)
+class TradeOff(Generic[P]):
+    """Two objectives, named as in `measures` and in `Formulation.objectives`."""
+
+    first: str
+    second: str
+    emphases: Callable[[P], Sequence[Mapping[str, Any]]]
+    """Settings that lean the model's own objective along the front, the first objective alone first."""
+
+
+def _no_measures(problem: object, design: object) -> dict[str, float]:
+    return {}
+
+
+@dataclass(frozen=True)
+class ShopModel(Generic[P, D]):
+    name: str
+    reads: frozenset[str]
+    """All data that the model uses: "table", "table.column" and "settings.name"."""
+    problem: Callable[[Shop], P]
+    """Raises one `ShopError` that lists everything the shop lacks for this model."""
+    obstacles: Callable[[P], list[str]]
+    """Quick proofs, in the user's terms, that no design exists."""
+    costs: Callable[[P, D], dict[str, float]]
+    """The objective by term. Works on designs that break rules, too."""
+    rules: tuple[str, ...]
+    violations: Callable[[P, D], list[Violation]]
+    to_tables: Callable[[P, D], Tables]
+    from_tables: Callable[[P, Tables], D]
+    """Reads saved tables as they are, and completes those that a typed layout leaves out."""
+    formulations: Mapping[str, Callable[[P], Formulation[D]]]
+    nonzeros: Callable[[P, str], float]
+    """About how large the named formulation's MILP is, without building it."""
+    quick_bound: Callable[[P], Bound] | None = None
+    """Needs no solver, no compiled code and next to no time."""
+    prove: Callable[[P, Run[D]], None] | None = None
+    """Raises the run's bound by the model's best means, until the run is over or they are spent."""
+    measures: Callable[[P, D], dict[str, float]] = _no_measures
+    """Figures of a design that are not terms of the objective."""
+    trade_off: TradeOff[P] | None = None
+    maximize: bool = False
+    forced_design: Callable[[P], D | None] | None = None
+    """An optimal design, where the rules leave nothing to search. Needs no solver and no compiled code."""
+
+    def objective(self, problem: P, design: D) -> float:
+        return float(sum(self.costs(problem, design).values()))

@@ -1,0 +1,33 @@
+"""The order in which the floor's prover tries its means."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.run import Run
+from ...formulations.floor.design import FloorDesign
+from ...formulations.floor.obstacles import obstacles
+from ...formulations.floor.problem import FREE, FloorProblem
+from ..milp import solve_formulation
+from .quick_bound import period_bounds, quick_bound
+
+
+def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
+    # Loading numba takes a second, which reading and costing a shop should not pay.
+    from .branch_and_bound.explorer import fits
+    from .branch_and_bound.windows import Windows
+
+    if obstacles(problem):
+        run.certify(np.inf, "room and restrictions")
+        return
+    run.certify(*quick_bound(problem))
+    searchable = next((one for one in (problem, _opened(problem)) if fits(one, range(1))), None)
+    if searchable is not None and not run.over():
+        Windows(searchable, run, period_bounds(problem)).solve()
+    solve_formulation(run, "tight")
+
+
+def _opened(problem: FloorProblem) -> FloorProblem:
+    """A relaxation without pinned or blocked squares, so that only a small part of a vast floor matters."""
+    anywhere = np.full(problem.shape, FREE)
+    return replace(problem, restrictions=replace(problem.restrictions, x=anywhere, y=anywhere, blocked=frozenset()))

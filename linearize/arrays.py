@@ -1,0 +1,12 @@
+"""The array types that every folder uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Indices = NDArray[np.integer[Any]]
+Records = NDArray[np.void]

@@ -1,0 +1,58 @@
+"""What a worker is asked to do, and how a request is shared among workers."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ..core.contract import Bound
+from ..instances import Shop
+from ..request import Request, cores
+
+
+class Message(NamedTuple):
+    kind: str
+    value: Any = None
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    model: str
+    problem: Any
+    request: Request
+    deadline: float
+    """On the clock of `time.time()`, which processes share."""
+    start: Any = None
+    bound: Bound | None = None
+    shop: Shop | None = None
+    """Given where the Pareto front is wanted."""
+    phases: tuple[str, ...] = ()
+
+
+def shared_out(job: Job) -> list[Job]:
+    """One job a core, each with its own seed."""
+    request = job.request
+    # Searches that trade designs depend on timing, and their number on the machine, so a budget goes to one.
+    count = 1 if request.evaluations else request.threads or cores()
+    others = [("search",)] * (count - 1)
+    plans: list[tuple[str, ...]]
+    if request.method == "exact":
+        phase = "prove" if job.shop is None else "trace front"
+        return [replace(job, phases=(phase,), request=replace(request, threads=request.threads or 1))]
+    if job.shop is not None:
+        tracing = ("trace front",) if request.method == "hybrid" else ()
+        plans = [("sample front", *tracing, "search front"), *[("search front",)] * (count - 1)]
+    elif request.method != "hybrid":
+        plans = [("search",), *others]
+    elif others:
+        plans = [*others, ("await start", "prove", "search")]
+    else:
+        plans = [("search briefly", "prove", "search")]
+    return [
+        replace(job, phases=phases, request=replace(request, threads=1, seed=seed_of(request.seed, position)))
+        for position, phases in enumerate(plans)
+    ]
+
+
+def seed_of(seed: int, position: int) -> int:
+    """Far apart, so that runs with neighbouring seeds share no worker's seed."""
+    return (seed + position * 1_000_003) % 2**53

@@ -1,0 +1,130 @@
+"""The program of a worker process: jobs and news come in on one pipe, and findings go out on another."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from typing import Any, BinaryIO
+
+from ..core import compile_watch
+from ..core.front import Front
+from ..core.run import CertificateError, Run
+from ..instances import ShopError
+from ..registry import model_named
+from .crew import end_descendants
+from .job import Job, Message
+from .phases import PHASES, Work
+
+
+class Worker:
+    def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+        self._sending = threading.Lock()
+        self._waiting: queue.Queue[Work] = queue.Queue()
+        self._work: Work | None = None
+        self._compiling_since = 0.0
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+
+    def serve(self) -> None:
+        compile_watch.on_compiling = self._on_compiling
+        self._listener.start()
+        while True:
+            work = self._waiting.get()
+            for phase in work.job.phases:
+                try:
+                    PHASES[phase](work)
+                except (CertificateError, ShopError) as error:
+                    self._send(Message("error", error))
+                    break
+                except Exception as error:
+                    self._send(Message("failure", f"{type(error).__name__}: {error}", phase))
+            self._send(Message("spent", work.run.evaluations))
+            self._send(Message("done"))
+
+    def _listen(self) -> None:
+        try:
+            while True:
+                self._hear(pickle.load(self._incoming))
+        except EOFError:  # The supervisor is gone, however it ended.
+            pass
+        except Exception as error:
+            self._send(Message("failure", f"{type(error).__name__}: {error}", "listen"))
+        finally:
+            end_descendants(os.getpid())
+            os._exit(0)
+
+    def _hear(self, message: Message) -> None:
+        if message.kind == "job":
+            self._work = self._prepare(message.value)
+            self._waiting.put(self._work)
+            return
+        assert self._work is not None
+        if message.kind == "design":
+            try:
+                self._work.run.offer(message.value, message.source)
+            except CertificateError as error:
+                self._send(Message("error", error))
+        elif message.kind == "point" and self._work.front is not None:
+            self._work.front.offer(message.value)
+        elif message.kind == "extend":
+            self._work.extend(message.value)
+        elif message.kind == "cancel":
+            for run in self._work.runs():
+                run.cancelled = True
+            self._send(Message("spent", self._work.run.evaluations))
+
+    def _prepare(self, job: Job) -> Work:
+        request, model = job.request, model_named(job.model)
+        limits = request.limits(job.deadline - time.time())
+        run = Run(model, job.problem, limits, seed=request.seed, solver=request.solver, threads=request.threads or 1)
+        if job.start is not None:
+            run.offer(job.start, "start")
+        if job.bound is not None:
+            run.certify(*job.bound)
+        run.on_change = self._report
+        if job.shop is None:
+            return Work(job, run)
+        front = Front(model, job.problem)
+        front.on_change = self._report
+        return Work(job, run, front)
+
+    def _report(self, kind: str, value: Any, source: str) -> None:
+        if threading.current_thread() is not self._listener:  # What the supervisor sent is no news to it.
+            self._send(Message(kind, value, source))
+
+    def _on_compiling(self, compiling: bool) -> None:
+        if compiling:
+            self._compiling_since = time.monotonic()
+        elif self._work is not None:
+            self._work.extend(time.monotonic() - self._compiling_since)
+        self._send(Message("compiling", compiling))
+
+    def _send(self, message: Message) -> None:
+        data = pickle.dumps(message)
+        with self._sending:
+            self._outgoing.write(data)
+            self._outgoing.flush()
+
+
+def take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the supervisor's pipes off the standard streams, out of the reach of libraries and child programs.
+
+    Solvers print from C. And on Windows, a DLL that looks at standard input while it loads waits for any read of it.
+    """
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    if sys.platform == "win32":  # dup2 moves the process's own handles only in a console program, not in pythonw.
+        import ctypes
+        import msvcrt
+
+        for descriptor, standard_handle in ((0, -10), (1, -11)):
+            ctypes.windll.kernel32.SetStdHandle(standard_handle, ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)))
+    return incoming, outgoing
+
+
+def main() -> None:
+    Worker(*take_pipes()).serve()

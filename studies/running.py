@@ -1,0 +1,101 @@
+"""Carries out a study's runs, and saves each as it ends."""
+
+import queue
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from ..checking import design_from
+from ..choice import choose
+from ..conducting import conduct
+from ..core.contract import Tables
+from ..instances import ShopError
+from ..result_file import FORMAT
+from ..runtime.crew import Crew
+from ..runtime.dispatch import ClusterError, described
+from ..runtime.interrupts import StopFlag
+from ..runtime.supervisor import Setting
+from ..warning import warn
+from .ledger import Ledger, Saved
+from .trials import Trial
+
+
+class Executor(NamedTuple):
+    submit: Callable[[Trial, Tables | None], Future[Any]]
+    can_go_on: Callable[[], bool] = lambda: True
+
+
+def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: StopFlag) -> Saved | None:
+    """None if it was interrupted, as half a run must not pass for a whole one."""
+    choice = choose(trial.shop, trial.model)
+    try:
+        design_from(start or {}, choice)
+    except ShopError:  # The neighbour has no design, or none that can be read for this shop.
+        start = None
+    result = conduct(choice, trial.request, Setting(crew, stop), start)
+    if result.interrupted:
+        return None
+    if result.status == "unknown" and any("crashed" in note for note in result.notes):
+        return failure(" ".join(result.notes))
+    return result.to_dict()
+
+
+@contextmanager
+def locally(cores: int, stop: StopFlag) -> Iterator[Executor]:
+    """A thread watches each run, and each run is one worker process on one core."""
+    with Crew() as crew:
+        watchers = ThreadPoolExecutor(cores)
+        try:
+            yield Executor(lambda trial, start: watchers.submit(run_trial, trial, start, crew, stop))
+        finally:
+            stop.set()
+            watchers.shutdown(cancel_futures=True)
+
+
+def carry_out(
+    trials: list[Trial], ledger: Ledger, executor: Executor, stop: StopFlag, on_saved: Callable[[], None]
+) -> None:
+    """Run the trials, all of them still to do, each once its neighbour in a sweep is saved."""
+    ended: queue.Queue[tuple[Trial, Any]] = queue.Queue()
+    under_way: dict[str, Any] = {}
+    to_do = {trial.key for trial in trials}
+    followers: dict[str | None, list[Trial]] = defaultdict(list)
+    for trial in trials:
+        followers[trial.after if trial.after in to_do else None].append(trial)
+
+    def begin(trial: Trial) -> None:
+        neighbour = ledger.read(trial.after) if trial.after else None
+        under_way[trial.key] = future = executor.submit(trial, (neighbour or {}).get("design"))
+        future.add_done_callback(lambda done: ended.put((trial, done)))
+
+    for trial in followers[None]:
+        begin(trial)
+    going = True
+    while under_way and ((going := going and not stop.is_set() and executor.can_go_on()) or not ended.empty()):
+        try:
+            trial, future = ended.get(timeout=0.1)
+        except queue.Empty:
+            continue
+        del under_way[trial.key]
+        if (saved := _outcome(future)) is not None:
+            ledger.write(trial.key, saved)
+            on_saved()
+            for follower in followers[trial.key] if going else []:
+                begin(follower)
+
+
+def _outcome(future: Future[Any]) -> Saved | None:
+    try:
+        saved: Saved | None = future.result()
+    except ClusterError as error:
+        warn(f"A run is left to do, as no worker could finish it ({error}).")
+        return None
+    except Exception as error:
+        return failure(described(error))
+    return saved
+
+
+def failure(reason: str) -> Saved:
+    return {"format": FORMAT, "kind": "failure", "status": "failed", "error": reason}
