@@ -15,6 +15,8 @@ P = TypeVar("P")
 D = TypeVar("D")
 
 Tables = dict[str, list[dict[str, Any]]]
+Decisions = Mapping[str, Mapping[Any, "Expr"]]
+"""By name, and then by the shop's own labels: period, part, machine, cell from 1."""
 
 
 class Violation(NamedTuple):
@@ -40,6 +42,8 @@ class Formulation(Generic[D]):
     design: Callable[[Point], D]
     objectives: Mapping[str, Expr] = field(default_factory=dict)
     """Both objectives of a model that has a `TradeOff`, by name."""
+    decisions: Callable[[], Decisions] = dict
+    """What a user's own rules may name. The same in every formulation of a model, and public."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,8 @@ class ShopModel(Generic[P, D]):
     """Needs no solver, no compiled code and next to no time."""
     prove: Callable[[P, Run[D]], None] | None = None
     """Raises the run's bound by the model's best means, until the run is over or they are spent."""
+    unreduced: Mapping[str, Callable[[P], Formulation[D]]] = field(default_factory=dict)
+    """For each formulation that leaves designs out, by symmetry or dominance, the same with all of them kept."""
     measures: Callable[[P, D], dict[str, float]] = _no_measures
     """Figures of a design that are not terms of the objective."""
     trade_off: TradeOff[P] | None = None
