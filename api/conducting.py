@@ -25,8 +25,8 @@ def conduct(choice: Choice, request: Request, setting: Setting, start: Any = Non
     if front and choice.model.trade_off is None:
         raise ShopError(f"{choice.model.name} has one objective. reliable-layout and reconfigurable have fronts.")
     design = None if start is None else design_from(start, choice)
-    if obstacles := choice.model.obstacles(choice.problem):
-        return result_of(choice, None, infeasible=True, notes=obstacles, **_account(request, setting))
+    if reasons := choice.model.infeasibility_tests(choice.problem):
+        return result_of(choice, None, infeasible=True, notes=reasons, **_account(request, setting))
     if front or (seeks_goal(choice) and request.method in CERTIFYING):
         result, choice = _by_front(choice, request, setting, design)
     else:

@@ -29,11 +29,11 @@ def check(
     solvable = False
     for name, lacks in choice.check(read).items():
         model = model_named(name)
-        obstacles = [] if lacks else model.obstacles(model.problem(read))
-        state = "lacks data" if lacks else "has its data, but no design can exist" if obstacles else "ready"
+        reasons = [] if lacks else model.infeasibility_tests(model.problem(read))
+        state = "lacks data" if lacks else "has its data, but no design can exist" if reasons else "ready"
         solvable |= state == "ready"
         say(f"{name}: {state}", "green" if state == "ready" else "bold")
-        for reason in lacks or obstacles:
+        for reason in lacks or reasons:
             say(f"  - {reason}")
     raise typer.Exit(0 if solvable else 1)
 

@@ -67,7 +67,7 @@ class ShopModel(Generic[P, D]):
     """All data that the model uses: "table", "table.column" and "settings.name"."""
     problem: Callable[[Shop], P]
     """Raises one `ShopError` that lists everything the shop lacks for this model."""
-    obstacles: Callable[[P], list[str]]
+    infeasibility_tests: Callable[[P], list[str]]
     """Quick proofs, in the user's terms, that no design exists."""
     costs: Callable[[P, D], dict[str, float]]
     """The objective by term. Works on designs that break rules, too."""

@@ -120,7 +120,7 @@ def test_quick_bounds_and_annealing_follow_the_unit_of_money(name):
 def test_searches_buy_the_machines_that_the_load_needs(name, shop, optimum, method):
     assert searched(name, shop, optimum, method) == optimum
     model = model_named(name)
-    assert model.obstacles(model.problem(shop)) == []
+    assert model.infeasibility_tests(model.problem(shop)) == []
     assert model.quick_bound(model.problem(shop)).value <= optimum * (1 + 1e-12)
 
 

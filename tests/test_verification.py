@@ -109,12 +109,12 @@ def test_prover_equals_brute_force(case, start):
 
 
 @every_case
-def test_quick_bound_and_obstacles_rule_out_no_design(case):
-    bound, obstacles = case.model.quick_bound(case.problem), case.model.obstacles(case.problem)
+def test_quick_bound_and_infeasibility_tests_rule_out_no_design(case):
+    bound, reasons = case.model.quick_bound(case.problem), case.model.infeasibility_tests(case.problem)
     assert bound.source
     if case.optimum is not None:
         assert case.no_worse(bound.value, case.optimum)
-        assert obstacles == []
+        assert reasons == []
 
 
 @every_case

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign
-from ...formulations.floor.obstacles import obstacles
+from ...formulations.floor.infeasibility_tests import infeasibility_tests
 from ...formulations.floor.problem import FREE, FloorProblem
 from ..milp import solve_formulation
 from .quick_bound import period_bounds, quick_bound
@@ -17,7 +17,7 @@ def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     from .branch_and_bound.explorer import fits
     from .branch_and_bound.windows import Windows
 
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         run.certify(np.inf, "room and restrictions")
         return
     run.certify(*quick_bound(problem))

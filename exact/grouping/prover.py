@@ -9,7 +9,7 @@ import numpy as np
 from ...core.run import Run
 from ...formulations.grouping.design import Design
 from ...formulations.grouping.families import feasible_design
-from ...formulations.grouping.problem import Problem, narrow_side_first, obstacles
+from ...formulations.grouping.problem import Problem, infeasibility_tests, narrow_side_first
 from ...formulations.grouping.ties import Pair
 from ...linearize.tolerances import FEASIBILITY
 from .clustering import clusterings
@@ -21,7 +21,7 @@ _LEAST_SPLIT = 10 * FEASIBILITY
 
 
 def prove(problem: Problem, run: Run[Design]) -> None:
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         run.certify(-math.inf, "the rules on cells")
         return
     first_bound = quick_bound(problem)

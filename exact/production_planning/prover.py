@@ -5,7 +5,7 @@ import numpy as np
 from ...core.contract import Bound
 from ...core.run import Run
 from ...formulations.production_planning.design import Design
-from ...formulations.production_planning.problem import Problem, obstacles
+from ...formulations.production_planning.problem import Problem, infeasibility_tests
 from ...formulations.production_planning.tight import Tight, nonzeros
 from ...linearize.tolerances import ROUNDING
 from ..milp import solve_formulation, solve_relaxation, too_large
@@ -47,7 +47,7 @@ def one_cell_bound(problem: Problem, run: Run[Design], seconds: float) -> None:
 
 def prove(problem: Problem, run: Run[Design]) -> None:
     run.certify(*quick_bound(problem))
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         run.certify(np.inf, "capacity")
         return
     if problem.cells > 1:

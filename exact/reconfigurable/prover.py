@@ -5,7 +5,7 @@ import numpy as np
 from ...core.contract import Bound
 from ...core.run import Run
 from ...formulations.reconfigurable.design import Design, goal_terms
-from ...formulations.reconfigurable.problem import Problem, obstacles
+from ...formulations.reconfigurable.problem import Problem, infeasibility_tests
 from ...formulations.reconfigurable.tight import Tight, nonzeros
 from ..milp import solve_formulation, solve_relaxation, too_large
 
@@ -37,7 +37,7 @@ def one_cell_bound(problem: Problem, run: Run[Design], seconds: float) -> None:
 
 def prove(problem: Problem, run: Run[Design]) -> None:
     run.certify(*quick_bound(problem))
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         run.certify(np.inf, "capacity")
         return
     if problem.cells > 1:

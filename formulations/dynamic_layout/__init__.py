@@ -1,7 +1,7 @@
 """Cells and their layout over periods (Golmohammadi, Tavakkoli-Moghaddam, Jolai and Golmohammadi, 2014)."""
 
 from ...core.contract import ShopModel
-from ..floor.obstacles import obstacles
+from ..floor.infeasibility_tests import infeasibility_tests
 from ..floor.reading import READS
 from ..floor.rules import RULES, violations
 from ..floor.tight import nonzeros
@@ -14,7 +14,7 @@ MODEL = ShopModel(
     name="dynamic-layout",
     reads=READS | {"machines.relocation_cost", "parts.exception_cost"},
     problem=read_problem,
-    obstacles=obstacles,
+    infeasibility_tests=infeasibility_tests,
     costs=costs,
     rules=RULES,
     violations=violations,

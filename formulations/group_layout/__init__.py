@@ -4,7 +4,7 @@ from ...core.contract import ShopModel
 from . import paper, tight
 from .design import Design, costs
 from .problem import Problem, read_problem
-from .quick import obstacles
+from .quick import infeasibility_tests
 from .rules import RULES, violations
 from .sizes import nonzeros
 from .tables import from_tables, to_tables
@@ -27,7 +27,7 @@ MODEL: ShopModel[Problem, Design] = ShopModel(
     reads=frozenset(_COLUMNS.keys() - {"settings"})
     | {f"{table}.{column}" for table, columns in _COLUMNS.items() for column in columns.split()},
     problem=read_problem,
-    obstacles=obstacles,
+    infeasibility_tests=infeasibility_tests,
     costs=costs,
     rules=RULES,
     violations=violations,

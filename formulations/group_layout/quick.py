@@ -12,12 +12,12 @@ from ..shop_data import machines_for
 from .problem import Problem
 
 
-def obstacles(problem: Problem) -> list[str]:
+def infeasibility_tests(problem: Problem) -> list[str]:
     in_conflict = conflicts(problem.cell_rules, problem.most_cells, problem.max_cell_size, copies=True)
-    return [*(list(_room_obstacles(problem)) or in_conflict), *_pin_obstacles(problem), *_demand_obstacles(problem)]
+    return [*(list(_room_tests(problem)) or in_conflict), *_pin_tests(problem), *_demand_tests(problem)]
 
 
-def _room_obstacles(problem: Problem) -> Iterator[str]:
+def _room_tests(problem: Problem) -> Iterator[str]:
     if problem.fewest_cells > problem.most_cells:
         yield (
             f"{problem.cells} fixed cells of at least {problem.min_cell_size} machines "
@@ -28,7 +28,7 @@ def _room_obstacles(problem: Problem) -> Iterator[str]:
             yield f"Period {period} has {pinned} pinned machines, and room for {problem.most_machines}."
 
 
-def _pin_obstacles(problem: Problem) -> Iterator[str]:
+def _pin_tests(problem: Problem) -> Iterator[str]:
     machine_at: dict[tuple[int, int], int] = {}
     for period, machine, location, _ in problem.pins:
         if location is None:
@@ -40,7 +40,7 @@ def _pin_obstacles(problem: Problem) -> Iterator[str]:
             yield f"{pinned} {problem.locations[location]}, and so is {problem.machines[other]}."
 
 
-def _demand_obstacles(problem: Problem) -> Iterator[str]:
+def _demand_tests(problem: Problem) -> Iterator[str]:
     """Demand that cannot be bought has to be made in its period, or with stock, by then."""
     periods_to_make = np.arange(1, len(problem.periods) + 1) if problem.stock else np.ones(len(problem.periods))
     due = np.cumsum(problem.demand, axis=1) if problem.stock else problem.demand

@@ -3,13 +3,13 @@
 from ...core.contract import ShopModel
 from . import design, paper, tables, tight
 from .forced import forced_design
-from .problem import READS, obstacles, read_problem
+from .problem import READS, infeasibility_tests, read_problem
 
 MODEL = ShopModel(
     name="grouping",
     reads=READS,
     problem=read_problem,
-    obstacles=obstacles,
+    infeasibility_tests=infeasibility_tests,
     costs=design.costs,
     rules=design.RULES,
     violations=design.violations,

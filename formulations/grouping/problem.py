@@ -131,11 +131,11 @@ def _pins(shop: Shop) -> tuple[dict[str, int], list[str]]:
     return pins, faults
 
 
-def obstacles(problem: Problem) -> list[str]:
-    return _size_obstacles(problem) or list(conflicts(problem.cell_rules, problem.most_cells, problem.max_size))
+def infeasibility_tests(problem: Problem) -> list[str]:
+    return _size_tests(problem) or list(conflicts(problem.cell_rules, problem.most_cells, problem.max_size))
 
 
-def _size_obstacles(problem: Problem) -> list[str]:
+def _size_tests(problem: Problem) -> list[str]:
     machines, parts = problem.matrix.shape
     cells, most = problem.cells, problem.most_cells
     if cells is not None and cells > most:

@@ -132,7 +132,7 @@ def must_make(problem: Problem, first: int, last: int) -> Ints:
     return np.where(closed, np.maximum(due, 0), 0)
 
 
-def obstacles(problem: Problem) -> list[str]:
+def infeasibility_tests(problem: Problem) -> list[str]:
     machines_a_unit = problem.unit_costs(1 / problem.capacity)
     reasons: dict[int | None, str] = {}
     for last, period in enumerate(problem.periods):

@@ -2,13 +2,13 @@
 
 from ...core.contract import ShopModel, TradeOff
 from . import design, paper, tables, tight
-from .problem import READS, obstacles, problem_of
+from .problem import READS, infeasibility_tests, problem_of
 
 MODEL = ShopModel(
     name="reconfigurable",
     reads=READS,
     problem=problem_of,
-    obstacles=obstacles,
+    infeasibility_tests=infeasibility_tests,
     costs=design.costs,
     rules=design.RULES,
     violations=design.violations,

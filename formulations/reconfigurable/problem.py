@@ -84,7 +84,7 @@ def problem_of(shop: Shop) -> Problem:
     )
 
 
-def obstacles(problem: Problem) -> list[str]:
+def infeasibility_tests(problem: Problem) -> list[str]:
     # Any type can be modified to any other, so a cell of the largest machines has the most time for every job.
     cell_time = problem.max_cell_size * float(problem.capacity.max())
     most = cell_time * (1 + CAPACITY_SLACK)

@@ -1,7 +1,7 @@
 """Cells, their layout and reliable routes (Golmohammadi, Honarvar, Tian and Hosseini-Nasab, 2019)."""
 
 from ...core.contract import ShopModel
-from ..floor.obstacles import obstacles
+from ..floor.infeasibility_tests import infeasibility_tests
 from ..floor.reading import READS
 from ..floor.rules import RULES, violations
 from ..floor.tight import nonzeros
@@ -15,7 +15,7 @@ MODEL = ShopModel(
     name="reliable-layout",
     reads=READS | {"machines.mtbf", "machines.weibull_shape", "settings.mission_time", "settings.reliability_weight"},
     problem=read_problem,
-    obstacles=obstacles,
+    infeasibility_tests=infeasibility_tests,
     costs=costs,
     rules=RULES,
     violations=violations,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign, completed
-from ...formulations.floor.obstacles import obstacles
+from ...formulations.floor.infeasibility_tests import infeasibility_tests
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Ints
 from ...linearize.tolerances import CLOCK_TICK
@@ -25,7 +25,7 @@ FOCUS_MACHINES = 24
 
 
 def search(problem: FloorProblem, run: Run[FloorDesign]) -> None:
-    if not obstacles(problem):
+    if not infeasibility_tests(problem):
         with suppress(Over):
             _Search(_without_idle_cells(problem), run).go()
 

@@ -5,7 +5,7 @@ They keep the pins and blocked squares. Where the rooms do not suit, they have f
 
 import numpy as np
 
-from ...formulations.floor.obstacles import groups
+from ...formulations.floor.infeasibility_tests import groups
 from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Ints
 from .board import blocked_squares, pinned_layout

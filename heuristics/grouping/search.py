@@ -9,7 +9,7 @@ import numpy as np
 from ...core.rng import new_rng
 from ...core.run import Run
 from ...formulations.grouping.design import Design
-from ...formulations.grouping.problem import Problem, obstacles
+from ...formulations.grouping.problem import Problem, infeasibility_tests
 from ...linearize.arrays import Ints
 from .annealing import anneal, load, new_state
 from .graph import design_of, graph_of, slots_of
@@ -26,7 +26,7 @@ class _Found(NamedTuple):
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         return
     searcher = _Searcher(problem, run)
     for attempt in count():

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.rng import new_rng
 from ...core.run import Run
 from ...formulations.production_planning.design import Design, violations, without_surplus
-from ...formulations.production_planning.problem import Problem, obstacles
+from ...formulations.production_planning.problem import Problem, infeasibility_tests
 from ...formulations.production_planning.tight import Tight
 from ..cell_work.neighbourhoods import Neighbourhoods
 from ..cell_work.packing import pack
@@ -17,7 +17,7 @@ from .state import State, evaluate, worth_of_a_machine
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         return
     first = first_fit(problem)
     if not violations(problem, first):

@@ -8,7 +8,7 @@ from ...core.rng import new_rng
 from ...core.run import Run
 from ...formulations.cell_work.work import loads
 from ...formulations.reconfigurable.design import Design, Machine, violations
-from ...formulations.reconfigurable.problem import Problem, obstacles
+from ...formulations.reconfigurable.problem import Problem, infeasibility_tests
 from ...formulations.reconfigurable.tight import Tight
 from ..cell_work.neighbourhoods import Neighbourhoods
 from ..cell_work.packing import pack
@@ -18,7 +18,7 @@ from .state import State, evaluate, worth_of_a_machine
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
-    if obstacles(problem):
+    if infeasibility_tests(problem):
         return
     first = first_fit(problem)
     if not violations(problem, first):

@@ -50,7 +50,7 @@ def test_families_prover_and_singular_values_agree_with_brute_force(seed):
     assert proved(problem) == pytest.approx(optimum)
     if optimum is not None:
         assert MODEL.quick_bound(problem).value >= optimum
-        assert MODEL.obstacles(problem) == []
+        assert MODEL.infeasibility_tests(problem) == []
 
 
 def test_branching_finds_the_best_of_all_machine_cells(monkeypatch):

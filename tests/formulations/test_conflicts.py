@@ -27,7 +27,8 @@ def shop_with(model, pins=(), pairs=(), **settings):
 def named_rows(shop):
     model = model_named(shop.model)
     return [
-        " ".join(map("".join, re.findall(r"(\w+), row (\d+)", one))) for one in model.obstacles(model.problem(shop))
+        " ".join(map("".join, re.findall(r"(\w+), row (\d+)", one)))
+        for one in model.infeasibility_tests(model.problem(shop))
     ]
 
 

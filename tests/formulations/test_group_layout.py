@@ -147,4 +147,4 @@ def test_a_shop_that_the_model_cannot_read_is_refused(shop, message):
     ],
 )
 def test_an_impossible_shop_says_why(shop, reason):
-    assert any(reason in obstacle for obstacle in MODEL.obstacles(MODEL.problem(shop)))
+    assert any(reason in one for one in MODEL.infeasibility_tests(MODEL.problem(shop)))

@@ -58,7 +58,7 @@ def test_a_design_that_cannot_be_read_names_the_cause(tables, message):
     ],
 )
 def test_an_impossible_shop_says_why(rules, reason):
-    assert reason in " ".join(MODEL.obstacles(MODEL.problem(shop_of(MATRIX, **rules))))
+    assert reason in " ".join(MODEL.infeasibility_tests(MODEL.problem(shop_of(MATRIX, **rules))))
 
 
 def test_pins_that_differ_between_periods_are_refused():

@@ -53,7 +53,7 @@ def test_a_design_is_forced_exactly_when_one_grouping_is_feasible():
     forced = 0
     for seed in range(80):
         problem = MODEL.problem(shop := drawn_shop(seed, 4, 3))
-        if MODEL.obstacles(problem):
+        if MODEL.infeasibility_tests(problem):
             continue
         design = MODEL.forced_design(problem)
         feasible = {feasible_design(problem, np.array(one)) for one in labellings} - {None}

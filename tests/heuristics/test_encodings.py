@@ -57,7 +57,7 @@ def checked_cost(case, problem, encoding, genes):
 @every_case
 def test_the_kernel_costs_what_the_design_costs(case):
     problem = case.problem
-    if case.model.obstacles(problem):
+    if case.model.infeasibility_tests(problem):
         return
     encoding = encoding_of(case.name, problem)
     for genes in solutions(encoding):
@@ -73,7 +73,7 @@ def test_the_kernel_costs_what_the_design_costs(case):
 @every_case
 def test_annealing_finds_a_design_where_there_is_one(case):
     run = case.run(evaluations=20_000)
-    if not case.model.obstacles(run.problem):
+    if not case.model.infeasibility_tests(run.problem):
         run_method("sa", run.problem, run, {})
         assert (run.best is None) == (case.optimum is None)
 

@@ -29,7 +29,7 @@ def optimum_of(problem):
 @pytest.mark.parametrize("seed", range(20))
 def test_moves_keep_the_totals_true(seed):
     problem = MODEL.problem(drawn_shop(seed, machines=7, parts=9))
-    if MODEL.obstacles(problem):
+    if MODEL.infeasibility_tests(problem):
         return
     graph, rng = graph_of(problem), new_rng(seed)
     state, afresh = new_state(graph), new_state(graph)

@@ -24,7 +24,7 @@ def test_a_drawn_shop_has_its_sizes_and_feeds_its_model(name):
         shop = generate(name, seed, **sizes)
         drawn = {"machines": len(shop.machines), "parts": len(shop.parts), "cells": shop.setting("cells")}
         assert drawn | sizes == drawn
-        assert model.obstacles(model.problem(shop)) == []
+        assert model.infeasibility_tests(model.problem(shop)) == []
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -78,7 +78,7 @@ def answer(case, way, solver, seconds):
     with compiling_for_free(run):
         if way in FORMULATIONS:
             solve_formulation(run, way)
-        elif run.model.obstacles(run.problem):
+        elif run.model.infeasibility_tests(run.problem):
             return "infeasible", None, None
         else:
             run.certify(*run.model.quick_bound(run.problem))

@@ -9,7 +9,7 @@ from ..conflicts import conflicts
 from .problem import FREE, FloorProblem
 
 
-def obstacles(problem: FloorProblem) -> list[str]:
+def infeasibility_tests(problem: FloorProblem) -> list[str]:
     found = [*_room(problem)] or [*conflicts(problem.restrictions.cell_rules, problem.cells, problem.max_cell_size)]
     for period in range(len(problem.periods)):
         found += _pinned_places(problem, period)
