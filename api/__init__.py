@@ -44,7 +44,7 @@ __all__ = [
 _HOMES = {
     "checking": ("evaluate", "verify"),
     "choice": ("check",),
-    "formulations.run": ("CertificateError",),
+    "core.run": ("CertificateError",),
     "inspection": ("explain", "export", "formulate"),
     "instances": ("Shop", "ShopError", "examples", "generate", "read", "template", "write"),
     "result": ("Result", "load"),

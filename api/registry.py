@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from .core.contract import ShopModel
@@ -28,4 +29,7 @@ def model_named(name: str) -> ShopModel[Any, Any]:
         raise ShopError(f"There is no model {name!r}. Choose one of: {', '.join(MODELS)}.")
     model: ShopModel[Any, Any] = import_module(f".formulations.{folder_of(name)}", __package__).MODEL
     prover = import_module(f".exact.{_EXACT[name]}.prover", __package__)
+    for folder in (_EXACT[name], folder_of(name)):
+        if find_spec(f".exact.{folder}", __package__) and find_spec(f".exact.{folder}.completion", __package__):
+            model = replace(model, from_tables=import_module(f".exact.{folder}.completion", __package__).from_tables)
     return replace(model, quick_bound=prover.quick_bound, prove=prover.prove)

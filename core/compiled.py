@@ -1,7 +1,6 @@
 """Compiles hot loops with numba, and keeps them on disk between runs."""
 
 import gc
-import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +12,7 @@ import numba
 from numba.core import event
 
 from . import compile_watch
+from .kernel_digest import digest_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,15 +21,15 @@ _MARK = "_sources_"
 
 def kernel(function: F) -> F:
     """Compile on first call."""
-    # numba watches a kernel's own file only, and would go on running old code of the helpers that it calls.
-    # It names cache files after the function, so other sources get other files.
-    function.__qualname__ += _MARK + _digest_of_sources()
+    # numba names cache files after the function, so other sources get other files.
+    digest = digest_of(function.__module__)
+    function.__qualname__ += _MARK + digest
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
     with suppress(AttributeError):
-        _remove_outdated(compiled.stats.cache_path)
+        _remove_outdated(compiled.stats.cache_path, Path(function.__code__.co_filename).stem, digest)
     with suppress(AttributeError):
         _shorten_loading(compiled._cache)
     return cast(F, compiled)
@@ -51,20 +51,9 @@ def known_options(**options: bool) -> dict[str, bool]:
 
 
 @cache
-def _digest_of_sources() -> str:
-    """Of all that a kernel can hold: the code of its helpers, and the values of its constants."""
-    digest, formulations = hashlib.sha256(), Path(__file__).parent
-    sources = dict.fromkeys(("core", "exact", "formulations", "heuristics"), "*.py") | {"linearize": "tolerances.py"}
-    for folder, pattern in sources.items():
-        for path in sorted(formulations.with_name(folder).rglob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
-
-
-@cache
-def _remove_outdated(folder: str | None) -> None:
-    for path in list(Path(folder).glob(f"*{_MARK}*.nb[ci]")) if folder else ():
-        if _digest_of_sources() not in path.name:
+def _remove_outdated(folder: str | None, module: str, digest: str) -> None:
+    for path in list(Path(folder).glob(f"{module}.*{_MARK}*.nb[ci]")) if folder else ():
+        if digest not in path.name:
             with suppress(OSError):
                 path.unlink()
 
