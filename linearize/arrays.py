@@ -10,3 +10,5 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 Records = NDArray[np.void]
+KernelRecords = Any
+"""Records, or a single one, whose fields a kernel reads as attributes. numpy has no type for that."""
