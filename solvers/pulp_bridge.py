@@ -58,7 +58,7 @@ def solve(milp: Milp, options: Options, start: Floats | None, watch: Watch | Non
     """PuLP only finds the program: its own call splits paths at spaces, rounds the numbers and gives no bound."""
     command = [cbc_command().path, "model.mps", *_flags(options, care, milp.offset, warm=start is not None)]
     if (milp.integer & np.isinf(milp.low)).any():  # Its cuts take every integer to have a lower bound.
-        command[2:2] = "-cuts", "off", "-preprocess", "off"
+        command[2:2] = "-cuts", "off"
     with tempfile.TemporaryDirectory(prefix="cellwright-") as name:
         folder = Path(name)
         with (folder / "model.mps").open("w") as file:
@@ -105,7 +105,8 @@ def _flags(options: Options, care: Care, offset: float, warm: bool) -> list[str]
         "randomCbcSeed": options.seed % 2**30 + 1,
         "integerTolerance": care.tolerance / 10,
         "primalTolerance": care.tolerance / 10,
-        "preprocess": None if care.presolve else "off",
+        "preprocess": "off",  # It cuts off the optimum of some small, well-scaled programs.
+        "presolve": None if care.presolve else "off",
         "increment": ACCUMULATED,  # The default would let CBC skip solutions that are only a little better.
         "cutoff": None if options.cutoff is None else options.cutoff - offset,
         "ratio": options.gap,

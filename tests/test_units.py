@@ -86,3 +86,7 @@ def test_the_judge_of_certificates(status, objective, bound, optimum, word, unit
 )
 def test_the_judge_of_fronts(points, complete, word):
     assert judge_front(points, complete, [(1, 9), (4, 2)]).word == word
+
+
+def test_a_shop_whose_optimum_the_preprocessing_of_cbc_cuts_off():
+    assert shops.check(251, "cbc", AMPLE).word == PROVED
