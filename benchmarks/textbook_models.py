@@ -51,7 +51,7 @@ class QuadraticAssignment:
 
     FORMULATION, TINY = "Adams and Johnson", {"n": 4}
 
-    def __init__(self, seed=0, n=7):
+    def __init__(self, seed=0, n=8):
         rng, width = random.Random(seed), math.ceil(math.sqrt(n))
         self.all = range(n)
         self.flow = {pair: rng.randint(0, 9) for pair in combinations(self.all, 2)}
@@ -87,7 +87,7 @@ class QuadraticSemiAssignment:
 
     FORMULATION, TINY = "RLT, level 1", {"tasks": 4, "processors": 2}
 
-    def __init__(self, seed=0, tasks=15, processors=4):
+    def __init__(self, seed=0, tasks=17, processors=4):
         rng = random.Random(seed)
         self.tasks, self.processors = range(tasks), range(processors)
         self.own = {key: rng.randint(0, 50) for key in product(self.tasks, self.processors)}
@@ -150,7 +150,7 @@ class CapacitatedFacilityLocation:
 
     FORMULATION, TINY = "disaggregated, with total capacity", {"customers": 5, "sites": 3}
 
-    def __init__(self, seed=0, customers=60, sites=25):
+    def __init__(self, seed=0, customers=80, sites=30):
         rng = random.Random(seed)
         self.customers, self.sites = range(customers), range(sites)
         self.cost = distances(rng, self.customers, self.sites)
@@ -188,7 +188,7 @@ class HubLocation:
     FORMULATION, TINY = "Skorin-Kapov, Skorin-Kapov and O'Kelly", {"n": 4, "hubs": 2}
     DISCOUNT = 0.75
 
-    def __init__(self, seed=0, n=14, hubs=3):
+    def __init__(self, seed=0, n=13, hubs=3):
         rng = random.Random(seed)
         self.nodes, self.hubs = range(n), hubs
         self.distance = distances(rng, self.nodes)
@@ -275,7 +275,7 @@ class MaxCut:
 
     FORMULATION, TINY = "Barahona and Mahjoub's triangles", {"n": 6}
 
-    def __init__(self, seed=0, n=22):
+    def __init__(self, seed=0, n=32):
         rng = random.Random(seed)
         self.nodes = range(n)
         self.weight = {pair: rng.randint(1, 9) for pair in combinations(self.nodes, 2) if rng.random() < 0.4}
@@ -301,7 +301,7 @@ class GraphColouring:
 
     FORMULATION, TINY = "assignment, with symmetry broken", {"n": 5}
 
-    def __init__(self, seed=0, n=25):
+    def __init__(self, seed=0, n=30):
         rng = random.Random(seed)
         self.nodes = range(n)
         self.edges = [pair for pair in combinations(self.nodes, 2) if rng.random() < 0.5]
@@ -333,7 +333,7 @@ class BinPacking:
     FORMULATION, TINY = "Kantorovich, with symmetry broken", {"n": 5}
     CAPACITY = 100
 
-    def __init__(self, seed=0, n=30):
+    def __init__(self, seed=0, n=50):
         rng = random.Random(seed)
         self.items = range(n)
         self.size = [rng.randint(20, 60) for _ in self.items]
@@ -364,7 +364,7 @@ class SingleMachine:
 
     FORMULATION, TINY = "Potts's linear ordering", {"n": 4}
 
-    def __init__(self, seed=0, n=40):
+    def __init__(self, seed=0, n=50):
         rng = random.Random(seed)
         self.jobs = range(n)
         self.time, self.weight = ([rng.randint(1, top) for _ in self.jobs] for top in (20, 10))
@@ -431,7 +431,7 @@ class SingleRowLayout:
 
     FORMULATION, TINY = "Amaral's betweenness", {"n": 4}
 
-    def __init__(self, seed=0, n=12):
+    def __init__(self, seed=0, n=14):
         rng = random.Random(seed)
         self.rooms = range(n)
         self.length = [rng.randint(2, 10) for _ in self.rooms]
@@ -465,7 +465,7 @@ class StripPacking:
     FORMULATION, TINY = "relative positions, with the area bound", {"n": 3}
     WIDTH = 10
 
-    def __init__(self, seed=0, n=9):
+    def __init__(self, seed=0, n=7):
         rng = random.Random(seed)
         self.items = range(n)
         self.width, self.height = ([rng.randint(2, 7) for _ in self.items] for _ in range(2))
@@ -499,7 +499,7 @@ class FixedChargeTransportation:
 
     FORMULATION, TINY = "Balinski", {"sources": 2, "sinks": 3}
 
-    def __init__(self, seed=0, sources=8, sinks=12):
+    def __init__(self, seed=0, sources=10, sinks=14):
         rng = random.Random(seed)
         self.demand = [rng.randint(10, 40) for _ in range(sinks)]
         self.supply = [math.ceil(rng.uniform(1, 1.4) * sum(self.demand) / sources) for _ in range(sources)]
@@ -533,7 +533,7 @@ class NetworkDesign:
 
     FORMULATION, TINY = "a linking row for each commodity", {"n": 4, "commodities": 3}
 
-    def __init__(self, seed=0, n=14, commodities=25):
+    def __init__(self, seed=0, n=16, commodities=30):
         rng = random.Random(seed)
         self.nodes = range(n)
         length = distances(rng, self.nodes)
@@ -569,7 +569,7 @@ class LotSizing:
 
     FORMULATION, TINY = "Krarup and Bilde's facility location", {"periods": 4}
 
-    def __init__(self, seed=0, periods=150):
+    def __init__(self, seed=0, periods=200):
         rng = random.Random(seed)
         self.periods = range(periods)
         self.demand, self.setup, self.rate = (
@@ -603,7 +603,7 @@ class QuadraticKnapsack:
 
     FORMULATION, TINY = "Billionnet and Calmels", {"n": 6}
 
-    def __init__(self, seed=0, n=40):
+    def __init__(self, seed=0, n=50):
         rng = random.Random(seed)
         self.items = range(n)
         self.weight, self.profit = ([rng.randint(1, top) for _ in self.items] for top in (50, 100))
