@@ -39,7 +39,7 @@ def accepts(rise: float, temperature: float, draw: float) -> bool:
 def geometric(first: float, last: float, progress: float) -> float:
     """From `first` at a progress of 0 to `last` at 1, by equal factors in equal steps.
 
-    Cooling by a factor a step is `geometric(T, T * factor, steps)`.
+    Cooling by a factor a step is `T * geometric(1, factor, steps)`.
     """
     value: float = first * (last / first) ** progress
     return value

@@ -11,12 +11,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..core.contract import D
+from ..linearize.arrays import Floats
 
-Genes = NDArray[np.float64]
+Genes = Floats
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Encoding(Generic[D]):
     """`cost(data, genes) -> (objective, penalty)`, two floats whose sum the algorithms minimize.
 
     The penalty is 0 if the genes stand for a feasible design; the objective is then that design's, negated if the model
-    maximizes. Otherwise it is finite, and grows with the fault. `cost` may repair the genes in place, within their
+    maximizes. Otherwise it is finite, and grows with the violation. `cost` may repair the genes in place, within their
     spans, provided that a second call on feasible genes gives the same cost. It should allocate nothing.
     """
     design: Callable[[Genes], D]
@@ -37,14 +35,14 @@ class Encoding(Generic[D]):
     genes: Callable[[D], Genes | None] | None = None
     """Python. Genes for a feasible design, or for one like it, so that a run can start from it."""
     draw: Callable[[Any, Genes, Any], None] | None = None
-    """`draw(data, genes, dice)` writes a first solution. By default each gene is uniform on its span."""
+    """`draw(data, genes, rng)` writes a first solution. By default each gene is uniform on its span."""
     cross: Callable[[Any, Genes, Genes, Any], None] | None = None
-    """`cross(data, first, second, dice)` turns copies of two parents into two children. By default, uniformly.
+    """`cross(data, first, second, rng)` turns copies of two parents into two children. By default, uniformly.
 
     Genes that it leaves outside their spans are clipped.
     """
     mutate: Callable[[Any, Genes, Genes, int, Any], None] | None = None
-    """`mutate(data, genes, guide, move, dice)` makes one move of the numbered kind on genes that `cost` has seen.
+    """`mutate(data, genes, guide, move, rng)` makes one move of the numbered kind on genes that `cost` has seen.
 
     `guide` is a better solution to borrow from, and is only read: the imperialist in ICA, elsewhere the best so far.
     This is also annealing's neighbourhood. By default one gene is drawn anew, or two of equal span are exchanged.

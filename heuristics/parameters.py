@@ -91,7 +91,7 @@ TUNED: dict[tuple[str, str], dict[str, Any]] = {
 
 
 def conflicts(values: Mapping[str, Any]) -> Iterator[str]:
-    """Faults among values that are each within range."""
+    """What is wrong with a combination of values that are each within range."""
     for leaders in ("imperialists", "males"):
         if leaders in values and values[leaders] >= values["population"]:
             yield f"{leaders} ({values[leaders]}) must be fewer than population ({values['population']})."

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...formulations.group_layout.problem import Problem
-from ...formulations.group_layout.quick import quick_bound
 from ...linearize import Var, linearize
 from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK, FEASIBILITY
 from ...solvers import LpSolution, MasterLp
+from .cheapest_routes import quick_bound
 from .pooled import Pooled
 
 # As the solver sees it: far above its tolerances.
@@ -23,7 +23,7 @@ Box = NDArray[np.int16]
 """The lows and the highs of the integers."""
 
 
-class Candidate(NamedTuple):
+class FleetCounts(NamedTuple):
     """A fleet: machines by period and type, and cells by period."""
 
     counts: Ints
@@ -71,7 +71,7 @@ class FleetTree:
         """Of the open boxes."""
         return self._open[0][0] if self._open else math.inf
 
-    def advance(self) -> tuple[float, Candidate | None]:
+    def advance(self) -> tuple[float, FleetCounts | None]:
         """Split the lowest box. Gives its bound, and the fleet that this takes out of it, if any."""
         bound, _, box = heapq.heappop(self._open)
         if (solution := self._solve(box)) is None:
@@ -79,9 +79,9 @@ class FleetTree:
             if ray is None or self._dual_bound(np.zeros_like(self._milp.cost), ray, box)[0] <= 0:
                 self.unsolved = min(self.unsolved, bound)
             return bound, None
-        priced, reduced = self._dual_bound(self._milp.cost, solution.duals, box)
-        priced += self._milp.offset
-        bound = max(bound, priced)
+        dual_bound, reduced = self._dual_bound(self._milp.cost, solution.duals, box)
+        dual_bound += self._milp.offset
+        bound = max(bound, dual_bound)
         values = solution.values[self._columns]
         fraction = np.abs(values - np.round(values))
         for group in self._groups:
@@ -91,11 +91,11 @@ class FleetTree:
                 self._push(bound, box, at, math.ceil(values[at]), box[1, at])
                 return bound, None
         point = np.round(values).astype(np.int64)
-        self._push_all_but(point, bound, box, priced, reduced[self._columns])
+        self._push_all_but(point, bound, box, dual_bound, reduced[self._columns])
         counts = point[self._counts].reshape(len(point[self._cells]), -1)
         if (box[0, self._owned] > counts.max(axis=0)).any():  # Another box has this fleet with fewer purchases.
             return bound, None
-        return bound, Candidate(counts, point[self._cells])
+        return bound, FleetCounts(counts, point[self._cells])
 
     def _solve(self, box: Box) -> LpSolution | None:
         for at in np.flatnonzero((box != self._loaded).any(axis=0)).tolist():
@@ -110,8 +110,13 @@ class FleetTree:
             heapq.heappush(self._open, (bound, next(self._order), part))
 
     def _dual_bound(self, cost: Floats, duals: Floats, box: Box) -> tuple[float, Floats]:
-        """Lagrange's bound on the box, and the reduced costs. It holds for any duals, and so whatever the solver's
-        tolerances did to them (Neumaier and Shcherbina). With no costs, a bound above zero proves the box empty.
+        """The Lagrangian bound on the box, and the reduced costs r = c - yA.
+
+            c x  >=  y b + sum over columns of min(r * low, r * high)
+
+        b is the side of each row that the sign of its dual y picks. By weak duality this holds for any y, and so
+        whatever the solver's tolerances did to it (Neumaier and Shcherbina's safe bound). With no costs, a bound above
+        zero proves the box empty (Farkas's lemma).
         """
         milp = self._milp
         sides = np.where(duals > 0, milp.row_low, milp.row_high)
@@ -121,16 +126,16 @@ class FleetTree:
         limits = np.array([milp.low, milp.high])
         limits[:, self._columns] = box
         # The terms cancel, so allow for their rounding, and for loads that pass a capacity by its slack.
-        doubt = 2 * CAPACITY_SLACK * (np.abs(duals) @ np.abs(sides) + np.abs(terms) @ limits[1, milp.columns])
-        return float(duals @ sides + (reduced * limits).min(axis=0).sum() - doubt), reduced
+        allowance = 2 * CAPACITY_SLACK * (np.abs(duals) @ np.abs(sides) + np.abs(terms) @ limits[1, milp.columns])
+        return float(duals @ sides + (reduced * limits).min(axis=0).sum() - allowance), reduced
 
-    def _push_all_but(self, point: Ints, bound: float, box: Box, priced: float, reduced: Floats) -> None:
-        """Boxes that each agree with the point up to one integer. Reduced costs raise the `priced` bound for them."""
+    def _push_all_but(self, point: Ints, bound: float, box: Box, dual_bound: float, reduced: Floats) -> None:
+        """Boxes that each agree with the point up to one integer. Reduced costs raise `dual_bound` for them."""
         rest = box.copy()
         for group in (self._cells, self._counts):
             for at in range(group.start, group.stop):
                 (low, high), value, slope = rest[:, at].tolist(), point.item(at), reduced.item(at)
                 for first, last in ((low, value - 1), (value + 1, high)):
                     rise = slope * (first - low if slope > 0 else last - high)
-                    self._push(max(bound, priced + rise), rest, at, first, last)
+                    self._push(max(bound, dual_bound + rise), rest, at, first, last)
                 rest[:, at] = value

@@ -1,4 +1,14 @@
-"""Relaxations without locations: machines of one type work as one, and every move has the least distance."""
+"""Relaxations without locations: machines of one type work as one, and every move has the least distance.
+
+With n[t, m] machines of type m in period t, and continuous production on each pool's capacity n[t, m] * capacity_m:
+
+    min  purchase + overhead + cell forming + operating + outsourcing + holding
+         + sum of relocation_m / 2 * |n[t, m] - n[t - 1, m]|  +  least cost of a move * units that change pool
+
+Valid because adding up a design's machines and work by pool gives a feasible point that costs no more: a change of
+count takes at least that many installations or removals, and units that change pool change location. Pooled by cell,
+a move pays its true rate, and the cell sizes, pairs and pins to cells hold too.
+"""
 
 from itertools import product
 
@@ -39,7 +49,7 @@ class Pooled:
             model.add("large cells first", {key: size[key] <= size[key[0], key[1] - 1] for key in size if key[1]})
         pins = (pin for pin in problem.pins if pin.cell is not None)
         model.add("pins", {pin: held[pin.period, pin.cell or 0, pin.machine] >= 1 for pin in pins})
-        keep_pairs(model, problem, lambda period, cell, machine: held[period, cell, machine])
+        keep_pairs(model, problem, cells, lambda period, cell, machine: held[period, cell, machine])
 
         def move_cost(period: int, part: int, origin: int, target: int) -> float:
             rates = problem.intra_cost if origin // types == target // types else problem.inter_cost
@@ -57,3 +67,11 @@ class Pooled:
             {key: added[key] - removed[key] == count[key] - count.get((key[0] - 1, key[1]), 0) for key in count},
         )
         return total(self.problem.relocation_cost[key[1]] / 2 * (added[key] + removed[key]) for key in count)
+
+
+def pooled_nonzeros(problem: Problem, by_cell: bool) -> float:
+    pools = problem.cell_numbers if by_cell else 1
+    choices = [pools * len(step.times) for _, part in problem.lots for step in problem.steps[part]]
+    return float(
+        sum(10 * count + 2 * count**2 for count in choices) + 8 * pools * len(problem.periods) * len(problem.machines)
+    )

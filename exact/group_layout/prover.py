@@ -3,10 +3,10 @@
 from ...core.run import Run
 from ...formulations.group_layout.design import Design
 from ...formulations.group_layout.problem import Problem
-from ...formulations.group_layout.quick import quick_bound as quick_bound
-from ...formulations.group_layout.sizes import nonzeros, pooled_nonzeros
+from ...formulations.group_layout.sizes import nonzeros
 from ..milp import solve_formulation, solve_relaxation, too_large
-from .pooled import Pooled
+from .cheapest_routes import quick_bound as quick_bound
+from .pooled import Pooled, pooled_nonzeros
 
 # Beyond these, branching without a solver's cuts does not get past the pooled relaxation's bound.
 MOST_COUNTS = 80

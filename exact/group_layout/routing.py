@@ -1,6 +1,5 @@
-"""Completes a design at least cost: the work for a layout, and the moves and plan for given work."""
+"""Completes a design at least cost: the work for a layout, and the moves for given work."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,17 +8,16 @@ from itertools import product
 
 import numpy as np
 
-from ...formulations.group_layout.design import EMPTY, Design, Layout, Moves, Work, move_cost, units_made
+from ...formulations.group_layout.design import EMPTY, Design, Layout, move_cost
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.production import MoveCost, Production
-from ...linearize import Model, Point, linearize
-from ...linearize.arrays import Ints
+from ...linearize import Model, linearize
 from ...linearize.tolerances import FEASIBILITY
 from ...solvers import MasterLp, Options, Outcome, Watch, solve_milp
 
 
 class Routing:
-    """The whole-unit program of one layout. Its objective leaves out the layout's own costs."""
+    """The integer program of one layout. Its objective leaves out the layout's own costs."""
 
     def __init__(self, problem: Problem, layout: Layout, cost_of_move: MoveCost | None = None) -> None:
         self.problem, self.layout = problem, layout
@@ -45,27 +43,23 @@ class Routing:
     def design(self, outcome: Outcome) -> Design | None:
         if outcome.values is None:
             return None
-        return design_at(self.linear.point(outcome.values), self.production, self.layout)
+        return with_cheapest_moves(self.problem, self.production.design(self.linear.point(outcome.values), self.layout))
 
 
-def design_at(point: Point, production: Production, layout: Layout) -> Design:
-    """Where the sites of the production are the layout's locations."""
-    work = {key[:4]: quantity for key, units in production.work.items() if (quantity := point.whole(units))}
-    return Design(layout, work, cheapest_moves(production.problem, layout, work), *production.plan.read(point))
-
-
-def cheapest_moves(problem: Problem, layout: Layout, work: Work) -> Moves:
+def with_cheapest_moves(problem: Problem, design: Design) -> Design:
+    """Solves a transportation problem between each step of the work and the next."""
+    layout = design.layout
     done: dict[tuple[int, int, int], dict[int, int]] = defaultdict(dict)
-    for (period, part, step, location), quantity in work.items():
+    for (period, part, step, location), quantity in design.work.items():
         done[period, part, step][location] = quantity
     moves = {}
     for (period, part, step), origins in done.items():
         targets = done.get((period, part, step + 1), {})
-        unit_costs = {lane: move_cost(problem, layout, period, part, *lane) for lane in product(origins, targets)}
-        for lane, quantity in _transport(origins, targets, unit_costs).items():
+        unit_costs = {arc: move_cost(problem, layout, period, part, *arc) for arc in product(origins, targets)}
+        for arc, quantity in _transport(origins, targets, unit_costs).items():
             if quantity:
-                moves[period, part, step, *lane] = quantity
-    return moves
+                moves[period, part, step, *arc] = quantity
+    return replace(design, moves=moves)
 
 
 def _transport(
@@ -75,26 +69,11 @@ def _transport(
     if len(origins) < 2 or len(targets) < 2 or sum(origins.values()) != sum(targets.values()):
         return {(origin, target): min(origins[origin], targets[target]) for origin, target in unit_costs}
     amounts = [*origins.values(), *targets.values()]
-    # In so small a unit of cost, the solver still tells the cheap lanes apart beside a very dear one.
+    # In so small a unit of cost, the solver still tells the cheap arcs apart beside a very dear one.
     program = MasterLp(amounts, amounts, FEASIBILITY * max(unit_costs.values()))
     rows = product(range(len(origins)), range(len(origins), len(amounts)))
     for (origin_row, target_row), cost in zip(rows, unit_costs.values(), strict=True):
         program.add_column(cost, {origin_row: 1.0, target_row: 1.0})
     solution = program.solve()
     assert solution is not None, "a balanced transport problem has an optimum"
-    return {lane: round(units) for lane, units in zip(unit_costs, solution.values.tolist(), strict=True)}
-
-
-def cheapest_plan(problem: Problem, work: Work) -> tuple[Ints, Ints]:
-    """Purchases and stock: what is not made in time is bought as late as the limit allows."""
-    surplus = units_made(problem, work) - problem.demand
-    if not problem.stock:
-        return np.maximum(0, -surplus), np.maximum(0, surplus)
-    short_by_then = np.maximum.accumulate(np.maximum(0, -np.cumsum(surplus, axis=1)), axis=1)
-    bought = np.diff(short_by_then, prepend=0)
-    for part, limit in enumerate(problem.outsourcing_limit):
-        for period in reversed(range(1, len(problem.periods) if 0 < limit < math.inf else 0)):
-            excess = max(0, bought[part, period] - int(limit))
-            bought[part, period] -= excess
-            bought[part, period - 1] += excess
-    return bought, np.cumsum(surplus + bought, axis=1)
+    return {arc: round(units) for arc, units in zip(unit_costs, solution.values.tolist(), strict=True)}

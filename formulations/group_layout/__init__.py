@@ -1,10 +1,12 @@
 """Group layout with production planning (Kia, Javadian and Tavakkoli-Moghaddam, 2014)."""
 
+from dataclasses import replace
+
 from ...core.contract import ShopModel
 from . import paper, tight
 from .design import Design, costs
+from .infeasibility import infeasibility_tests
 from .problem import Problem, read_problem
-from .quick import infeasibility_tests
 from .rules import RULES, violations
 from .sizes import nonzeros
 from .tables import from_tables, to_tables
@@ -35,4 +37,8 @@ MODEL: ShopModel[Problem, Design] = ShopModel(
     from_tables=from_tables,
     formulations={"paper": paper.formulate, "tight": tight.formulate},
     nonzeros=nonzeros,
+    unreduced={
+        "paper": lambda problem: paper.formulate(replace(problem, unreduced=True)),
+        "tight": lambda problem: tight.formulate(replace(problem, unreduced=True)),
+    },
 )

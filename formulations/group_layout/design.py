@@ -1,5 +1,6 @@
 """What a group layout is, and what it costs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -56,6 +57,21 @@ def units_made(problem: Problem, work: Work) -> Ints:
         if step == 0:
             made[part, period] += quantity
     return made
+
+
+def cheapest_plan(problem: Problem, work: Work) -> tuple[Ints, Ints]:
+    """Purchases and stock: what is not made in time is bought as late as the limit allows."""
+    surplus = units_made(problem, work) - problem.demand
+    if not problem.stock:
+        return np.maximum(0, -surplus), np.maximum(0, surplus)
+    short_by_then = np.maximum.accumulate(np.maximum(0, -np.cumsum(surplus, axis=1)), axis=1)
+    bought = np.diff(short_by_then, prepend=0)
+    for part, limit in enumerate(problem.outsourcing_limit):
+        for period in reversed(range(1, len(problem.periods) if 0 < limit < math.inf else 0)):
+            excess = max(0, bought[part, period] - int(limit))
+            bought[part, period] -= excess
+            bought[part, period - 1] += excess
+    return bought, np.cumsum(surplus + bought, axis=1)
 
 
 def loads(problem: Problem, design: Design) -> Floats:

@@ -58,6 +58,8 @@ class Problem:
     together: tuple[tuple[int, int], ...]
     apart: tuple[tuple[int, int], ...]
     cell_rules: tuple[CellRule, ...]
+    unreduced: bool = False
+    """Whether the formulations must keep every design, under its own cell numbers, as a user's rules need."""
 
     @cached_property
     def free_locations(self) -> tuple[int, ...]:
@@ -101,10 +103,16 @@ class Problem:
     def pins_cells(self) -> bool:
         return any(pin.cell is not None for pin in self.pins)
 
+    @property
+    def breaks_symmetry(self) -> bool:
+        """Whether a formulation may put the cells in an order of its own."""
+        return not (self.pins_cells or self.unreduced)
+
     @cached_property
     def cell_numbers(self) -> int:
         """How many cell numbers are enough for any design, once it is renumbered."""
-        return max(1, self.most_cells, *(pin.cell + 1 for pin in self.pins if pin.cell is not None))
+        needed = self.cells if self.unreduced else self.most_cells
+        return max(1, needed, *(pin.cell + 1 for pin in self.pins if pin.cell is not None))
 
     @cached_property
     def pinned_counts(self) -> Ints:

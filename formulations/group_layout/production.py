@@ -13,7 +13,7 @@ import numpy as np
 from ...linearize import Expr, Model, Point, Var, total
 from ...linearize.arrays import Ints
 from ..shop_data import units_that_fit
-from .design import Design
+from .design import Design, Layout
 from .problem import Problem
 
 Installed = Mapping[tuple[int, int, int], Expr | float]
@@ -54,7 +54,8 @@ class Plan:
 class Production:
     """Work by period, part, step, site and type; moves by period, part, step and two sites.
 
-    Moves need no whole units of their own: between whole amounts of work, some cheapest transport is whole.
+    Moves need no whole units of their own: between whole amounts of work, some cheapest transport is whole. A
+    user's rule can forbid that one, so in an unreduced formulation they are integers.
     """
 
     def __init__(self, model: Model, problem: Problem, installed: Installed, move_cost: MoveCost, whole: bool) -> None:
@@ -75,13 +76,14 @@ class Production:
         self.done: dict[tuple[int, int, int], dict[int, Expr]] = defaultdict(dict)
         for (period, part, step, site, _), units in self.work.items():
             self.done[period, part, step][site] = units + self.done[period, part, step].get(site, 0)
-        lanes = [
+        arcs = [
             (period, part, step, origin, target)
             for (period, part, step), origins in self.done.items()
             for origin in origins
             for target in self.done.get((period, part, step + 1), ())
         ]
-        self.moves = model.continuous("moves", lanes, high=lambda key: problem.most_made[key[1], key[0]])
+        declare_moves = model.integer if problem.unreduced else model.continuous
+        self.moves = declare_moves("moves", arcs, high=lambda key: problem.most_made[key[1], key[0]])
         self._conserve_flow()
         operating = total(problem.operating_cost[key[2]] * load for key, load in self._limit_loads().items())
         self.chosen = {} if problem.lot_splitting else self._keep_lots_whole()
@@ -110,6 +112,12 @@ class Production:
             values[units] = design.work.get(key[:4], 0) * (design.layout.machine[key[0], key[3]] == key[4])
         values |= {chosen: float(values[self.work[key]] > 0) for key, chosen in self.chosen.items()}
         return values | {units: design.moves.get(key, 0) for key, units in self.moves.items()}
+
+    def design(self, point: Point, layout: Layout) -> Design:
+        """Where the sites are the layout's locations. Moves that the point has in fractions are rounded."""
+        work = {key[:4]: quantity for key, units in self.work.items() if (quantity := point.whole(units))}
+        moves = {key: quantity for key, units in self.moves.items() if (quantity := point.whole(units))}
+        return Design(layout, work, moves, *self.plan.read(point))
 
     def _conserve_flow(self) -> None:
         leaving: dict[Any, list[Var]] = defaultdict(list)

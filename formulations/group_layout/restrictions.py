@@ -7,7 +7,7 @@ from ...linearize import Expr, Model, either, total
 from .problem import Problem
 
 
-def restrict(model: Model, problem: Problem, stands: Callable[[int, int, int, int | None], Expr]) -> None:
+def restrict(model: Model, problem: Problem, cells: range, stands: Callable[[int, int, int, int | None], Expr]) -> None:
     """`stands(period, location, type, cell)` is 1 where such a machine stands; a cell of None stands for any."""
 
     def count(period: int, machine: int, location: int | None, cell: int | None) -> Expr:
@@ -15,12 +15,12 @@ def restrict(model: Model, problem: Problem, stands: Callable[[int, int, int, in
         return total(stands(period, place, machine, cell) for place in places)
 
     model.add("pins", {pin: count(*pin) >= 1 for pin in problem.pins})
-    keep_pairs(model, problem, lambda period, cell, machine: count(period, machine, None, cell))
+    keep_pairs(model, problem, cells, lambda period, cell, machine: count(period, machine, None, cell))
 
 
-def keep_pairs(model: Model, problem: Problem, count: Callable[[int, int, int], Expr]) -> None:
+def keep_pairs(model: Model, problem: Problem, cells: range, count: Callable[[int, int, int], Expr]) -> None:
     """`count(period, cell, type)` is a number of machines."""
-    for period, cell in product(range(len(problem.periods)), range(problem.cell_numbers)):
+    for period, cell in product(range(len(problem.periods)), cells):
         for pair in problem.together:
             one, other = (count(period, cell, machine) for machine in pair)
             model.add("pairs together", {(period, cell, pair): either([one >= 1, other >= 1], one + other <= 0)})

@@ -10,17 +10,9 @@ def nonzeros(problem: Problem, name: str) -> float:
     periods, routes = len(problem.periods), [problem.steps[part] for _, part in problem.lots]
     work = places * sum(len(step.times) for steps in routes for step in steps)
     if name == "tight":
-        lanes = places**2 * sum(len(steps) - 1 for steps in routes)
-        return float(8 * work + 5 * lanes + periods * places * (10 * types + 5 * places * cells))
-    lanes = places**2 * sum(len(one.times) * len(other.times) for steps in routes for one, other in pairwise(steps))
+        arcs = places**2 * sum(len(steps) - 1 for steps in routes)
+        return float(8 * work + 5 * arcs + periods * places * (10 * types + 5 * places * cells))
+    arcs = places**2 * sum(len(one.times) * len(other.times) for steps in routes for one, other in pairwise(steps))
     rates = max(len(set(problem.intra_cost)), len(set(problem.inter_cost)))
-    products = min(lanes, rates * periods * (places * types) ** 2) * cells**2
-    return float(4 * work + lanes * (2 + cells**2) + 6 * products + 10 * periods * places * types * cells)
-
-
-def pooled_nonzeros(problem: Problem, by_cell: bool) -> float:
-    pools = problem.cell_numbers if by_cell else 1
-    choices = [pools * len(step.times) for _, part in problem.lots for step in problem.steps[part]]
-    return float(
-        sum(10 * count + 2 * count**2 for count in choices) + 8 * pools * len(problem.periods) * len(problem.machines)
-    )
+    products = min(arcs, rates * periods * (places * types) ** 2) * cells**2
+    return float(4 * work + arcs * (2 + cells**2) + 6 * products + 10 * periods * places * types * cells)

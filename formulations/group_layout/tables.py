@@ -1,23 +1,16 @@
 """A design as tables of records, and back."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core.contract import Tables
-from ...exact.group_layout.routing import Routing, cheapest_moves, cheapest_plan
 from ...instances import ShopError
 from ...linearize.arrays import Ints
-from ...linearize.tolerances import OPTIMAL_GAP
-from ...solvers import Options
 from ..design_rows import DesignRow, design_rows
-from .design import EMPTY, Design, Layout, Moves, Work, empty_layout, loads, units_made
+from .design import EMPTY, Design, Layout, Moves, Work, cheapest_plan, empty_layout, loads, units_made
 from .problem import Problem
-
-# For routing a typed layout.
-ROUTING = Options(seconds=20.0, gap=OPTIMAL_GAP / 10, nodes=2_000)
 
 
 def to_tables(problem: Problem, design: Design) -> Tables:
@@ -73,37 +66,14 @@ def to_tables(problem: Problem, design: Design) -> Tables:
 
 
 def from_tables(problem: Problem, tables: Tables) -> Design:
+    """Work and moves that the tables leave out are none; exact/group_layout/completion.py supplies them."""
     if "machines" not in tables and "plan" not in tables:
         raise ShopError("design: the table machines is missing. Add it, with the columns location, machine and cell.")
     layout = _read_layout(problem, tables)
-    if not tables.get("work") and not tables.get("plan"):
-        return _routed(problem, layout)
     work = _read_work(problem, tables)
-    moves = _read_moves(problem, tables) if "moves" in tables else cheapest_moves(problem, layout, work)
+    moves = _read_moves(problem, tables)
     plan = _read_plan(problem, tables) if tables.get("plan") else cheapest_plan(problem, work)
     return Design(layout, work, moves, *plan)
-
-
-def _routed(problem: Problem, layout: Layout) -> Design:
-    """If the layout cannot meet the demand it makes what it can, and the shortfall shows as purchases."""
-    last_resort = replace(
-        problem,
-        outsourcing_cost=np.full(len(problem.parts), 1e3 * _dearest_unit(problem)),
-        outsourcing_limit=np.full(len(problem.parts), np.inf),
-    )
-    for terms in (problem, last_resort):
-        routing = Routing(terms, layout)
-        if design := routing.design(routing.solve(ROUTING)):
-            return design
-    return Design(layout, {}, {}, *cheapest_plan(problem, {}))
-
-
-def _dearest_unit(problem: Problem) -> float:
-    operating = problem.operating_cost.max() * max(
-        (max(s.times.values()) for ss in problem.steps for s in ss), default=0
-    )
-    handling = problem.distance.max() * max(problem.intra_cost.max(), problem.inter_cost.max())
-    return float(max(operating, handling, problem.holding_cost.max()) or 1.0)
 
 
 def _read_layout(problem: Problem, tables: Tables) -> Layout:

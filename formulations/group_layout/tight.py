@@ -7,9 +7,9 @@ rates, and a surcharge where the higher applies.
 from collections import defaultdict
 from itertools import combinations, product
 
-from ...core.contract import Formulation
-from ...exact.group_layout.routing import design_at
+from ...core.contract import Decisions, Formulation
 from ...linearize import Expr, Model, Point, Var, total
+from .decisions import decisions
 from .design import Design, Layout, empty_layout
 from .fleet import Fleet
 from .numbering import renumbered
@@ -43,9 +43,9 @@ class Tight:
         for period in self.periods:
             self._place_machines(period)
             self._pair_locations(period)
-            if not problem.pins_cells:
+            if problem.breaks_symmetry:
                 self._order_cells(period)
-        restrict(self.model, problem, self._stands_in)
+        restrict(self.model, problem, self.cells, self._stands_in)
         relocation = total(
             problem.relocation_cost[machine] / 2 * abs(stands - self.stands.get((period - 1, place, machine), 0))
             for (period, place, machine), stands in self.stands.items()
@@ -57,7 +57,7 @@ class Tight:
 
     @property
     def formulation(self) -> Formulation[Design]:
-        return Formulation(self.model, self._start, self._design)
+        return Formulation(self.model, self._start, self._design, decisions=self._decisions)
 
     def layout_values(self, layout: Layout) -> dict[Var, float]:
         """Those of `stands` and `member`."""
@@ -102,15 +102,15 @@ class Tight:
             if sharing_can_cost:
                 self.model.add("shared in one cell", {key: shared >= one + other - 1})
         for place in self.places:
-            mates = total(self._shared(period, place, other) for other in self.places if other != place)
+            others = total(self._shared(period, place, other) for other in self.places if other != place)
             room = (problem.max_cell_size - 1) * self._occupied(period, place)
-            self.model.add("mates in a cell", {(period, place): mates <= room})
+            self.model.add("others in the cell", {(period, place): others <= room})
 
     def _surcharge(self) -> Expr:
         problem, production = self.problem, self.production
         extra_rate = problem.inter_cost - problem.intra_cost
-        lanes = [key for key in production.moves if extra_rate[key[1]] and problem.distance[key[3:]]]
-        self.surcharged = self.model.continuous("surcharged", lanes, high=lambda key: problem.most_made[key[1], key[0]])
+        arcs = [key for key in production.moves if extra_rate[key[1]] and problem.distance[key[3:]]]
+        self.surcharged = self.model.continuous("surcharged", arcs, high=lambda key: problem.most_made[key[1], key[0]])
         most: dict[tuple[int, int, int], int] = defaultdict(int)
         for period, part, step, _, machine in production.work:
             lot = period, part, step
@@ -145,4 +145,17 @@ class Tight:
             for (period, place, choice), chosen in choices.items():
                 if point.whole(chosen):
                     table[period, place] = choice
-        return design_at(point, self.production, layout)
+        return self.production.design(point, layout)
+
+    def _decisions(self) -> Decisions:
+        production = self.production
+        return decisions(
+            self.problem,
+            stands=self.stands.items(),
+            joins=self.member.items(),
+            formed=self.formed.items(),
+            work=production.work.items(),
+            moves=production.moves.items(),
+            bought=production.plan.bought.items(),
+            stock=production.plan.stock.items(),
+        )

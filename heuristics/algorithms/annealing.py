@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from ...core.annealing import accepts, geometric
 from ...core.rng import uniform
-from .arena import Arena, mutate
+from .evaluator import Evaluator, mutate
 from .linking import borrowing_kernel
-from .population import Population, assess, clone, exchange, member, new_population, populate
+from .population import Population, clone, evaluate_member, exchange, initialize, member, new_population
 
 # The paper's middle-sized examples cool from 100,000 to 100.
 TEMPERATURE_RANGE = 1000
@@ -15,51 +16,53 @@ SAMPLED_MOVES = 200
 
 
 def run_round(
-    arena: Arena,
+    evaluator: Evaluator,
     *,
     initial_temperature: float | None,
     final_temperature: float | None,
     chain_length: int,
     cooling: float,
 ) -> None:
-    walk = new_population(arena, size=1, spare=2)
-    _begin(arena, walk)
+    solutions = new_population(evaluator, size=1, spare=2)
+    _begin(evaluator, solutions)
     if initial_temperature is None:
-        initial_temperature = max(_typical_change(arena, walk), final_temperature or 0.0)
+        initial_temperature = max(_typical_change(evaluator, solutions), final_temperature or 0.0)
     final_temperature = final_temperature or initial_temperature / TEMPERATURE_RANGE
     chains = 1 + int(math.log(final_temperature / initial_temperature, cooling))
-    _anneal(arena, walk, initial_temperature, cooling, chains, chain_length)
+    _anneal(evaluator, solutions, initial_temperature, cooling, chains, chain_length)
 
 
-def _typical_change(arena: Arena, walk: Population) -> float:
-    """The median change of cost along a short walk that accepts every move, after which the start is put back."""
-    start = walk.rows[walk.row_at[0]].copy(), walk.cost[0]
-    costs = [walk.cost[0]]
+def _typical_change(evaluator: Evaluator, solutions: Population) -> float:
+    """The median change of cost along a short random walk, after which the start is put back."""
+    start = solutions.rows[solutions.row_at[0]].copy(), solutions.cost[0]
+    costs = [solutions.cost[0]]
     for _ in range(SAMPLED_MOVES):
-        _anneal(arena, walk, math.inf, 1.0, 1, 1)
-        costs.append(walk.cost[0])
-    walk.rows[walk.row_at[0]], walk.cost[0] = start
+        _anneal(evaluator, solutions, math.inf, 1.0, 1, 1)
+        costs.append(solutions.cost[0])
+    solutions.rows[solutions.row_at[0]], solutions.cost[0] = start
     changes = np.abs(np.diff(costs))
     return float(np.median(changes[changes > 0])) if changes.any() else abs(float(costs[0])) or 1.0
 
 
 @borrowing_kernel
-def _begin(arena: Arena, walk: Population) -> None:
-    populate(arena, walk)
+def _begin(evaluator: Evaluator, solutions: Population) -> None:
+    initialize(evaluator, solutions)
 
 
 @borrowing_kernel
-def _anneal(arena: Arena, walk: Population, temperature: float, cooling: float, chains: int, chain_length: int) -> None:
-    current, neighbour, best = walk.size - 1, walk.size, walk.size + 1
-    clone(walk, current, best)
-    for _ in range(chains):
+def _anneal(
+    evaluator: Evaluator, solutions: Population, initial: float, cooling: float, chains: int, chain_length: int
+) -> None:
+    current, neighbour, best = solutions.size - 1, solutions.size, solutions.size + 1
+    clone(solutions, current, best)
+    for chain in range(chains):
+        temperature = initial * geometric(1.0, cooling, float(chain))
         for _ in range(chain_length):
-            clone(walk, current, neighbour)
-            mutate(arena, member(walk, neighbour), member(walk, best))
-            assess(arena, walk, neighbour)
-            rise = walk.cost[neighbour] - walk.cost[current]
-            if rise <= 0 or uniform(arena.rng) < math.exp(-rise / temperature):
-                exchange(walk, current, neighbour)
-                if walk.cost[current] < walk.cost[best]:
-                    clone(walk, current, best)
-        temperature *= cooling
+            clone(solutions, current, neighbour)
+            mutate(evaluator, member(solutions, neighbour), member(solutions, best))
+            evaluate_member(evaluator, solutions, neighbour)
+            rise = solutions.cost[neighbour] - solutions.cost[current]
+            if rise <= 0 or accepts(rise, temperature, uniform(evaluator.rng)):
+                exchange(solutions, current, neighbour)
+                if solutions.cost[current] < solutions.cost[best]:
+                    clone(solutions, current, best)

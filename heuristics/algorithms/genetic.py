@@ -6,18 +6,18 @@ from typing import NamedTuple
 from ...core.compiled import step
 from ...core.rng import RngState, below
 from ..parameters import PARENTS
-from .arena import Arena, mutate, next_generation
+from .evaluator import Evaluator, mutate, next_generation
 from .linking import borrowing_kernel
 from .population import (
     Population,
-    assess,
     clone,
+    evaluate_member,
+    initialize,
     mate,
     member,
     new_population,
-    populate,
     rank,
-    spin,
+    roulette,
     survive_by_roulette,
 )
 
@@ -34,7 +34,7 @@ class Breeding(NamedTuple):
 
 
 def run_round(
-    arena: Arena,
+    evaluator: Evaluator,
     *,
     population: int,
     patience: int,
@@ -54,39 +54,39 @@ def run_round(
         roulette_survival=survivors == "roulette",
     )
     spare = 2 * breeding.couples + breeding.mutants + population
-    _evolve(arena, new_population(arena, population, spare), breeding, patience)
+    _iterate(evaluator, new_population(evaluator, population, spare), breeding, patience)
 
 
 @borrowing_kernel
-def _evolve(arena: Arena, population: Population, breeding: Breeding, patience: int) -> None:
-    populate(arena, population)
-    while next_generation(arena, patience):
-        stop = _breed(arena, population, breeding)
+def _iterate(evaluator: Evaluator, population: Population, breeding: Breeding, patience: int) -> None:
+    initialize(evaluator, population)
+    while next_generation(evaluator, patience):
+        stop = _breed(evaluator, population, breeding)
         rank(population, 0, stop)
         if breeding.roulette_survival:
-            survive_by_roulette(arena.rng, population, 1, stop)
+            survive_by_roulette(evaluator.rng, population, 1, stop)
 
 
 @step
-def _breed(arena: Arena, population: Population, breeding: Breeding) -> int:
+def _breed(evaluator: Evaluator, population: Population, breeding: Breeding) -> int:
     """Put the offspring after the population, and give the place where they end."""
-    rng, size = arena.rng, population.size
+    rng, size = evaluator.rng, population.size
     pool = _above_mean(population) if breeding.parents == ABOVE_MEAN else size
     first_pool = breeding.elite if breeding.parents == ELITE else pool
     first_mutant = size + 2 * breeding.couples
-    for nursery in range(size, first_mutant, 2):
+    for first_child in range(size, first_mutant, 2):
         first, second = _parent(rng, breeding, first_pool), _parent(rng, breeding, pool)
-        mate(arena, population, first, second, nursery, breeding.threshold)
+        mate(evaluator, population, first, second, first_child, breeding.threshold)
     for mutant in range(first_mutant, first_mutant + breeding.mutants):
         clone(population, _parent(rng, breeding, size), mutant)
-        mutate(arena, member(population, mutant), member(population, 0))
-        assess(arena, population, mutant)
+        mutate(evaluator, member(population, mutant), member(population, 0))
+        evaluate_member(evaluator, population, mutant)
     return first_mutant + breeding.mutants
 
 
 @step
 def _parent(rng: RngState, breeding: Breeding, pool: int) -> int:
-    return spin(rng, pool) if breeding.parents == ROULETTE else below(rng, pool)
+    return roulette(rng, pool) if breeding.parents == ROULETTE else below(rng, pool)
 
 
 @step

@@ -1,73 +1,95 @@
 """The discrete imperialist competitive algorithm of Rabbani, Samavati, Ziaee and Rafiei (2014).
 
-Empire i is ruled from place i. An empire that falls leaves its ruler there, as a colony of another.
+Empire i is ruled from place i. An eliminated empire leaves its imperialist there, as a colony of another.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.compiled import step
 from ...core.rng import RngState, uniform
-from .arena import Arena, mutate, next_generation
+from ...linearize.arrays import Floats, Ints
+from .evaluator import Evaluator, mutate, next_generation
 from .linking import borrowing_kernel
-from .population import Places, Population, assess, challenge, clone, deal, mate, member, new_population, populate
+from .population import (
+    Population,
+    allocate,
+    clone,
+    evaluate_member,
+    initialize,
+    mate,
+    member,
+    new_population,
+    replace_if_better,
+)
 
 
 class Empires(NamedTuple):
-    ruler: Places
+    ruler: Ints
     """For each country; an imperialist rules itself."""
-    colonies: Places
-    total_cost: NDArray[np.float64]
+    colonies: Ints
+    total_cost: Floats
     colony_weight: float
     seized_colonies: int
 
 
 def run_round(
-    arena: Arena, *, population: int, patience: int, imperialists: int, colony_weight: float, seized_colonies: int
+    evaluator: Evaluator,
+    *,
+    population: int,
+    patience: int,
+    imperialists: int,
+    colony_weight: float,
+    seized_colonies: int,
 ) -> None:
     empires = Empires(
         np.arange(population), np.zeros(imperialists, np.int64), np.zeros(imperialists), colony_weight, seized_colonies
     )
-    _compete(arena, new_population(arena, population, spare=3), empires, np.zeros(imperialists + 1, np.int64), patience)
+    _iterate(
+        evaluator,
+        new_population(evaluator, population, spare=3),
+        empires,
+        np.zeros(imperialists + 1, np.int64),
+        patience,
+    )
 
 
 @borrowing_kernel
-def _compete(arena: Arena, countries: Population, empires: Empires, bounds: Places, patience: int) -> None:
+def _iterate(evaluator: Evaluator, countries: Population, empires: Empires, bounds: Ints, patience: int) -> None:
     standing = len(empires.colonies)
-    populate(arena, countries)
-    deal(arena.rng, countries, standing, standing, bounds)
+    initialize(evaluator, countries)
+    allocate(evaluator.rng, countries, standing, standing, bounds)
     for empire in range(standing):
         for colony in range(bounds[empire], bounds[empire + 1]):
             empires.ruler[colony] = empire
-    while standing > 1 and next_generation(arena, patience):
+    while standing > 1 and next_generation(evaluator, patience):
         for country in range(countries.size):
             if empires.ruler[country] != country:
-                _assimilate(arena, countries, country, empires.ruler[country])
+                _assimilate(evaluator, countries, country, empires.ruler[country])
         for country in range(countries.size):
-            challenge(countries, empires.ruler[country], country)
-        weakest = _weigh(countries, empires)
-        winner = _winner(arena.rng, empires, weakest)
+            replace_if_better(countries, empires.ruler[country], country)
+        weakest = _total_costs(countries, empires)
+        winner = _winner(evaluator.rng, empires, weakest)
         _seize(countries, empires, weakest, winner)
         standing = _eliminate(empires, winner)
 
 
 @step
-def _assimilate(arena: Arena, countries: Population, colony: int, imperialist: int) -> None:
+def _assimilate(evaluator: Evaluator, countries: Population, colony: int, imperialist: int) -> None:
     """The colony becomes the best of itself, its two children by the imperialist, and its mutant."""
-    nursery, mutant = countries.size, countries.size + 2
-    mate(arena, countries, colony, imperialist, nursery, 0.5)
+    first_child, mutant = countries.size, countries.size + 2
+    mate(evaluator, countries, colony, imperialist, first_child, 0.5)
     clone(countries, colony, mutant)
-    mutate(arena, member(countries, mutant), member(countries, imperialist))
-    assess(arena, countries, mutant)
-    for trial in range(nursery, mutant + 1):
-        challenge(countries, colony, trial)
+    mutate(evaluator, member(countries, mutant), member(countries, imperialist))
+    evaluate_member(evaluator, countries, mutant)
+    for trial in range(first_child, mutant + 1):
+        replace_if_better(countries, colony, trial)
 
 
 @step
-def _weigh(countries: Population, empires: Empires) -> int:
+def _total_costs(countries: Population, empires: Empires) -> int:
     """Count each empire's colonies and total cost, and give the weakest."""
     ruler, colonies, total_cost = empires.ruler, empires.colonies, empires.total_cost
     for empire in range(len(colonies)):
@@ -106,14 +128,14 @@ def _winner(rng: RngState, empires: Empires, weakest: int) -> int:
 
 @step
 def _seize(countries: Population, empires: Empires, loser: int, winner: int) -> None:
-    """Hand the loser's dearest colonies to the winner."""
+    """Hand the loser's worst colonies to the winner."""
     for _ in range(min(empires.seized_colonies, empires.colonies[loser])):
-        dearest = loser
+        worst = loser
         for country in range(countries.size):
             is_colony = empires.ruler[country] == loser and country != loser
-            if is_colony and (dearest == loser or countries.cost[country] > countries.cost[dearest]):
-                dearest = country
-        empires.ruler[dearest] = winner
+            if is_colony and (worst == loser or countries.cost[country] > countries.cost[worst]):
+                worst = country
+        empires.ruler[worst] = winner
         empires.colonies[loser] -= 1
         empires.colonies[winner] += 1
 

@@ -21,7 +21,7 @@ from ...core.run import Run
 from ...linearize.tolerances import CLOCK_TICK
 from ..encoding import Encoding, Genes
 from ..methods import ALGORITHM_MODULES
-from .arena import BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT, Arena
+from .evaluator import BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT, Evaluator
 from .linking import Linker
 
 SLICE_SECONDS = 0.03
@@ -37,14 +37,14 @@ def run_algorithm(method: str, encoding: Encoding[D], run: Run[D], parameters: M
     if run.search_over():
         return
     algorithm = import_module(f".{ALGORITHM_MODULES[method]}", __package__)
-    referee = Referee(method, encoding, run)
+    monitor = Monitor(method, encoding, run)
     with suppress(_SearchOver):
         while True:
-            algorithm.run_round(referee.new_round(), **parameters)
+            algorithm.run_round(monitor.new_round(), **parameters)
 
 
-class Referee(Generic[D]):
-    """Stands between the kernels and the run. Its arena is valid while it lives."""
+class Monitor(Generic[D]):
+    """Stands between the kernels and the run. Its evaluator is valid while it lives."""
 
     def __init__(self, method: str, encoding: Encoding[D], run: Run[D]) -> None:
         self._method, self._encoding, self._run = method, encoding, run
@@ -52,7 +52,7 @@ class Referee(Generic[D]):
         link = self._linker.link
         spans = np.array(encoding.spans, np.float64)
         genes, rng = np.zeros_like(spans), new_rng(run.seed)
-        self._arena = Arena(
+        self._evaluator = Evaluator(
             cost=link(encoding.cost, genes),
             draw=link(encoding.draw, genes, rng),
             cross=link(encoding.cross, genes, genes, rng),
@@ -62,7 +62,7 @@ class Referee(Generic[D]):
             rng=rng,
             start=np.empty(0),
             best=genes,
-            tally=np.full(4, math.inf),
+            progress=np.full(4, math.inf),
             report=id(self),
         )
         self._offered = math.inf
@@ -70,10 +70,10 @@ class Referee(Generic[D]):
         self._spent, self._checkpoint = 0, 1
         self._begin_slice(1)
 
-    def new_round(self) -> Arena:
-        self._arena.tally[BEST_OF_ROUND] = math.inf
-        self._arena.tally[IDLE_GENERATIONS] = 0
-        return self._arena._replace(start=self._start())
+    def new_round(self) -> Evaluator:
+        self._evaluator.progress[BEST_OF_ROUND] = math.inf
+        self._evaluator.progress[IDLE_GENERATIONS] = 0
+        return self._evaluator._replace(start=self._start())
 
     def __call__(self) -> None:
         """Take the kernel's report."""
@@ -90,14 +90,14 @@ class Referee(Generic[D]):
         self._begin_slice(min(pace * SLICE_SECONDS, self._checkpoint - self._spent, run.evaluations_left()))
 
     def _offer(self) -> None:
-        if self._arena.tally[BEST_FEASIBLE] < self._offered:
-            self._offered = self._arena.tally[BEST_FEASIBLE]
-            design = self._encoding.design(self._arena.best.copy())
+        if self._evaluator.progress[BEST_FEASIBLE] < self._offered:
+            self._offered = self._evaluator.progress[BEST_FEASIBLE]
+            design = self._encoding.design(self._evaluator.best.copy())
             if self._run.offer(design, self._method):
                 self._known = design
 
     def _begin_slice(self, evaluations: float) -> None:
-        self._arena.tally[UNTIL_REPORT] = self._slice = math.ceil(evaluations)
+        self._evaluator.progress[UNTIL_REPORT] = self._slice = math.ceil(evaluations)
         self._slice_began = time.monotonic()
 
     def _start(self) -> Genes:

@@ -1,6 +1,6 @@
 """The discrete particle swarm of Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini (2017).
 
-A particle is a row of bits, each set with the probability 1 / (1 + exp(-velocity)). A gene is spelled in Gray code, so
+A particle is a row of bits, each set with the probability 1 / (1 + exp(-velocity)). A gene is written in Gray code, so
 that neighbouring values differ by one bit.
 """
 
@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from ...core.compiled import step
 from ...core.rng import RngState, random_bits
+from ...linearize.arrays import Ints
 from ..encoding import Genes
-from .arena import Arena, evaluate, next_generation
+from .evaluator import Evaluator, evaluate, next_generation
 from .linking import borrowing_kernel
-from .population import Places, Population, check_memory, member, new_population, populate
+from .population import Population, check_memory, initialize, member, new_population
 
 Bits = NDArray[np.int8]
 
@@ -28,7 +29,7 @@ class Swarm(NamedTuple):
     position: Bits
     own_best: Bits
     velocity: NDArray[np.float32]
-    widths: Places
+    widths: Ints
     """How many bits each gene takes."""
     logits: NDArray[np.float32]
     """For each level of a random number, the velocity above which it sets a bit."""
@@ -39,7 +40,7 @@ class Swarm(NamedTuple):
 
 
 def run_round(
-    arena: Arena,
+    evaluator: Evaluator,
     *,
     population: int,
     patience: int,
@@ -48,7 +49,7 @@ def run_round(
     social: float,
     max_velocity: float,
 ) -> None:
-    widths = np.where(arena.spans == 1, KEY_BITS, np.ceil(np.log2(arena.spans))).astype(np.int64)
+    widths = np.where(evaluator.spans == 1, KEY_BITS, np.ceil(np.log2(evaluator.spans))).astype(np.int64)
     shape = population, int(widths.sum())
     check_memory(population, 6 * shape[0] * shape[1])
     chances = (np.arange(LEVELS) + 0.5) / LEVELS
@@ -60,25 +61,25 @@ def run_round(
         np.log(chances / (1 - chances)).astype(np.float32),
         *np.array([inertia, cognitive / LEVELS, social / LEVELS, max_velocity], np.float32),
     )
-    _fly(arena, new_population(arena, population, spare=1), swarm, patience)
+    _iterate(evaluator, new_population(evaluator, population, spare=1), swarm, patience)
 
 
 @borrowing_kernel
-def _fly(arena: Arena, particles: Population, swarm: Swarm, patience: int) -> None:
+def _iterate(evaluator: Evaluator, particles: Population, swarm: Swarm, patience: int) -> None:
     """`particles` gives the first positions, and then keeps the cost of each particle's own best."""
-    populate(arena, particles)
+    initialize(evaluator, particles)
     for particle in range(particles.size):
-        _spell(arena, swarm, member(particles, particle), swarm.position[particle])
+        _encode(evaluator, swarm, member(particles, particle), swarm.position[particle])
         _remember(swarm, particle)
     genes, leader = member(particles, particles.size), 0
-    while next_generation(arena, patience):
+    while next_generation(evaluator, patience):
         for particle in range(particles.size):
-            _move(arena.rng, swarm, particle, swarm.own_best[leader])
-            _read(arena, swarm, swarm.position[particle], genes)
-            cost = evaluate(arena, genes)
+            _move(evaluator.rng, swarm, particle, swarm.own_best[leader])
+            _decode(evaluator, swarm, swarm.position[particle], genes)
+            cost = evaluate(evaluator, genes)
             if cost < particles.cost[particle]:
                 particles.cost[particle] = cost
-                _spell(arena, swarm, genes, swarm.position[particle])  # The genes may have been repaired.
+                _encode(evaluator, swarm, genes, swarm.position[particle])  # The genes may have been repaired.
                 _remember(swarm, particle)
                 if cost < particles.cost[leader]:
                     leader = particle
@@ -107,23 +108,23 @@ def _remember(swarm: Swarm, particle: int) -> None:
 
 
 @step
-def _read(arena: Arena, swarm: Swarm, bits: Bits, genes: Genes) -> None:
+def _decode(evaluator: Evaluator, swarm: Swarm, bits: Bits, genes: Genes) -> None:
     """Spread each gene's codes evenly over its span."""
     start = 0
     for gene in range(len(genes)):
         width, code = swarm.widths[gene], 0
         for bit in bits[start : start + width]:
             code = 2 * code + (code & 1 ^ bit)
-        genes[gene] = (code + 0.5) * arena.spans[gene] / (1 << width)
+        genes[gene] = (code + 0.5) * evaluator.spans[gene] / (1 << width)
         start += width
 
 
 @step
-def _spell(arena: Arena, swarm: Swarm, genes: Genes, bits: Bits) -> None:
-    """The bits that `_read` turns into the same choices, and into keys close to the same."""
+def _encode(evaluator: Evaluator, swarm: Swarm, genes: Genes, bits: Bits) -> None:
+    """The bits that `_decode` turns into the same choices, and into keys close to the same."""
     start = 0
     for gene in range(len(genes)):
-        width, span = swarm.widths[gene], arena.spans[gene]
+        width, span = swarm.widths[gene], evaluator.spans[gene]
         value = genes[gene] if span == 1 else int(genes[gene]) + 0.5
         code = int(value / span * (1 << width))
         gray = code ^ code >> 1

@@ -7,32 +7,30 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.compiled import step
 from ...core.rng import RngState, below, uniform
 from ...instances import ShopError
+from ...linearize.arrays import Floats, Ints
 from ..encoding import Genes
-from .arena import Arena, copy, cross, draw, evaluate
+from .evaluator import Evaluator, copy, cross, draw, evaluate
 from .linking import view_step
-
-Places = NDArray[np.int64]
 
 MOST_BYTES = 2**30
 
 
 class Population(NamedTuple):
-    rows: NDArray[np.float64]
-    row_at: Places
+    rows: Floats
+    row_at: Ints
     """Members change places without their genes being moved."""
-    cost: NDArray[np.float64]
+    cost: Floats
     size: int
 
 
-def new_population(arena: Arena, size: int, spare: int) -> Population:
+def new_population(evaluator: Evaluator, size: int, spare: int) -> Population:
     places = size + spare
-    check_memory(size, 8 * places * len(arena.spans))
-    return Population(np.empty((places, len(arena.spans))), np.arange(places), np.empty(places), size)
+    check_memory(size, 8 * places * len(evaluator.spans))
+    return Population(np.empty((places, len(evaluator.spans))), np.arange(places), np.empty(places), size)
 
 
 def check_memory(size: int, needed_bytes: int) -> None:
@@ -48,19 +46,19 @@ def member(population: Population, place: int) -> Genes:
 
 
 @step
-def assess(arena: Arena, population: Population, place: int) -> None:
-    population.cost[place] = evaluate(arena, member(population, place))
+def evaluate_member(evaluator: Evaluator, population: Population, place: int) -> None:
+    population.cost[place] = evaluate(evaluator, member(population, place))
 
 
 @step
-def populate(arena: Arena, population: Population) -> None:
+def initialize(evaluator: Evaluator, population: Population) -> None:
     """Draw the first members, and rank them."""
     for place in range(population.size):
-        if place == 0 and len(arena.start):
-            copy(arena.start, member(population, place))
+        if place == 0 and len(evaluator.start):
+            copy(evaluator.start, member(population, place))
         else:
-            draw(arena, member(population, place))
-        assess(arena, population, place)
+            draw(evaluator, member(population, place))
+        evaluate_member(evaluator, population, place)
     rank(population, 0, population.size)
 
 
@@ -78,22 +76,24 @@ def exchange(population: Population, first: int, second: int) -> None:
 
 
 @step
-def challenge(population: Population, holder: int, challenger: int) -> bool:
-    """The challenger takes the holder's place if it is cheaper."""
-    if population.cost[challenger] < population.cost[holder]:
-        exchange(population, holder, challenger)
+def replace_if_better(population: Population, incumbent: int, trial: int) -> bool:
+    """Whether the trial is cheaper, and so has taken the incumbent's place."""
+    if population.cost[trial] < population.cost[incumbent]:
+        exchange(population, incumbent, trial)
         return True
     return False
 
 
 @step
-def mate(arena: Arena, population: Population, first: int, second: int, nursery: int, threshold: float) -> None:
-    """Put two children of the parents at `nursery` and the place after it."""
-    clone(population, first, nursery)
-    clone(population, second, nursery + 1)
-    cross(arena, member(population, nursery), member(population, nursery + 1), threshold)
-    for child in range(nursery, nursery + 2):
-        assess(arena, population, child)
+def mate(
+    evaluator: Evaluator, population: Population, first: int, second: int, first_child: int, threshold: float
+) -> None:
+    """Put two children of the parents at `first_child` and the place after it."""
+    clone(population, first, first_child)
+    clone(population, second, first_child + 1)
+    cross(evaluator, member(population, first_child), member(population, first_child + 1), threshold)
+    for child in range(first_child, first_child + 2):
+        evaluate_member(evaluator, population, child)
 
 
 @step
@@ -114,8 +114,8 @@ def rank(population: Population, start: int, stop: int) -> None:
 
 
 @step
-def spin(rng: RngState, count: int) -> int:
-    """A roulette wheel over ranked places, whose slices narrow evenly from the best to the worst."""
+def roulette(rng: RngState, count: int) -> int:
+    """Linear ranking selection: a roulette wheel whose slices narrow evenly from the best to the worst."""
     return int(count * (1 - math.sqrt(1 - uniform(rng))))
 
 
@@ -126,44 +126,44 @@ def survive_by_roulette(rng: RngState, population: Population, safe: int, stop: 
     The winners wait in the places after `stop`.
     """
     rank(population, safe, stop)
-    for seat in range(population.size - safe):
-        clone(population, safe + spin(rng, stop - safe), stop + seat)
-    for seat in range(population.size - safe):
-        exchange(population, safe + seat, stop + seat)
+    for survivor in range(population.size - safe):
+        clone(population, safe + roulette(rng, stop - safe), stop + survivor)
+    for survivor in range(population.size - safe):
+        exchange(population, safe + survivor, stop + survivor)
     rank(population, 0, population.size)
 
 
 @step
-def deal(rng: RngState, population: Population, leaders: int, start: int, bounds: Places) -> None:
-    """Share out the members from `start` on, at random, by how much cheaper each leader is than the dearest.
+def allocate(rng: RngState, population: Population, leaders: int, start: int, bounds: Ints) -> None:
+    """Share out the members from `start` on, at random, by how much cheaper each leader is than the worst.
 
     The leaders are the first members. Leader i gets the places from bounds[i] up to bounds[i + 1].
     """
     followers = population.size - start
     for last in range(followers - 1, 0, -1):
         exchange(population, start + last, start + below(rng, last + 1))
-    dearest = -math.inf
+    worst = -math.inf
     for leader in range(leaders):
-        dearest = max(dearest, population.cost[leader])
+        worst = max(worst, population.cost[leader])
     total_power = 0.0
     for leader in range(leaders):
-        total_power += dearest - population.cost[leader]
-    dealt = 0.0
+        total_power += worst - population.cost[leader]
+    allocated = 0.0
     for leader in range(leaders):
-        bounds[leader] = start + int(dealt * followers + 0.5)
-        dealt += (dearest - population.cost[leader]) / total_power if total_power > 0 else 1 / leaders
+        bounds[leader] = start + int(allocated * followers + 0.5)
+        allocated += (worst - population.cost[leader]) / total_power if total_power > 0 else 1 / leaders
     bounds[leaders] = population.size
 
 
 @step
-def nearest(arena: Arena, population: Population, place: int, start: int, stop: int) -> int:
+def nearest(evaluator: Evaluator, population: Population, place: int, start: int, stop: int) -> int:
     """The closest other member among these places, with each gene measured as a share of its span."""
     genes = member(population, place)
     closest, least = place, math.inf
     for other in range(start, stop):
         other_genes, distance = member(population, other), 0.0
         for gene in range(len(genes)):
-            distance += ((genes[gene] - other_genes[gene]) / arena.spans[gene]) ** 2
+            distance += ((genes[gene] - other_genes[gene]) / evaluator.spans[gene]) ** 2
             if distance >= least:
                 break
         if other != place and distance < least:

@@ -11,20 +11,20 @@ import numpy as np
 from ...core.compiled import kernel, step
 from ...exact.group_layout.kernels.arrays import (
     CELL,
-    FALLBACK,
     HOLDING,
     INTER,
     INTRA,
     LIMIT,
     MACHINE,
     PRICE,
+    SHORTAGE,
     PartArrays,
 )
 from ...formulations.group_layout.design import EMPTY
 from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
 from ..encoding import Genes
-from .grid import SLOT, Site, assess_grid, mend_cells
+from .grid import SLOT, LayoutData, evaluate_grid, repair_cells
 
 WANTED, AHEAD = range(2)
 MADE, BOUGHT = range(2)
@@ -32,9 +32,9 @@ BY_VOLUME, FOR_DEMAND, FOR_STOCK = range(3)
 
 
 class Decoder(NamedTuple):
-    site: Site
+    shop: LayoutData
     parts: PartArrays
-    fault_penalty: float
+    violation_penalty: float
     least_shortage: Floats
     """By part. Fewer missing units count as so many."""
     grid: Ints
@@ -101,18 +101,18 @@ def can_do(data: Decoder, period: int, part: int, at: int, place: int) -> bool:
 def cost(data: Decoder, genes: Genes) -> tuple[float, float]:
     read_grid(data, genes)
     for period in range(data.grid.shape[1]):
-        mend_cells(data.site, data.grid, period, 0)
+        repair_cells(data.shop, data.grid, period, 0)
     write_grid(data, genes)
-    total, faults = assess_grid(data.site, data.grid)
+    total, violations = evaluate_grid(data.shop, data.grid)
     for part in range(len(data.parts.steps)):
         data.unmet[AHEAD, part] = 0.0
     for period in range(data.grid.shape[1] - 1, -1, -1):
         total += _produce(data, genes, period)
-    penalty = faults * data.fault_penalty
+    penalty = violations * data.violation_penalty
     for part in range(len(data.parts.steps)):
         supply, short = _buy_and_hold(data, part)
         total += supply
-        penalty += (max(short, data.least_shortage[part]) if short else 0.0) * data.parts.rates[part, FALLBACK]
+        penalty += (max(short, data.least_shortage[part]) if short else 0.0) * data.parts.rates[part, SHORTAGE]
     return total, penalty
 
 
@@ -135,9 +135,9 @@ def _produce(data: Decoder, genes: Genes, period: int) -> float:
                 if wanted <= 0:
                     continue
                 if np.isnan(data.unit_cost[part, lot]):
-                    data.unit_cost[part, lot] = _mend_route(data, genes, period, part, start + 1)
+                    data.unit_cost[part, lot] = _repair_route(data, genes, period, part, start + 1)
                 waiting = parts.rates[part, HOLDING] if turn == FOR_STOCK else 0.0
-                if data.unit_cost[part, lot] + waiting < parts.rates[part, FALLBACK]:
+                if data.unit_cost[part, lot] + waiting < parts.rates[part, SHORTAGE]:
                     made = _load_route(data, genes, period, part, start + 1, wanted)
                     data.quantity[period, part, lot] += made
                     unmet[need, part] -= made
@@ -149,7 +149,7 @@ def _produce(data: Decoder, genes: Genes, period: int) -> float:
 
 
 @step
-def _mend_route(data: Decoder, genes: Genes, period: int, part: int, first: int) -> float:
+def _repair_route(data: Decoder, genes: Genes, period: int, part: int, first: int) -> float:
     """A step at a place that cannot do it goes to the nearest one that can. Gives the cost of a unit."""
     parts, grid = data.parts, data.grid
     total, last = 0.0 if parts.steps[part] else np.inf, int(genes[first])
@@ -158,7 +158,7 @@ def _mend_route(data: Decoder, genes: Genes, period: int, part: int, first: int)
         while not can_do(data, period, part, at, place):
             if rank == grid.shape[2]:
                 return np.inf
-            place, rank = data.site.nearest[last, rank], rank + 1
+            place, rank = data.shop.nearest[last, rank], rank + 1
         set_choice(genes, first + at, place)
         total += parts.work_cost[part, at, grid[MACHINE, period, place]]
         if at:
@@ -189,7 +189,7 @@ def _load_route(data: Decoder, genes: Genes, period: int, part: int, first: int,
 def _buy_and_hold(data: Decoder, part: int) -> tuple[float, float]:
     """The cost of buying what is not made as late as the limit allows, and the units that cannot be had."""
     rates, bought = data.parts.rates, data.units[BOUGHT]
-    limit = np.inf if rates[part, FALLBACK] == rates[part, PRICE] else rates[part, LIMIT]
+    limit = np.inf if rates[part, SHORTAGE] == rates[part, PRICE] else rates[part, LIMIT]
     total = stock = short = 0.0
     for period in range(len(bought)):
         stock += data.units[MADE, period, part] - data.parts.demand[period, part]

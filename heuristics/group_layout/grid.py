@@ -20,7 +20,7 @@ ANY, NOWHERE = -1, -2
 PURCHASE, OVERHEAD, RELOCATION = range(3)
 
 
-class Site(NamedTuple):
+class LayoutData(NamedTuple):
     machine_costs: Floats
     """PURCHASE, OVERHEAD and RELOCATION by type."""
     cell_cost: float
@@ -42,7 +42,7 @@ class Site(NamedTuple):
     """Scratch space, by type: a period's count, and the peak."""
 
 
-def site_of(problem: Problem) -> Site:
+def layout_data(problem: Problem) -> LayoutData:
     free = problem.free_locations
     distance = problem.distance[np.ix_(free, free)]
     place_of: dict[int | None, int] = {None: ANY} | {location: place for place, location in enumerate(free)}
@@ -50,7 +50,7 @@ def site_of(problem: Problem) -> Site:
         (period, machine, place_of.get(location, NOWHERE), ANY if cell is None else cell)
         for period, machine, location, cell in problem.pins
     ]
-    return Site(
+    return LayoutData(
         np.array([problem.purchase_cost, problem.overhead_cost, problem.relocation_cost]),
         0.0 if problem.fixed_cells else problem.cell_cost,
         problem.cell_cost * problem.cells * len(problem.periods) * problem.fixed_cells,
@@ -89,51 +89,51 @@ def layout_on(problem: Problem, grid: Ints) -> Layout:
 
 
 @step
-def count_sizes(site: Site, grid: Ints, period: int) -> int:
-    """Fills `site.sizes`, and gives the number of cells that hold machines."""
+def count_sizes(shop: LayoutData, grid: Ints, period: int) -> int:
+    """Fills `shop.sizes`, and gives the number of cells that hold machines."""
     formed = 0
-    for cell in range(len(site.sizes)):
-        site.sizes[cell] = 0
+    for cell in range(len(shop.sizes)):
+        shop.sizes[cell] = 0
     for place in range(grid.shape[2]):
         if grid[MACHINE, period, place] != EMPTY:
-            formed += site.sizes[grid[CELL, period, place]] == 0
-            site.sizes[grid[CELL, period, place]] += 1
+            formed += shop.sizes[grid[CELL, period, place]] == 0
+            shop.sizes[grid[CELL, period, place]] += 1
     return formed
 
 
 @step
-def assess_grid(site: Site, grid: Ints) -> tuple[float, int]:
-    """The layout's own cost, and its number of faults."""
-    cost, faults = site.constant_cost, _broken_pins(site, grid)
+def evaluate_grid(shop: LayoutData, grid: Ints) -> tuple[float, int]:
+    """The layout's own cost, and its number of violations."""
+    cost, violations = shop.constant_cost, _broken_pins(shop, grid)
     for period in range(grid.shape[1]):
-        formed = count_sizes(site, grid, period)
-        cost += site.cell_cost * formed
-        faults += broken_pairs(site.pairs, grid, period, len(site.sizes))
-        faults += max(0, site.fewest_cells - formed)
-        for cell in range(len(site.sizes)):
-            faults += 0 < site.sizes[cell] < site.smallest_cell or site.sizes[cell] > site.largest_cell
-        for machine in range(site.counts.shape[1]):
-            site.counts[0, machine] = 0
-            site.counts[1, machine] *= period > 0
+        formed = count_sizes(shop, grid, period)
+        cost += shop.cell_cost * formed
+        violations += broken_pairs(shop.pairs, grid, period, len(shop.sizes))
+        violations += max(0, shop.fewest_cells - formed)
+        for cell in range(len(shop.sizes)):
+            violations += 0 < shop.sizes[cell] < shop.smallest_cell or shop.sizes[cell] > shop.largest_cell
+        for machine in range(shop.counts.shape[1]):
+            shop.counts[0, machine] = 0
+            shop.counts[1, machine] *= period > 0
         for place in range(grid.shape[2]):
             machine, before = grid[MACHINE, period, place], grid[MACHINE, period - 1, place] if period else EMPTY
             if before != machine and before != EMPTY:
-                cost += site.machine_costs[RELOCATION, before] / 2
+                cost += shop.machine_costs[RELOCATION, before] / 2
             if machine != EMPTY:
-                site.counts[0, machine] += 1
-                cost += site.machine_costs[OVERHEAD, machine]
-                cost += site.machine_costs[RELOCATION, machine] / 2 * (before != machine)
-                if site.counts[0, machine] > site.counts[1, machine]:
-                    site.counts[1, machine] += 1
-                    cost += site.machine_costs[PURCHASE, machine]
-    return cost, faults
+                shop.counts[0, machine] += 1
+                cost += shop.machine_costs[OVERHEAD, machine]
+                cost += shop.machine_costs[RELOCATION, machine] / 2 * (before != machine)
+                if shop.counts[0, machine] > shop.counts[1, machine]:
+                    shop.counts[1, machine] += 1
+                    cost += shop.machine_costs[PURCHASE, machine]
+    return cost, violations
 
 
 @step
-def _broken_pins(site: Site, grid: Ints) -> int:
+def _broken_pins(shop: LayoutData, grid: Ints) -> int:
     broken = 0
-    for pin in range(len(site.pins)):
-        period, machine, wanted, cell = site.pins[pin, 0], site.pins[pin, 1], site.pins[pin, 2], site.pins[pin, 3]
+    for pin in range(len(shop.pins)):
+        period, machine, wanted, cell = shop.pins[pin, 0], shop.pins[pin, 1], shop.pins[pin, 2], shop.pins[pin, 3]
         kept = False
         for place in range(grid.shape[2]):
             if grid[MACHINE, period, place] == machine and wanted in (ANY, place):
@@ -143,64 +143,64 @@ def _broken_pins(site: Site, grid: Ints) -> int:
 
 
 @step
-def _nearest_of_size(site: Site, grid: Ints, period: int, place: int, least: int, most: int) -> int:
+def _nearest_of_size(shop: LayoutData, grid: Ints, period: int, place: int, least: int, most: int) -> int:
     """The nearest place in another cell whose size is within these limits, or -1."""
     for rank in range(grid.shape[2]):
-        other = site.nearest[place, rank]
+        other = shop.nearest[place, rank]
         cell = grid[CELL, period, other]
-        if cell != EMPTY and cell != grid[CELL, period, place] and least <= site.sizes[cell] <= most:
+        if cell != EMPTY and cell != grid[CELL, period, place] and least <= shop.sizes[cell] <= most:
             return int(other)
     return -1
 
 
 @step
-def unused_cell(site: Site) -> int:
-    """By `site.sizes`; EMPTY if there is none."""
-    for cell in range(len(site.sizes)):
-        if site.sizes[cell] == 0:
+def unused_cell(shop: LayoutData) -> int:
+    """By `shop.sizes`; EMPTY if there is none."""
+    for cell in range(len(shop.sizes)):
+        if shop.sizes[cell] == 0:
             return cell
     return EMPTY
 
 
 @step
-def transfer(site: Site, grid: Ints, period: int, place: int, cell: int) -> None:
+def transfer(shop: LayoutData, grid: Ints, period: int, place: int, cell: int) -> None:
     """Give a machine to another cell, or with EMPTY take it away."""
-    site.sizes[grid[CELL, period, place]] -= 1
+    shop.sizes[grid[CELL, period, place]] -= 1
     grid[CELL, period, place] = cell
     if cell == EMPTY:
         grid[MACHINE, period, place] = EMPTY
     else:
-        site.sizes[cell] += 1
+        shop.sizes[cell] += 1
 
 
 @step
-def mend_cells(site: Site, grid: Ints, period: int, anchor: int) -> None:
+def repair_cells(shop: LayoutData, grid: Ints, period: int, anchor: int) -> None:
     """Bring every cell within its size limits, changing the machines furthest from the anchor first.
 
     A machine too many joins a cell with room or opens one. A cell that is too small hands its machines to cells with
     room, or else draws machines from cells that can spare them. A machine for which nothing works is taken away.
     """
-    formed = count_sizes(site, grid, period)
+    formed = count_sizes(shop, grid, period)
     for oversized in (True, False):
         for rank in range(grid.shape[2] - 1, -1, -1):
-            place = site.nearest[anchor, rank]
+            place = shop.nearest[anchor, rank]
             cell = grid[CELL, period, place]
             while cell != EMPTY and (
-                site.sizes[cell] > site.largest_cell if oversized else site.sizes[cell] < site.smallest_cell
+                shop.sizes[cell] > shop.largest_cell if oversized else shop.sizes[cell] < shop.smallest_cell
             ):
                 host = _nearest_of_size(
-                    site, grid, period, place, 0 if oversized else site.smallest_cell, site.largest_cell - 1
+                    shop, grid, period, place, 0 if oversized else shop.smallest_cell, shop.largest_cell - 1
                 )
-                donor = _nearest_of_size(site, grid, period, place, site.smallest_cell + 1, site.largest_cell)
-                if formed < site.fewest_cells + (not oversized):
+                donor = _nearest_of_size(shop, grid, period, place, shop.smallest_cell + 1, shop.largest_cell)
+                if formed < shop.fewest_cells + (not oversized):
                     host = -1
                 moved, target = place, EMPTY
                 if host >= 0:
                     target = grid[CELL, period, host]
                 elif oversized:
-                    target = unused_cell(site)
+                    target = unused_cell(shop)
                 elif donor >= 0:
                     moved, target = donor, cell
-                transfer(site, grid, period, moved, target)
-                formed = count_sizes(site, grid, period)
+                transfer(shop, grid, period, moved, target)
+                formed = count_sizes(shop, grid, period)
                 cell = cell if moved != place else EMPTY

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.run import Run
+from ...exact.group_layout.completion import with_whole_moves
 from ...exact.group_layout.routing import Routing
 from ...exact.milp import improve, solver_options
 from ...formulations.group_layout.design import Design, Layout
@@ -47,7 +48,7 @@ class Polisher:
         if design and not violations(problem, design):
             run.offer(design, "search")
 
-    def rearrange(self) -> None:
+    def fix_and_optimize(self) -> None:
         """Fix and optimize: free one period, or the places of one cell in all periods."""
         problem, best = self.problem, self.run.best
         if best is None or self.run.search_over() or nonzeros(problem, "tight") > LARGEST_NEIGHBOURHOOD_MODEL:
@@ -62,7 +63,7 @@ class Polisher:
         held = {
             stands: values[stands] for (when, location, _), stands in tight.stands.items() if not free[when, location]
         }
-        improve(self.run, tight.formulation, linear, held, self._seconds(), NODES)
+        improve(self.run, with_whole_moves(problem, tight.formulation), linear, held, self._seconds(), NODES)
         self.run.spend(EVALUATIONS_A_CALL)
 
     @cached_property

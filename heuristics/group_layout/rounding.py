@@ -8,9 +8,8 @@ import numpy as np
 
 from ...exact.group_layout.kernels.arrays import lot_sizes
 from ...exact.group_layout.kernels.basis import VALUE
-from ...exact.group_layout.kernels.flow import ROUTE, STEPS, Flow
-from ...exact.group_layout.routing import cheapest_plan
-from ...formulations.group_layout.design import Design, Layout, move_cost, units_made
+from ...exact.group_layout.kernels.production_lp import ROUTE, STEPS, ProductionLp
+from ...formulations.group_layout.design import Design, Layout, cheapest_plan, move_cost, units_made
 from ...formulations.group_layout.problem import Problem
 from ...formulations.group_layout.rules import violations
 from ...linearize.tolerances import ACCUMULATED, CAPACITY_SLACK, ROUNDING
@@ -24,32 +23,32 @@ def design_of_lots(problem: Problem, layout: Layout, lots: Iterable[tuple[Lot, i
     moves: Counter[tuple[int, int, int, int, int]] = Counter()
     for (period, part, route), quantity in lots:
         work.update({(period, part, step, location): quantity for step, location in enumerate(route)})
-        moves.update({(period, part, step, *lane): quantity for step, lane in enumerate(pairwise(route))})
+        moves.update({(period, part, step, *arc): quantity for step, arc in enumerate(pairwise(route))})
     return Design(layout, dict(+work), dict(+moves), *cheapest_plan(problem, work))
 
 
-def rounded_design(problem: Problem, layout: Layout, flow: Flow) -> Design | None:
-    """The flow's slots are the layout's free locations. None if some demand finds no room."""
-    workshop = _Workshop(problem, layout)
+def rounded_design(problem: Problem, layout: Layout, lp: ProductionLp) -> Design | None:
+    """The program's slots are the layout's free locations. None if some demand finds no room."""
+    loading = _MachineLoading(problem, layout)
     made, unit = np.zeros(problem.demand.shape), lot_sizes(problem)
     noise = np.minimum(ACCUMULATED * unit, 0.5)
-    for lot, lots in _basic_lots(problem, layout, flow):
+    for lot, lots in _basic_lots(problem, layout, lp):
         period, part, _ = lot
-        workshop.make(lot, workshop.most_that_fit(lot, int(lots * unit[part] + noise[part])))
+        loading.make(lot, loading.most_that_fit(lot, int(lots * unit[part] + noise[part])))
         made[part, period] += lots * unit[part]
-    rounded = design_of_lots(problem, layout, workshop.lots.items())
+    rounded = design_of_lots(problem, layout, loading.lots.items())
     # Each lot loses less than a unit, unless the program's tolerances have overloaded a machine.
-    lost = np.ceil((made - units_made(problem, rounded.work)).sum(axis=1) - noise).clip(max=len(flow.basis.label))
+    lost = np.ceil((made - units_made(problem, rounded.work)).sum(axis=1) - noise).clip(max=len(lp.basis.label))
     for part, due in np.argwhere(rounded.bought).tolist():
         for _ in range(int(min(rounded.bought[part, due], lost[part]))):
-            if not workshop.make_one_more(part, due):
+            if not loading.make_one_more(part, due):
                 break
-    design = design_of_lots(problem, layout, workshop.lots.items())
+    design = design_of_lots(problem, layout, loading.lots.items())
     return None if violations(problem, design) else design
 
 
-def _basic_lots(problem: Problem, layout: Layout, flow: Flow) -> Iterator[tuple[Lot, float]]:
-    for label, quantity in zip(flow.basis.label[:-1].tolist(), flow.basis.table[:-1, VALUE].tolist(), strict=True):
+def _basic_lots(problem: Problem, layout: Layout, lp: ProductionLp) -> Iterator[tuple[Lot, float]]:
+    for label, quantity in zip(lp.basis.label[:-1].tolist(), lp.basis.table[:-1, VALUE].tolist(), strict=True):
         kind, period, part = label[:STEPS]
         if kind == ROUTE and quantity > ROUNDING:
             route = tuple(problem.free_locations[slot] for slot in label[STEPS::2][: len(problem.steps[part])])
@@ -57,7 +56,7 @@ def _basic_lots(problem: Problem, layout: Layout, flow: Flow) -> Iterator[tuple[
                 yield (period, part, route), quantity
 
 
-class _Workshop:
+class _MachineLoading:
     def __init__(self, problem: Problem, layout: Layout) -> None:
         self.problem, self.layout = problem, layout
         capacity = problem.capacity[layout.machine] * (1 + CAPACITY_SLACK / 2)

@@ -5,9 +5,10 @@ from itertools import product
 import pytest
 from oracles.group_layout import crooked_distances, drawn, rows
 
-from cellwright.formulations.group_layout import MODEL
+from cellwright.registry import model_named
 from cellwright.instances import Shop, ShopError, read
 
+MODEL = model_named("group-layout")
 # By period, the cells: each location with its type and its work as "part.step quantity".
 PAPERS_DESIGN = """
 L1 M4 P2.1 484 / L4 M5 P2.2 484 P2.3 199 / L7 M1 P2.1 216 P2.2 216 P2.3 501

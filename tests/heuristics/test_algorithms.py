@@ -185,7 +185,7 @@ def test_a_population_beyond_memory_is_refused():
 
 
 @kernel
-def roll(rng, order, counts):
+def draw_many(rng, order, counts):
     for _ in range(60_000):
         shuffle(rng, order)
         counts[0, below(rng, 6)] += 1
@@ -195,8 +195,8 @@ def roll(rng, order, counts):
         order[0], order[1], order[2] = 0, 1, 2
 
 
-def test_dice_are_fair():
+def test_random_numbers_are_uniform():
     counts = np.zeros((4, 7))
-    roll(new_rng(-1), np.arange(3), counts)
+    draw_many(new_rng(-1), np.arange(3), counts)
     expected = 10_000 * np.array([[1, 1, 1, 1, 1, 1, 0]] * 3 + [[1, 1, 1, 0, 1, 1, 1]])
     assert counts == pytest.approx(expected, rel=0.04)

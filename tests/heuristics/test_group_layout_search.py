@@ -7,16 +7,17 @@ from oracles.group_layout import brute_force, crooked_distances, rows, tiny_shop
 from cellwright.core.rng import new_rng
 from cellwright.core.run import Limits, Run
 from cellwright.exact.group_layout.routing import Routing
-from cellwright.formulations.group_layout import MODEL
+from cellwright.registry import model_named
 from cellwright.formulations.group_layout.design import layout_costs
-from cellwright.heuristics.group_layout.first_layout import first_layout
-from cellwright.heuristics.group_layout.layout_walk import LayoutWalk
+from cellwright.heuristics.group_layout.construction import initial_layout
+from cellwright.heuristics.group_layout.layout_annealing import LayoutAnnealer
 from cellwright.heuristics.group_layout.polishing import Polisher
-from cellwright.heuristics.group_layout.route_walk import RouteWalk
+from cellwright.heuristics.group_layout.route_annealing import RouteAnnealer
 from cellwright.heuristics.methods import run_method
 from cellwright.instances import Shop, generate, read
 from cellwright.solvers import Options
 
+MODEL = model_named("group-layout")
 RESTRICTED = {
     "distances": [row for row in crooked_distances(3, 9) if "L0" not in row.values()],
     "pins": rows("machine period cell location", ("M2", None, None, "L5"), ("M3", 2, 2, None)),
@@ -31,14 +32,14 @@ SHOPS = {
 }
 
 
-def walks(kind, problem):
-    """Short walks, each from where the last one ended. They are hot, and so take every kind of move."""
-    walk = kind(problem, new_rng(1))
-    walk.restart(first_layout(problem, np.random.default_rng(1)))
+def annealed(kind, problem):
+    """Short chains, each from where the last one ended. They are hot, and so take every kind of move."""
+    annealer = kind(problem, new_rng(1))
+    annealer.restart(initial_layout(problem, np.random.default_rng(1)))
     for _ in range(6):
-        walk.walk(5_000.0, 1_500 * kind.moves_a_layout)
-        yield walk
-        walk.restart(walk.layout)
+        annealer.anneal(5_000.0, 1_500 * kind.moves_a_layout)
+        yield annealer
+        annealer.restart(annealer.layout)
 
 
 def searched(shop, evaluations, method="search", **limits):
@@ -50,17 +51,21 @@ def searched(shop, evaluations, method="search", **limits):
 @pytest.mark.parametrize("label", SHOPS)
 def test_the_warm_started_simplex_agrees_with_a_solver(label):
     problem = MODEL.problem(SHOPS[label])
-    for walk in walks(LayoutWalk, problem):
-        production = Routing(problem, walk.layout).solve(Options(relax=True)).objective
-        assert walk.least_cost == pytest.approx(production + sum(layout_costs(problem, walk.layout).values()))
-        assert walk.least_cost - 1e-6 <= MODEL.objective(problem, walk.design()) <= 1.01 * walk.least_cost
+    for annealer in annealed(LayoutAnnealer, problem):
+        production = Routing(problem, annealer.layout).solve(Options(relax=True)).objective
+        assert annealer.least_cost == pytest.approx(production + sum(layout_costs(problem, annealer.layout).values()))
+        assert annealer.least_cost - 1e-6 <= MODEL.objective(problem, annealer.design()) <= 1.01 * annealer.least_cost
 
 
 @pytest.mark.parametrize("label", SHOPS)
 @pytest.mark.parametrize("lot_splitting", [True, False])
-def test_the_walk_over_routes_costs_what_its_design_costs(label, lot_splitting):
+def test_annealing_over_routes_costs_what_its_design_costs(label, lot_splitting):
     problem = MODEL.problem(SHOPS[label].with_settings(lot_splitting=lot_splitting))
-    feasible = [(walk.least_cost, walk.design()) for walk in walks(RouteWalk, problem) if walk.least_cost < np.inf]
+    feasible = [
+        (annealer.least_cost, annealer.design())
+        for annealer in annealed(RouteAnnealer, problem)
+        if annealer.least_cost < np.inf
+    ]
     assert feasible
     for cost, design in feasible:
         assert MODEL.violations(problem, design) == []
@@ -82,12 +87,12 @@ def test_a_large_shop_gets_a_design_that_beats_buying_everything():
     assert searched(shop, 10_000) < 0.9 * everything
 
 
-def test_fix_and_optimize_mends_a_poor_layout():
+def test_fix_and_optimize_improves_a_poor_layout():
     shop = tiny_shops()["one period and cell"]
     run = Run(MODEL, MODEL.problem(shop), Limits(evaluations=10**6))
     run.offer(MODEL.from_tables(run.problem, {"machines": []}), "test")
     polisher = Polisher(run.problem, run, np.random.default_rng(0))
     assert run.objective > brute_force(shop)
     for _ in range(3):
-        polisher.rearrange()
+        polisher.fix_and_optimize()
     assert run.objective == pytest.approx(brute_force(shop))

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....core.compiled import step
 from ....formulations.group_layout.design import EMPTY, Layout, empty_layout
 from ....formulations.group_layout.problem import Problem
-from ....linearize.arrays import Floats, Ints
+from ....linearize.arrays import Bools, Floats, Ints
 from ....linearize.tolerances import CAPACITY_SLACK, SLIGHT_LOAD, power_of_two
 
 UNDECIDED = -1
@@ -16,7 +15,7 @@ UNDECIDED = -1
 # Its cell and its place may be UNDECIDED, and its moves then cost the least that any decision would allow.
 MACHINE, CELL, PLACE = range(3)
 # The columns of `PartArrays.rates`.
-INTRA, INTER, HOLDING, PRICE, LIMIT, FALLBACK = range(6)
+INTRA, INTER, HOLDING, PRICE, LIMIT, SHORTAGE = range(6)
 TOGETHER, APART = 1, 2
 
 
@@ -32,7 +31,7 @@ class PartArrays(NamedTuple):
     demand: Floats
     """By period and part."""
     rates: Floats
-    """By part. The fallback is the price of a part that can be bought without limit, and else a penalty."""
+    """By part. SHORTAGE is the price of a part that can be bought without limit, and else a penalty."""
     distance: Floats
     """Between places. The last row and column, for an undecided place, hold the least distances."""
     stock: bool
@@ -58,9 +57,9 @@ def part_arrays(problem: Problem, unit: Floats) -> PartArrays:
     share = np.where(time > problem.capacity * (1 + CAPACITY_SLACK), -1.0, time / problem.capacity)
     work_cost, distance = np.maximum(time, 0) * problem.operating_cost, _distances(problem)
     unlimited = problem.outsourcing_limit >= problem.demand.sum(axis=1).clip(min=1)
-    fallback = np.where(unlimited, problem.outsourcing_cost, _shortage_penalty(problem, work_cost, distance))
+    shortage_cost = np.where(unlimited, problem.outsourcing_cost, _shortage_penalty(problem, work_cost, distance))
     limit = np.where(unlimited, 0.0, problem.outsourcing_limit)
-    rates = problem.intra_cost, problem.inter_cost, problem.holding_cost, problem.outsourcing_cost, limit, fallback
+    rates = problem.intra_cost, problem.inter_cost, problem.holding_cost, problem.outsourcing_cost, limit, shortage_cost
     by_unit = np.column_stack(rates) * unit[:, None]
     by_unit[:, LIMIT] = limit / unit
     return PartArrays(
@@ -75,7 +74,7 @@ def part_arrays(problem: Problem, unit: Floats) -> PartArrays:
     )
 
 
-def _capable_types(can: NDArray[np.bool_]) -> Ints:
+def _capable_types(can: Bools) -> Ints:
     first = np.argsort(~can, kind="stable")[:, :, : max(1, can.sum(axis=2).max())]
     return np.ascontiguousarray(np.where(np.take_along_axis(can, first, axis=2), first, EMPTY), dtype=np.int64)
 

@@ -7,10 +7,9 @@ Rows and columns must come scaled to about 1, which is what its tolerances are s
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....core.compiled import step
-from ....linearize.arrays import Floats, Ints
+from ....linearize.arrays import Bools, Floats, Ints
 from ....linearize.tolerances import ACCUMULATED, ROUNDING
 
 # What follows the inverse in each row of the table.
@@ -24,7 +23,7 @@ class Basis(NamedTuple):
     """What each basic column stands for."""
     saved_table: Floats
     saved_label: Ints
-    changed: NDArray[np.bool_]
+    changed: Bools
     """The rows that differ from the saved ones."""
     direction: Floats
     """The entering column in terms of the basis."""
@@ -99,7 +98,7 @@ def pivot(basis: Basis, cost: float, reduced_cost: float) -> int:
 
 
 @step
-def settle(basis: Basis, keep: bool) -> None:
+def commit_or_undo(basis: Basis, keep: bool) -> None:
     """Keep the changes since the last call, or take them back."""
     tables = (basis.table, basis.saved_table) if keep else (basis.saved_table, basis.table)
     labels = (basis.label, basis.saved_label) if keep else (basis.saved_label, basis.label)

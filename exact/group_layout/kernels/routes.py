@@ -1,24 +1,23 @@
-"""A part's cheapest route through a period's slots, when each machine charges a toll on its load."""
+"""The pricing problem: a part's shortest path through a period's slots, with a multiplier on each machine's load."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....core.compiled import step
 from ....formulations.group_layout.design import EMPTY
-from ....linearize.arrays import Floats, Ints
+from ....linearize.arrays import Bools, Floats, Ints
 from .arrays import CELL, INTER, INTRA, MACHINE, PLACE, UNDECIDED, PartArrays
 
 
 class Routes(NamedTuple):
-    toll: Floats
+    multiplier: Floats
     """By period and slot."""
     slot: Ints
     """By period, part and step."""
     cost: Floats
-    """By period and part, tolls included; infinite where there is no route."""
-    changed: NDArray[np.bool_]
+    """By period and part, multipliers included; infinite where there is no route."""
+    changed: Bools
     """By type, for the period in hand."""
     first_slot: Ints
     """Scratch space, as is the rest. With `next_slot`, a linked list of each type's slots."""
@@ -89,7 +88,9 @@ def _find_route(parts: PartArrays, slots: Ints, routes: Routes, period: int, par
                     move = move_cost(parts, slots, period, part, reached[at - 1, entry, 0], slot)
                     if so_far[at - 1, entry] + move < least:
                         least, reached[at, count, 1] = so_far[at - 1, entry] + move, entry
-                work = parts.work_cost[part, at, machine] + routes.toll[period, slot] * parts.load[part, at, machine]
+                work = (
+                    parts.work_cost[part, at, machine] + routes.multiplier[period, slot] * parts.load[part, at, machine]
+                )
                 reached[at, count, 0], so_far[at, count] = slot, least + work
                 count, slot = count + 1, routes.next_slot[slot]
         if count == 0:

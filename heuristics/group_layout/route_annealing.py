@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...core.annealing import acceptable_rise
 from ...core.compiled import kernel
 from ...core.rng import RngState, below, uniform
 from ...formulations.group_layout.design import Design, Layout
@@ -16,13 +17,13 @@ from .moves import random_move
 CURRENT, BEST, TRIED = range(3)
 
 
-class RouteWalk:
+class RouteAnnealer:
     moves_a_layout = 25
-    """Its moves are cheap, and most of them only mend the routes."""
+    """Its moves are cheap, and most of them only repair the routes."""
 
     def __init__(self, problem: Problem, rng: RngState) -> None:
         self.problem, self.rng, self.data = problem, rng, decoder_of(problem)
-        self.site = self.data.site
+        self.shop = self.data.shop
         self.chain_length = 5 + 1_000_000 // (
             self.data.grid.size + self.data.quantity.size * self.data.parts.load.shape[1]
         )
@@ -31,10 +32,10 @@ class RouteWalk:
         self._genes = np.array([genes_of(self.problem, self.data, start)] * 3)
         self._scores = np.full((2, 2), math.inf)
         """The cost and the penalty of the CURRENT genes and of the BEST."""
-        self.walk(0.0, 0)
+        self.anneal(0.0, 0)
 
-    def walk(self, temperature: float, moves: int) -> None:
-        _walk(self.data, self._genes, self._scores, self.rng, temperature, moves)
+    def anneal(self, temperature: float, moves: int) -> None:
+        _anneal(self.data, self._genes, self._scores, self.rng, temperature, moves)
 
     @property
     def least_cost(self) -> float:
@@ -50,7 +51,7 @@ class RouteWalk:
 
 
 @kernel
-def _walk(data: Decoder, genes: Floats, scores: Floats, rng: RngState, temperature: float, moves: int) -> None:
+def _anneal(data: Decoder, genes: Floats, scores: Floats, rng: RngState, temperature: float, moves: int) -> None:
     """Cost the current genes, and make the moves."""
     tried = genes[TRIED]
     for move in range(moves + 1):
@@ -60,15 +61,15 @@ def _walk(data: Decoder, genes: Floats, scores: Floats, rng: RngState, temperatu
             read_grid(data, tried)
             kind = below(rng, 8)
             if kind < 3:
-                random_move(data.site, data.parts, data.grid, rng)
+                random_move(data.shop, data.parts, data.grid, rng)
                 adopt_grid(data, tried, rng)
             period = below(rng, data.grid.shape[1])
             for _ in range(below(rng, 2) + (kind >= 3)):
                 change_lot(data, tried, period, kind == 7, rng)
         objective, penalty = cost(data, tried)
         for kept in (CURRENT, BEST):
-            leeway = -temperature * math.log(1 - uniform(rng)) if kept == CURRENT else 0.0
-            if objective + penalty <= scores[kept, 0] + scores[kept, 1] + leeway:
+            rise = acceptable_rise(temperature, 1 - uniform(rng)) if kept == CURRENT else 0.0
+            if objective + penalty <= scores[kept, 0] + scores[kept, 1] + rise:
                 scores[kept, 0], scores[kept, 1] = objective, penalty
                 for at in range(len(tried)):
                     genes[kept, at] = tried[at]

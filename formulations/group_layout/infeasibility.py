@@ -1,12 +1,9 @@
-"""What arithmetic alone shows: why a shop has no design, and a first bound."""
+"""Tests that show by arithmetic alone that a shop has no design."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.contract import Bound
-from ...linearize.arrays import Floats
 from ..conflicts import conflicts
 from ..shop_data import machines_for
 from .problem import Problem
@@ -63,29 +60,3 @@ def _demand_tests(problem: Problem) -> Iterator[str]:
                 f"The demand of period {period} needs at least {machines_for(needed)} machines, "
                 f"and the cells and locations have room for {problem.most_machines}."
             )
-
-
-def quick_bound(problem: Problem) -> Bound:
-    """Each unit is bought, or made on its cheapest route by machines that never idle."""
-    periods = len(problem.periods)
-    cell_share = 0.0 if problem.fixed_cells else problem.cell_cost / problem.max_cell_size
-    rent = (problem.purchase_cost + problem.relocation_cost / 2) / periods + problem.overhead_cost + cell_share
-    rate = problem.operating_cost + rent / problem.capacity
-    bound = problem.cell_cost * problem.cells * periods * problem.fixed_cells
-    for part, units in enumerate(problem.demand.sum(axis=1)):
-        price = problem.outsourcing_cost[part]
-        making = _cheapest_route(problem, part, rate) if problem.steps[part] else price
-        bought = min(units, problem.outsourcing_limit[part] * periods) if price < making else 0
-        bound += bought * price + (units - bought) * making
-    return Bound(float(bound), "cheapest routes")
-
-
-def _cheapest_route(problem: Problem, part: int, rate: Floats) -> float:
-    so_far: dict[int, float] = {}
-    for step in problem.steps[part]:
-        after_move = min(so_far.values()) + problem.least_move_cost[part] if so_far else 0.0
-        so_far = {
-            machine: min(after_move, so_far.get(machine, math.inf)) + rate[machine] * time
-            for machine, time in step.times.items()
-        }
-    return min(so_far.values())

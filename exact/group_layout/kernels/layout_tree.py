@@ -1,4 +1,10 @@
-"""Depth-first search through the ways to put given machines into cells, and then into places."""
+"""Depth-first branch and bound over the ways to put a fleet's machines into cells, and then into places.
+
+    bound of a node = the linear program of production + the relocation that its places can no longer avoid
+
+Valid because a move from or to an undecided machine gets the lower rate and the least distance, and units may be
+fractions. The costs that the fleet alone decides are left to the caller.
+"""
 
 from typing import NamedTuple
 
@@ -9,13 +15,13 @@ from ....formulations.group_layout.design import EMPTY
 from ....formulations.group_layout.problem import Problem
 from ....linearize.arrays import Floats, Ints
 from .arrays import CELL, MACHINE, PLACE, UNDECIDED, PartArrays, broken_pairs, pair_rules
-from .flow import Flow, solve_flow
+from .production_lp import ProductionLp, solve_lp
 
 EXHAUSTED, PAUSED, FOUND = range(3)
 PLANE, PERIOD, SLOT = range(3)
 
 
-class Tree(NamedTuple):
+class LayoutTree(NamedTuple):
     slots: Ints
     """Each period's machines come first, sorted by type."""
     counts: Ints
@@ -35,7 +41,7 @@ class Tree(NamedTuple):
     largest_cell: int
 
 
-def new_tree(problem: Problem, counts: Ints, cells: Ints) -> Tree:
+def new_tree(problem: Problem, counts: Ints, cells: Ints) -> LayoutTree:
     """The busiest period is decided first, and then ever further ones, so that each meets a neighbour's places."""
     sizes = counts.sum(axis=1).tolist()
     slots = np.full((3, len(sizes), max(1, *sizes)), UNDECIDED, dtype=np.int64)
@@ -49,7 +55,7 @@ def new_tree(problem: Problem, counts: Ints, cells: Ints) -> Tree:
         if pin.location is not None:
             pinned[pin.period, pin.location] = pin.machine
     pinned = np.ascontiguousarray(pinned[:, problem.free_locations])
-    return Tree(
+    return LayoutTree(
         slots,
         counts,
         cells,
@@ -65,33 +71,35 @@ def new_tree(problem: Problem, counts: Ints, cells: Ints) -> Tree:
 
 
 @kernel
-def next_arrangement(parts: PartArrays, tree: Tree, flow: Flow, ceiling: float, nodes: int) -> tuple[int, float, float]:
-    """Go on to the next layout whose production and avoidable relocation may cost no more than the ceiling.
+def next_layout(
+    parts: PartArrays, tree: LayoutTree, lp: ProductionLp, cutoff: float, nodes: int
+) -> tuple[int, float, float]:
+    """Go on to the next layout whose production and avoidable relocation may cost no more than the cutoff.
 
-    Gives the state of the search, the bound of that layout, and the least bound of all that was passed over.
+    Gives the state of the search, the bound of that layout, and the least bound of the nodes that were pruned.
     """
-    passed_over = np.inf
+    least_pruned = np.inf
     for _ in range(nodes):
         depth = tree.depth[0]
         if depth < 0:
-            return EXHAUSTED, np.inf, passed_over
+            return EXHAUSTED, np.inf, least_pruned
         if not _next_choice(tree, depth):
             tree.depth[0] -= 1
             continue
         bound = _avoidable_relocation(tree) if tree.decisions[depth, PLANE] == PLACE else 0.0
-        bound += solve_flow(parts, tree.slots, flow, ceiling - bound)
-        if bound > ceiling:
-            passed_over = min(passed_over, bound)
+        bound += solve_lp(parts, tree.slots, lp, cutoff - bound)
+        if bound > cutoff:
+            least_pruned = min(least_pruned, bound)
         elif depth + 1 == len(tree.decisions):
-            return FOUND, bound, passed_over
+            return FOUND, bound, least_pruned
         else:
             tree.depth[0] += 1
             _choose_slot(tree, depth + 1)
-    return PAUSED, np.inf, passed_over
+    return PAUSED, np.inf, least_pruned
 
 
 @step
-def _choose_slot(tree: Tree, depth: int) -> None:
+def _choose_slot(tree: LayoutTree, depth: int) -> None:
     """Machines are placed cell by cell, since the distances inside a cell show the cost soonest."""
     if tree.decisions[depth, PLANE] == PLACE:
         period, first_cell = tree.decisions[depth, PERIOD], tree.slots.shape[2]
@@ -101,7 +109,7 @@ def _choose_slot(tree: Tree, depth: int) -> None:
 
 
 @step
-def _next_choice(tree: Tree, depth: int) -> bool:
+def _next_choice(tree: LayoutTree, depth: int) -> bool:
     """Move a decision on to its next allowed value, or undo it. Twin machines take their values in ascending order."""
     slots = tree.slots
     plane, period, slot = tree.decisions[depth, PLANE], tree.decisions[depth, PERIOD], tree.decisions[depth, SLOT]
@@ -135,7 +143,7 @@ def _count(slots: Ints, period: int, plane: int, value: int) -> int:
 
 
 @step
-def _cells_can_be_completed(tree: Tree, period: int) -> bool:
+def _cells_can_be_completed(tree: LayoutTree, period: int) -> bool:
     """Cells are opened in the order of their numbers."""
     missing, previous = 0, 1
     for cell in range(tree.cells[period]):
@@ -156,7 +164,7 @@ def _unplaced(slots: Ints, period: int, machine: int) -> int:
 
 
 @step
-def _pins_can_be_kept(tree: Tree, period: int, place: int, machine: int) -> bool:
+def _pins_can_be_kept(tree: LayoutTree, period: int, place: int, machine: int) -> bool:
     if tree.pinned[period, place] != EMPTY:
         return bool(tree.pinned[period, place] == machine)
     waiting = 0
@@ -166,8 +174,13 @@ def _pins_can_be_kept(tree: Tree, period: int, place: int, machine: int) -> bool
 
 
 @step
-def _avoidable_relocation(tree: Tree) -> float:
-    """Beyond what the changes of the counts cost anyway: each machine that could have stayed, and no longer can."""
+def _avoidable_relocation(tree: LayoutTree) -> float:
+    """Beyond what the changes of the counts cost anyway: each machine that could have stayed, and no longer can.
+
+        sum over periods and types of relocation * (min(count before, count after) - most that can still stay)
+
+    Each further machine that stays needs an unplaced one on one side, and a place that is open on that side.
+    """
     cost = 0.0
     for period in range(1, len(tree.counts)):
         for machine in range(tree.counts.shape[1]):

@@ -1,4 +1,4 @@
-"""The last stage of the enumeration: a layout whose linear program leaves hope is routed in whole units."""
+"""The last stage of the enumeration: a layout that its linear program does not prune is routed in whole units."""
 
 import math
 import time
@@ -8,9 +8,8 @@ import numpy as np
 
 from ...core.run import Run
 from ...formulations.group_layout.design import EMPTY, Design, Layout, layout_costs, move_cost
-from ...formulations.group_layout.numbering import numbered_for_pins
 from ...formulations.group_layout.problem import Problem
-from ...formulations.group_layout.rules import violations
+from ...formulations.group_layout.rules import keeps_pin, violations
 from ...solvers import Watch
 from ..milp import solver_options
 from .routing import Routing
@@ -23,11 +22,11 @@ class Attempt(NamedTuple):
     """On the cost of production."""
     seconds: float = FIRST_SECONDS
     """For the next attempt, or zero if the solver has finished."""
-    own_cost: float = math.inf
+    layout_cost: float = math.inf
     """Of the layout for which it was made."""
 
 
-class WholeUnits:
+class IntegerRouting:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
         self.problem, self.run = problem, run
         self._attempts: dict[tuple[bool, bytes], Attempt] = {}
@@ -35,18 +34,22 @@ class WholeUnits:
     def bound(self, layout: Layout, cutoff: float) -> tuple[float, bool]:
         """Bounds the layout's designs and offers the best. Also tells whether a longer attempt may raise the bound.
 
-        Many layouts differ only in where whole cells stand. One program, with all cells at the least distance from
-        each other, usually disposes of them together.
+            bound = the layout's own costs + the solver's bound on the integer program of its production
+
+        Many layouts differ only in where whole cells stand. They share a relaxation with all cells at the least
+        distance from each other, valid since no move costs more in it, which usually prunes them together.
         """
-        if (numbered := numbered_for_pins(self.problem, layout)) is None:
+        if (numbered := _numbered_for_pins(self.problem, layout)) is None:
             return math.inf, False
-        own, bound = sum(layout_costs(self.problem, layout).values()), -math.inf
+        layout_cost, bound = sum(layout_costs(self.problem, layout).values()), -math.inf
         for exact in (False, True):
             key = exact, self._signature(layout, exact)
             attempt = self._attempts.get(key, Attempt())
-            if own + attempt.bound < cutoff and (attempt.seconds or own < attempt.own_cost):
-                attempt = self._attempts[key] = self._solve(numbered, exact, own, attempt.seconds or FIRST_SECONDS)
-            bound = max(bound, own + attempt.bound)
+            if layout_cost + attempt.bound < cutoff and (attempt.seconds or layout_cost < attempt.layout_cost):
+                attempt = self._attempts[key] = self._solve(
+                    numbered, exact, layout_cost, attempt.seconds or FIRST_SECONDS
+                )
+            bound = max(bound, layout_cost + attempt.bound)
             if bound >= cutoff or attempt.seconds:
                 break
         return bound, bound < cutoff and attempt.seconds > 0
@@ -61,7 +64,7 @@ class WholeUnits:
             pieces += [[len(places)], machine[places], cell[places], distance.ravel()]
         return np.concatenate(pieces).tobytes()
 
-    def _solve(self, layout: Layout, exact: bool, own: float, seconds: float) -> Attempt:
+    def _solve(self, layout: Layout, exact: bool, layout_cost: float, seconds: float) -> Attempt:
         problem, run = self.problem, self.run
 
         def cost_of_move(period: int, part: int, origin: int, target: int) -> float:
@@ -70,10 +73,29 @@ class WholeUnits:
             return float(problem.inter_cost[part] * problem.least_distance)
 
         routing = Routing(problem, layout, cost_of_move)
-        options = solver_options(run, seconds, cutoff=None if run.best is None else run.objective - own)
+        options = solver_options(run, seconds, cutoff=None if run.best is None else run.objective - layout_cost)
         started = time.monotonic()
         outcome = routing.solve(options, Watch(should_stop=run.over))
         finished = time.monotonic() - started < 0.9 * seconds
         if (design := routing.design(outcome)) and not violations(problem, design):
             run.offer(design, "enumeration")
-        return Attempt(outcome.bound, 0.0 if finished else 3 * seconds, own)
+        return Attempt(outcome.bound, 0.0 if finished else 3 * seconds, layout_cost)
+
+
+def _numbered_for_pins(problem: Problem, layout: Layout) -> Layout | None:
+    """The same cells, numbered from 0 so far, under numbers that keep all pins; None if there are no such numbers."""
+    if not problem.pins_cells:
+        return layout
+    from scipy.optimize import linear_sum_assignment
+
+    cell = layout.cell.copy()
+    for period, own in enumerate(layout.cell):
+        misses = np.zeros((problem.cell_numbers,) * 2)
+        for pin in problem.pins:
+            if pin.period == period and pin.cell is not None:
+                misses[:, pin.cell] += [not keeps_pin(layout, pin._replace(cell=old)) for old in range(len(misses))]
+        old, new = linear_sum_assignment(misses)
+        if misses[old, new].any():
+            return None
+        cell[period] = np.where(own == EMPTY, EMPTY, new[own])
+    return Layout(layout.machine, cell)

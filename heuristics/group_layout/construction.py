@@ -9,7 +9,7 @@ from ...formulations.group_layout.problem import Problem
 from ...linearize.tolerances import CAPACITY_SLACK
 
 
-def first_layout(problem: Problem, rng: np.random.Generator) -> Layout:
+def initial_layout(problem: Problem, rng: np.random.Generator) -> Layout:
     """The machines for the peak demand in a chain of near places, cut into cells, and the same in all periods."""
     layout, machines = empty_layout(problem), _machines_for_peak(problem, rng)
     cells = max(problem.fewest_cells, -(-len(machines) // problem.max_cell_size))

@@ -4,15 +4,16 @@ import math
 
 import numpy as np
 
+from ...core.annealing import acceptable_rise
 from ...core.compiled import kernel, step
 from ...core.rng import RngState, uniform
 from ...exact.group_layout.kernels.arrays import CELL, MACHINE, PLACE, PartArrays, lot_sizes, part_arrays
-from ...exact.group_layout.kernels.basis import objective, settle
-from ...exact.group_layout.kernels.flow import Flow, new_flow, row_count, solve_flow
+from ...exact.group_layout.kernels.basis import commit_or_undo, objective
+from ...exact.group_layout.kernels.production_lp import ProductionLp, new_lp, row_count, solve_lp
 from ...formulations.group_layout.design import Design, Layout
 from ...formulations.group_layout.problem import Problem
 from ...linearize.arrays import Floats, Ints
-from .grid import SLOT, Site, assess_grid, grid_of, layout_on, site_of
+from .grid import SLOT, LayoutData, evaluate_grid, grid_of, layout_data, layout_on
 from .moves import copy_grid, random_move
 from .rounding import rounded_design
 
@@ -20,28 +21,28 @@ CURRENT, BEST, TRIED, SLOTS = range(4)
 MOVES_A_BASIS = 20_000
 
 
-class LayoutWalk:
+class LayoutAnnealer:
     moves_a_layout = 1
 
     def __init__(self, problem: Problem, rng: RngState) -> None:
         self.problem, self.rng = problem, rng
-        self.parts, self.site = part_arrays(problem, lot_sizes(problem)), site_of(problem)
+        self.parts, self.shop = part_arrays(problem, lot_sizes(problem)), layout_data(problem)
         self.places = len(problem.free_locations)
         self.chain_length = 5 + 100_000 // row_count(self.parts, self.places)
         self._grids = np.zeros((4, 3, len(problem.periods), self.places), dtype=np.int64)
         self._scores = np.zeros((2, 2))
-        """The cost and the faults of the CURRENT grid and of the BEST."""
+        """The cost and the violations of the CURRENT grid and of the BEST."""
 
     def restart(self, start: Layout | Design) -> None:
         self._grids[:] = grid_of(self.problem, start if isinstance(start, Layout) else start.layout)
         self._scores[:], self._basis_age = math.inf, MOVES_A_BASIS
-        self.walk(0.0, 0)
+        self.anneal(0.0, 0)
 
-    def walk(self, temperature: float, moves: int) -> None:
+    def anneal(self, temperature: float, moves: int) -> None:
         if self._basis_age >= MOVES_A_BASIS:
-            self._flow, self._basis_age = new_flow(self.parts, self.places), 0
+            self._lp, self._basis_age = new_lp(self.parts, self.places), 0
         self._basis_age += moves
-        _walk(self.site, self.parts, self._flow, self._grids, self._scores, self.rng, temperature, moves)
+        _anneal(self.shop, self.parts, self._lp, self._grids, self._scores, self.rng, temperature, moves)
 
     @property
     def least_cost(self) -> float:
@@ -53,46 +54,46 @@ class LayoutWalk:
         return layout_on(self.problem, self._grids[BEST])
 
     def design(self) -> Design | None:
-        flow, grids = new_flow(self.parts, self.places), np.array([self._grids[BEST]] * 4)
+        lp, grids = new_lp(self.parts, self.places), np.array([self._grids[BEST]] * 4)
         grids[:, SLOT] = np.arange(self.places)
-        _walk(self.site, self.parts, flow, grids, np.full((2, 2), math.inf), self.rng, 0.0, 0)
-        return rounded_design(self.problem, self.layout, flow)
+        _anneal(self.shop, self.parts, lp, grids, np.full((2, 2), math.inf), self.rng, 0.0, 0)
+        return rounded_design(self.problem, self.layout, lp)
 
 
 @kernel
-def _walk(
-    site: Site,
+def _anneal(
+    shop: LayoutData,
     parts: PartArrays,
-    flow: Flow,
+    lp: ProductionLp,
     grids: Ints,
     scores: Floats,
     rng: RngState,
     temperature: float,
     moves: int,
 ) -> None:
-    """Cost the current grid, and make the moves. Fewer faults beat any cost."""
+    """Cost the current grid, and make the moves. Fewer violations beat any cost."""
     current, tried, slots = grids[CURRENT], grids[TRIED], grids[SLOTS]
     for move in range(moves + 1):
         copy_grid(current, tried)
         allowed = np.inf
         if move:
-            random_move(site, parts, tried, rng)
-            allowed = scores[CURRENT, 0] - temperature * math.log(1 - uniform(rng))
-        cost, faults = assess_grid(site, tried)
-        if faults > scores[CURRENT, 1]:
+            random_move(shop, parts, tried, rng)
+            allowed = scores[CURRENT, 0] + acceptable_rise(temperature, 1 - uniform(rng))
+        cost, violations = evaluate_grid(shop, tried)
+        if violations > scores[CURRENT, 1]:
             continue
-        if faults < scores[CURRENT, 1]:
+        if violations < scores[CURRENT, 1]:
             allowed = np.inf
         _fill_slots(tried, slots)
-        accepted = cost + solve_flow(parts, slots, flow, allowed - cost) <= allowed
+        accepted = cost + solve_lp(parts, slots, lp, allowed - cost) <= allowed
         if accepted:
             copy_grid(tried, current)
-            cost += objective(flow.basis)
-            scores[CURRENT, 0], scores[CURRENT, 1] = cost, faults
-            if faults < scores[BEST, 1] or cost < scores[BEST, 0]:
+            cost += objective(lp.basis)
+            scores[CURRENT, 0], scores[CURRENT, 1] = cost, violations
+            if violations < scores[BEST, 1] or cost < scores[BEST, 0]:
                 copy_grid(tried, grids[BEST])
-                scores[BEST, 0], scores[BEST, 1] = cost, faults
-        settle(flow.basis, accepted)
+                scores[BEST, 0], scores[BEST, 1] = cost, violations
+        commit_or_undo(lp.basis, accepted)
 
 
 @step
