@@ -31,5 +31,7 @@ def model_named(name: str) -> ShopModel[Any, Any]:
     prover = import_module(f".exact.{_EXACT[name]}.prover", __package__)
     for folder in (_EXACT[name], folder_of(name)):
         if find_spec(f".exact.{folder}", __package__) and find_spec(f".exact.{folder}.completion", __package__):
-            model = replace(model, from_tables=import_module(f".exact.{folder}.completion", __package__).from_tables)
+            completion = import_module(f".exact.{folder}.completion", __package__)
+            formulations = {**model.formulations, **getattr(completion, "FORMULATIONS", {})}
+            model = replace(model, from_tables=completion.from_tables, formulations=formulations)
     return replace(model, quick_bound=prover.quick_bound, prove=prover.prove)
