@@ -143,9 +143,7 @@ class Enumeration:
             state, bound, least_pruned = next_layout(self.parts, tree, lp, limit - fixed_cost, nodes)
             rest = min(rest, fixed_cost + least_pruned)
             if state == EXHAUSTED:
-                return max(
-                    rest, math.nextafter(limit, math.inf)
-                )  # Strictly above, or it would be taken again.
+                return max(rest, math.nextafter(limit, math.inf))  # Strictly above, or it would be taken again.
             if state == FOUND:
                 self._add_layout(max(known, fixed_cost + bound), layout_of(self.problem, tree.slots))
             else:
@@ -159,7 +157,7 @@ class Enumeration:
             self.threshold = min(self.threshold, bound * (1 + LAYOUT_MARGIN))
 
     def _dive(self, fleet: FleetCounts) -> None:
-        """Route the best layout that a short search of this fleet finds. Iterations find none until the proof is near."""
+        """Route the best layout that a short search of this fleet finds. Iterations find layouts only late."""
         tree, limit, best = new_tree(self.problem, *fleet), self.cutoff - self._fleet_cost(fleet), None
         lp = new_lp(self.parts, tree.slots.shape[2])
         nodes, pauses = 1 + WORK_A_CALL // len(lp.basis.direction), 0

@@ -24,7 +24,7 @@ from ...formulations.group_layout.design import EMPTY
 from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
 from ..encoding import Genes
-from .grid import SLOT, LayoutData, evaluate_grid, repair_cells
+from .grid import SLOT, LayoutArrays, evaluate_grid, repair_cells
 
 WANTED, AHEAD = range(2)
 MADE, BOUGHT = range(2)
@@ -32,7 +32,7 @@ BY_VOLUME, FOR_DEMAND, FOR_STOCK = range(3)
 
 
 class Decoder(NamedTuple):
-    shop: LayoutData
+    plant: LayoutArrays
     parts: PartArrays
     violation_penalty: float
     least_shortage: Floats
@@ -101,9 +101,9 @@ def can_do(data: Decoder, period: int, part: int, at: int, place: int) -> bool:
 def cost(data: Decoder, genes: Genes) -> tuple[float, float]:
     read_grid(data, genes)
     for period in range(data.grid.shape[1]):
-        repair_cells(data.shop, data.grid, period, 0)
+        repair_cells(data.plant, data.grid, period, 0)
     write_grid(data, genes)
-    total, violations = evaluate_grid(data.shop, data.grid)
+    total, violations = evaluate_grid(data.plant, data.grid)
     for part in range(len(data.parts.steps)):
         data.unmet[AHEAD, part] = 0.0
     for period in range(data.grid.shape[1] - 1, -1, -1):
@@ -158,7 +158,7 @@ def _repair_route(data: Decoder, genes: Genes, period: int, part: int, first: in
         while not can_do(data, period, part, at, place):
             if rank == grid.shape[2]:
                 return np.inf
-            place, rank = data.shop.nearest[last, rank], rank + 1
+            place, rank = data.plant.nearest[last, rank], rank + 1
         set_choice(genes, first + at, place)
         total += parts.work_cost[part, at, grid[MACHINE, period, place]]
         if at:

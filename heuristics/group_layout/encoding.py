@@ -12,7 +12,7 @@ from ...formulations.group_layout.problem import Problem
 from ...linearize.arrays import Floats
 from ..encoding import Encoding, Genes
 from .decoding import Decoder, can_do, cost, lot_start, period_start, read_grid, write_grid
-from .grid import SLOT, grid_of, layout_data, layout_on
+from .grid import SLOT, grid_of, layout_arrays, layout_on
 from .moves import (
     MERGE,
     OPEN,
@@ -52,7 +52,7 @@ def decoder_of(problem: Problem) -> Decoder:
     lots = LOTS_WHEN_SPLIT if problem.lot_splitting else 1
     machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost
     return Decoder(
-        layout_data(problem),
+        layout_arrays(problem),
         parts,
         float((parts.demand @ parts.rates[:, SHORTAGE]).sum() + machine * problem.smallest_cell) or 1.0,
         least_shortages(problem),
@@ -68,7 +68,7 @@ def decoder_of(problem: Problem) -> Decoder:
 def _spans(data: Decoder) -> Genes:
     (_, periods, places), (_, steps, types) = data.grid.shape, data.parts.load.shape
     lots = ([1] + [places] * steps) * data.unit_cost.size
-    return np.array(([types + 1] * places + [len(data.shop.sizes)] * places + lots) * periods, dtype=np.float64)
+    return np.array(([types + 1] * places + [len(data.plant.sizes)] * places + lots) * periods, dtype=np.float64)
 
 
 def _by_meaning(data: Decoder, genes: Genes) -> tuple[Floats, Floats]:
@@ -106,17 +106,17 @@ def genes_of(problem: Problem, data: Decoder, start: Design | Layout) -> Genes:
 @kernel
 def draw(data: Decoder, genes: Genes, rng: RngState) -> None:
     """In each period: estimate the machines from random routes, scatter them over places and cells, then route."""
-    parts, grid, shop = data.parts, data.grid, data.shop
+    parts, grid, plant = data.parts, data.grid, data.plant
     places, types = grid.shape[2], parts.load.shape[2]
     for period in range(grid.shape[1]):
         for machine in range(types):
-            shop.counts[0, machine] = 0  # In thousandths of a machine.
+            plant.counts[0, machine] = 0  # In thousandths of a machine.
         for part in range(len(parts.steps)):
             for at in range(parts.steps[part] if parts.demand[period, part] else 0):
                 machine = parts.capable[part, at, below(rng, parts.capable.shape[2])]
                 machine = max(0, parts.capable[part, at, 0] if machine == EMPTY else machine)
                 share = max(0.0, parts.load[part, at, machine]) * parts.demand[period, part]
-                shop.counts[0, machine] += 1 + int(1000 * min(share, places))
+                plant.counts[0, machine] += 1 + int(1000 * min(share, places))
             for lot in range(data.unit_cost.shape[1]):
                 start = lot_start(data, period, part, lot)
                 genes[start] = uniform(rng)
@@ -128,9 +128,9 @@ def draw(data: Decoder, genes: Genes, rng: RngState) -> None:
 @step
 def _scatter_machines(data: Decoder, genes: Genes, period: int, rng: RngState) -> None:
     """One of each type in turn, while places are left. The cost repairs the sizes of the cells."""
-    places, needed, start = data.grid.shape[2], data.shop.counts, period_start(data, period)
+    places, needed, start = data.grid.shape[2], data.plant.counts, period_start(data, period)
     for place in range(places):
-        genes[start + place], genes[start + places + place] = 0.5, below(rng, len(data.shop.sizes)) + 0.5
+        genes[start + place], genes[start + places + place] = 0.5, below(rng, len(data.plant.sizes)) + 0.5
     left = places
     for copy in range(places):
         for machine in range(needed.shape[1]):
@@ -161,7 +161,7 @@ def mutate(data: Decoder, genes: Genes, guide: Genes, move: int, rng: RngState) 
         if cell == EMPTY or (cell == data.grid[CELL, period, here]) != (move == INTRA_CELL):
             there = another(rng, places, here)
     machine = below(rng, data.parts.load.shape[2])
-    make_move(data.shop, data.parts, data.grid, period, Move(kind, here, there, machine, below(rng, SEEDS)))
+    make_move(data.plant, data.parts, data.grid, period, Move(kind, here, there, machine, below(rng, SEEDS)))
     adopt_grid(data, genes, rng)
 
 
@@ -215,7 +215,7 @@ def _follow(data: Decoder, genes: Genes, period: int, part: int, first: int, cha
     lead = int(genes[first + changed])
     for at in range(data.parts.steps[part]):
         for rank in range(data.grid.shape[2]):
-            place = data.shop.nearest[lead, rank]
+            place = data.plant.nearest[lead, rank]
             if data.grid[CELL, period, place] == data.grid[CELL, period, lead] and can_do(
                 data, period, part, at, place
             ):

@@ -20,7 +20,7 @@ ANY, NOWHERE = -1, -2
 PURCHASE, OVERHEAD, RELOCATION = range(3)
 
 
-class LayoutData(NamedTuple):
+class LayoutArrays(NamedTuple):
     machine_costs: Floats
     """PURCHASE, OVERHEAD and RELOCATION by type."""
     cell_cost: float
@@ -42,7 +42,7 @@ class LayoutData(NamedTuple):
     """Scratch space, by type: a period's count, and the peak."""
 
 
-def layout_data(problem: Problem) -> LayoutData:
+def layout_arrays(problem: Problem) -> LayoutArrays:
     free = problem.free_locations
     distance = problem.distance[np.ix_(free, free)]
     place_of: dict[int | None, int] = {None: ANY} | {location: place for place, location in enumerate(free)}
@@ -50,7 +50,7 @@ def layout_data(problem: Problem) -> LayoutData:
         (period, machine, place_of.get(location, NOWHERE), ANY if cell is None else cell)
         for period, machine, location, cell in problem.pins
     ]
-    return LayoutData(
+    return LayoutArrays(
         np.array([problem.purchase_cost, problem.overhead_cost, problem.relocation_cost]),
         0.0 if problem.fixed_cells else problem.cell_cost,
         problem.cell_cost * problem.cells * len(problem.periods) * problem.fixed_cells,
@@ -89,51 +89,51 @@ def layout_on(problem: Problem, grid: Ints) -> Layout:
 
 
 @step
-def count_sizes(shop: LayoutData, grid: Ints, period: int) -> int:
-    """Fills `shop.sizes`, and gives the number of cells that hold machines."""
+def count_sizes(plant: LayoutArrays, grid: Ints, period: int) -> int:
+    """Fills `plant.sizes`, and gives the number of cells that hold machines."""
     formed = 0
-    for cell in range(len(shop.sizes)):
-        shop.sizes[cell] = 0
+    for cell in range(len(plant.sizes)):
+        plant.sizes[cell] = 0
     for place in range(grid.shape[2]):
         if grid[MACHINE, period, place] != EMPTY:
-            formed += shop.sizes[grid[CELL, period, place]] == 0
-            shop.sizes[grid[CELL, period, place]] += 1
+            formed += plant.sizes[grid[CELL, period, place]] == 0
+            plant.sizes[grid[CELL, period, place]] += 1
     return formed
 
 
 @step
-def evaluate_grid(shop: LayoutData, grid: Ints) -> tuple[float, int]:
+def evaluate_grid(plant: LayoutArrays, grid: Ints) -> tuple[float, int]:
     """The layout's own cost, and its number of violations."""
-    cost, violations = shop.constant_cost, _broken_pins(shop, grid)
+    cost, violations = plant.constant_cost, _broken_pins(plant, grid)
     for period in range(grid.shape[1]):
-        formed = count_sizes(shop, grid, period)
-        cost += shop.cell_cost * formed
-        violations += broken_pairs(shop.pairs, grid, period, len(shop.sizes))
-        violations += max(0, shop.fewest_cells - formed)
-        for cell in range(len(shop.sizes)):
-            violations += 0 < shop.sizes[cell] < shop.smallest_cell or shop.sizes[cell] > shop.largest_cell
-        for machine in range(shop.counts.shape[1]):
-            shop.counts[0, machine] = 0
-            shop.counts[1, machine] *= period > 0
+        formed = count_sizes(plant, grid, period)
+        cost += plant.cell_cost * formed
+        violations += broken_pairs(plant.pairs, grid, period, len(plant.sizes))
+        violations += max(0, plant.fewest_cells - formed)
+        for cell in range(len(plant.sizes)):
+            violations += 0 < plant.sizes[cell] < plant.smallest_cell or plant.sizes[cell] > plant.largest_cell
+        for machine in range(plant.counts.shape[1]):
+            plant.counts[0, machine] = 0
+            plant.counts[1, machine] *= period > 0
         for place in range(grid.shape[2]):
             machine, before = grid[MACHINE, period, place], grid[MACHINE, period - 1, place] if period else EMPTY
             if before != machine and before != EMPTY:
-                cost += shop.machine_costs[RELOCATION, before] / 2
+                cost += plant.machine_costs[RELOCATION, before] / 2
             if machine != EMPTY:
-                shop.counts[0, machine] += 1
-                cost += shop.machine_costs[OVERHEAD, machine]
-                cost += shop.machine_costs[RELOCATION, machine] / 2 * (before != machine)
-                if shop.counts[0, machine] > shop.counts[1, machine]:
-                    shop.counts[1, machine] += 1
-                    cost += shop.machine_costs[PURCHASE, machine]
+                plant.counts[0, machine] += 1
+                cost += plant.machine_costs[OVERHEAD, machine]
+                cost += plant.machine_costs[RELOCATION, machine] / 2 * (before != machine)
+                if plant.counts[0, machine] > plant.counts[1, machine]:
+                    plant.counts[1, machine] += 1
+                    cost += plant.machine_costs[PURCHASE, machine]
     return cost, violations
 
 
 @step
-def _broken_pins(shop: LayoutData, grid: Ints) -> int:
+def _broken_pins(plant: LayoutArrays, grid: Ints) -> int:
     broken = 0
-    for pin in range(len(shop.pins)):
-        period, machine, wanted, cell = shop.pins[pin, 0], shop.pins[pin, 1], shop.pins[pin, 2], shop.pins[pin, 3]
+    for pin in range(len(plant.pins)):
+        period, machine, wanted, cell = plant.pins[pin, 0], plant.pins[pin, 1], plant.pins[pin, 2], plant.pins[pin, 3]
         kept = False
         for place in range(grid.shape[2]):
             if grid[MACHINE, period, place] == machine and wanted in (ANY, place):
@@ -143,64 +143,64 @@ def _broken_pins(shop: LayoutData, grid: Ints) -> int:
 
 
 @step
-def _nearest_of_size(shop: LayoutData, grid: Ints, period: int, place: int, least: int, most: int) -> int:
+def _nearest_of_size(plant: LayoutArrays, grid: Ints, period: int, place: int, least: int, most: int) -> int:
     """The nearest place in another cell whose size is within these limits, or -1."""
     for rank in range(grid.shape[2]):
-        other = shop.nearest[place, rank]
+        other = plant.nearest[place, rank]
         cell = grid[CELL, period, other]
-        if cell != EMPTY and cell != grid[CELL, period, place] and least <= shop.sizes[cell] <= most:
+        if cell != EMPTY and cell != grid[CELL, period, place] and least <= plant.sizes[cell] <= most:
             return int(other)
     return -1
 
 
 @step
-def unused_cell(shop: LayoutData) -> int:
-    """By `shop.sizes`; EMPTY if there is none."""
-    for cell in range(len(shop.sizes)):
-        if shop.sizes[cell] == 0:
+def unused_cell(plant: LayoutArrays) -> int:
+    """By `plant.sizes`; EMPTY if there is none."""
+    for cell in range(len(plant.sizes)):
+        if plant.sizes[cell] == 0:
             return cell
     return EMPTY
 
 
 @step
-def transfer(shop: LayoutData, grid: Ints, period: int, place: int, cell: int) -> None:
+def transfer(plant: LayoutArrays, grid: Ints, period: int, place: int, cell: int) -> None:
     """Give a machine to another cell, or with EMPTY take it away."""
-    shop.sizes[grid[CELL, period, place]] -= 1
+    plant.sizes[grid[CELL, period, place]] -= 1
     grid[CELL, period, place] = cell
     if cell == EMPTY:
         grid[MACHINE, period, place] = EMPTY
     else:
-        shop.sizes[cell] += 1
+        plant.sizes[cell] += 1
 
 
 @step
-def repair_cells(shop: LayoutData, grid: Ints, period: int, anchor: int) -> None:
+def repair_cells(plant: LayoutArrays, grid: Ints, period: int, anchor: int) -> None:
     """Bring every cell within its size limits, changing the machines furthest from the anchor first.
 
     A machine too many joins a cell with room or opens one. A cell that is too small hands its machines to cells with
     room, or else draws machines from cells that can spare them. A machine for which nothing works is taken away.
     """
-    formed = count_sizes(shop, grid, period)
+    formed = count_sizes(plant, grid, period)
     for oversized in (True, False):
         for rank in range(grid.shape[2] - 1, -1, -1):
-            place = shop.nearest[anchor, rank]
+            place = plant.nearest[anchor, rank]
             cell = grid[CELL, period, place]
             while cell != EMPTY and (
-                shop.sizes[cell] > shop.largest_cell if oversized else shop.sizes[cell] < shop.smallest_cell
+                plant.sizes[cell] > plant.largest_cell if oversized else plant.sizes[cell] < plant.smallest_cell
             ):
                 host = _nearest_of_size(
-                    shop, grid, period, place, 0 if oversized else shop.smallest_cell, shop.largest_cell - 1
+                    plant, grid, period, place, 0 if oversized else plant.smallest_cell, plant.largest_cell - 1
                 )
-                donor = _nearest_of_size(shop, grid, period, place, shop.smallest_cell + 1, shop.largest_cell)
-                if formed < shop.fewest_cells + (not oversized):
+                donor = _nearest_of_size(plant, grid, period, place, plant.smallest_cell + 1, plant.largest_cell)
+                if formed < plant.fewest_cells + (not oversized):
                     host = -1
                 moved, target = place, EMPTY
                 if host >= 0:
                     target = grid[CELL, period, host]
                 elif oversized:
-                    target = unused_cell(shop)
+                    target = unused_cell(plant)
                 elif donor >= 0:
                     moved, target = donor, cell
-                transfer(shop, grid, period, moved, target)
-                formed = count_sizes(shop, grid, period)
+                transfer(plant, grid, period, moved, target)
+                formed = count_sizes(plant, grid, period)
                 cell = cell if moved != place else EMPTY

@@ -13,7 +13,7 @@ from ...exact.group_layout.kernels.production_lp import ProductionLp, new_lp, ro
 from ...formulations.group_layout.design import Design, Layout
 from ...formulations.group_layout.problem import Problem
 from ...linearize.arrays import Floats, Ints
-from .grid import SLOT, LayoutData, evaluate_grid, grid_of, layout_data, layout_on
+from .grid import SLOT, LayoutArrays, evaluate_grid, grid_of, layout_arrays, layout_on
 from .moves import copy_grid, random_move
 from .rounding import rounded_design
 
@@ -26,7 +26,7 @@ class LayoutAnnealer:
 
     def __init__(self, problem: Problem, rng: RngState) -> None:
         self.problem, self.rng = problem, rng
-        self.parts, self.shop = part_arrays(problem, lot_sizes(problem)), layout_data(problem)
+        self.parts, self.plant = part_arrays(problem, lot_sizes(problem)), layout_arrays(problem)
         self.places = len(problem.free_locations)
         self.chain_length = 5 + 100_000 // row_count(self.parts, self.places)
         self._grids = np.zeros((4, 3, len(problem.periods), self.places), dtype=np.int64)
@@ -42,7 +42,7 @@ class LayoutAnnealer:
         if self._basis_age >= MOVES_A_BASIS:
             self._lp, self._basis_age = new_lp(self.parts, self.places), 0
         self._basis_age += moves
-        _anneal(self.shop, self.parts, self._lp, self._grids, self._scores, self.rng, temperature, moves)
+        _anneal(self.plant, self.parts, self._lp, self._grids, self._scores, self.rng, temperature, moves)
 
     @property
     def least_cost(self) -> float:
@@ -56,13 +56,13 @@ class LayoutAnnealer:
     def design(self) -> Design | None:
         lp, grids = new_lp(self.parts, self.places), np.array([self._grids[BEST]] * 4)
         grids[:, SLOT] = np.arange(self.places)
-        _anneal(self.shop, self.parts, lp, grids, np.full((2, 2), math.inf), self.rng, 0.0, 0)
+        _anneal(self.plant, self.parts, lp, grids, np.full((2, 2), math.inf), self.rng, 0.0, 0)
         return rounded_design(self.problem, self.layout, lp)
 
 
 @kernel
 def _anneal(
-    shop: LayoutData,
+    plant: LayoutArrays,
     parts: PartArrays,
     lp: ProductionLp,
     grids: Ints,
@@ -77,9 +77,9 @@ def _anneal(
         copy_grid(current, tried)
         allowed = np.inf
         if move:
-            random_move(shop, parts, tried, rng)
+            random_move(plant, parts, tried, rng)
             allowed = scores[CURRENT, 0] + acceptable_rise(temperature, 1 - uniform(rng))
-        cost, violations = evaluate_grid(shop, tried)
+        cost, violations = evaluate_grid(plant, tried)
         if violations > scores[CURRENT, 1]:
             continue
         if violations < scores[CURRENT, 1]:

@@ -23,7 +23,7 @@ class RouteAnnealer:
 
     def __init__(self, problem: Problem, rng: RngState) -> None:
         self.problem, self.rng, self.data = problem, rng, decoder_of(problem)
-        self.shop = self.data.shop
+        self.plant = self.data.plant
         self.chain_length = 5 + 1_000_000 // (
             self.data.grid.size + self.data.quantity.size * self.data.parts.load.shape[1]
         )
@@ -61,7 +61,7 @@ def _anneal(data: Decoder, genes: Floats, scores: Floats, rng: RngState, tempera
             read_grid(data, tried)
             kind = below(rng, 8)
             if kind < 3:
-                random_move(data.shop, data.parts, data.grid, rng)
+                random_move(data.plant, data.parts, data.grid, rng)
                 adopt_grid(data, tried, rng)
             period = below(rng, data.grid.shape[1])
             for _ in range(below(rng, 2) + (kind >= 3)):

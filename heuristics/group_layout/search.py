@@ -68,7 +68,7 @@ class _Search:
 
     def _cost_of_a_machine(self, layout: Layout) -> float:
         """Roughly, with its work, for a period."""
-        problem, constant = self.problem, self.annealer.shop.constant_cost
+        problem, constant = self.problem, self.annealer.plant.constant_cost
         lost_lot = part_arrays(problem, lot_sizes(problem)).rates[:, SHORTAGE].max()
         guesses = quick_bound(problem).value - constant, self.run.objective - constant, float(lost_lot)
         whole = next((guess for guess in guesses if ROUNDING * constant < guess < math.inf), 1.0)

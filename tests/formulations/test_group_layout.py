@@ -5,8 +5,8 @@ from itertools import product
 import pytest
 from oracles.group_layout import crooked_distances, drawn, rows
 
-from cellwright.registry import model_named
 from cellwright.instances import Shop, ShopError, read
+from cellwright.registry import model_named
 
 MODEL = model_named("group-layout")
 # By period, the cells: each location with its type and its work as "part.step quantity".

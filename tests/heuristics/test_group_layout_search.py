@@ -7,7 +7,6 @@ from oracles.group_layout import brute_force, crooked_distances, rows, tiny_shop
 from cellwright.core.rng import new_rng
 from cellwright.core.run import Limits, Run
 from cellwright.exact.group_layout.routing import Routing
-from cellwright.registry import model_named
 from cellwright.formulations.group_layout.design import layout_costs
 from cellwright.heuristics.group_layout.construction import initial_layout
 from cellwright.heuristics.group_layout.layout_annealing import LayoutAnnealer
@@ -15,6 +14,7 @@ from cellwright.heuristics.group_layout.polishing import Polisher
 from cellwright.heuristics.group_layout.route_annealing import RouteAnnealer
 from cellwright.heuristics.methods import run_method
 from cellwright.instances import Shop, generate, read
+from cellwright.registry import model_named
 from cellwright.solvers import Options
 
 MODEL = model_named("group-layout")
