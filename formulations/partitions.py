@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..linearize.arrays import Ints
+from ..linearize.arrays import Bools, Ints
 
 # Placements beyond one a group. They take some hundredths of a second.
 _SPARE_STEPS = 2_000
 
 
-def partitions(sizes: Ints, apart: NDArray[np.bool_], cell_counts: range, cell_sizes: range) -> Iterator[Ints | None]:
+def partitions(sizes: Ints, apart: Bools, cell_counts: range, cell_sizes: range) -> Iterator[Ints | None]:
     """A label for each group, for each partition once. A last None says that the list was cut short."""
     count, order = len(sizes), _most_constrained_first(apart)
     unplaced = (sizes.sum() - np.cumsum(sizes[order])).tolist()
@@ -50,11 +49,11 @@ def partitions(sizes: Ints, apart: NDArray[np.bool_], cell_counts: range, cell_s
             yield labels.copy()
 
 
-def _most_constrained_first(apart: NDArray[np.bool_]) -> list[int]:
+def _most_constrained_first(apart: Bools) -> list[int]:
     """Maximum cardinality search: next comes the group that is kept apart from most of those before it."""
-    urgency, order = apart.sum(axis=1) / (len(apart) + 1), []
+    priority, order = apart.sum(axis=1) / (len(apart) + 1), []
     for _ in range(len(apart)):
-        order.append(group := int(urgency.argmax()))
-        urgency += apart[group]
-        urgency[group] = -np.inf
+        order.append(group := int(priority.argmax()))
+        priority += apart[group]
+        priority[group] = -np.inf
     return order

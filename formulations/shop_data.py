@@ -34,18 +34,18 @@ def units_that_fit(capacity: float, time: float, most: int) -> int:
 
 def require_timed_work(shop: Shop, *needs: str) -> None:
     """Raise one error for all that is missing of timed routings, capacities, demand and the model's own `needs`."""
-    faults = shop.lacks("operations", "operations.time", "machines.capacity", "demand", *needs)
+    problems = shop.lacks("operations", "operations.time", "machines.capacity", "demand", *needs)
     routes: dict[str, set[str]] = defaultdict(set)
     for row in shop.rows("operations"):
         routes[row["part"]].add(row["route"])
-    faults += [
+    problems += [
         f"operations: part {part} has the routes {', '.join(sorted(names))}, and this model takes one route a part. "
         "Keep one, and list alternative machines as rows that share a step."
         for part, names in routes.items()
         if len(names) > 1
     ]
-    if faults:
-        raise ShopError(*faults)
+    if problems:
+        raise ShopError(*problems)
 
 
 def steps_by_part(shop: Shop) -> tuple[tuple[Step, ...], ...]:
@@ -70,13 +70,13 @@ def demand_by_part_and_period(shop: Shop) -> Floats:
 
 def whole_demand(shop: Shop) -> Ints:
     """Demand by part and period, for the models that make whole units."""
-    if faults := [
+    if problems := [
         f"demand: part {row['part']} has the quantity {row['quantity']:g} in period {row['period']}, "
         "and this model makes whole units. Round it."
         for row in shop.rows("demand")
         if not float(row["quantity"]).is_integer()
     ]:
-        raise ShopError(*faults)
+        raise ShopError(*problems)
     return demand_by_part_and_period(shop).astype(np.int64)
 
 

@@ -1,4 +1,4 @@
-"""A linear program that grows between solves and keeps its basis, for column generation."""
+"""A restricted master LP, which grows between solves and keeps its basis, for column generation."""
 
 import math
 from collections.abc import Iterable, Mapping

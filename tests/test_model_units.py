@@ -10,7 +10,7 @@ from test_verification import oracle_of
 import cellwright
 from cellwright.core.run import Limits, Run
 from cellwright.exact.group_layout.fleet_tree import FleetTree
-from cellwright.formulations.cell_work.problem import Job, Place
+from cellwright.formulations.cell_work.problem import Operation, Place
 from cellwright.formulations.reconfigurable.design import Design, Machine
 from cellwright.formulations.reconfigurable.lending import with_exact_lending
 from cellwright.heuristics.methods import run_method
@@ -165,7 +165,7 @@ def test_lent_time_may_be_typed_to_a_few_digits():
 @pytest.mark.parametrize("lent", [0.0, 0.25, 0.5])
 def test_exact_lending_keeps_times_that_serve_the_load(lent):
     problem = model_named("reconfigurable").problem(two_steps(1, (0.5, 0.5), 1))
-    work = {Job(0, 0, step): Place(0, step) for step in range(2)}
+    work = {Operation(0, 0, step): Place(0, step) for step in range(2)}
     design = Design((Machine(0, 0, (1,), (lent,)), Machine(0, 1, (1,), (0.0,))), work)
     assert with_exact_lending(problem, design) == design
 

@@ -1,4 +1,4 @@
-"""Finds the set of machines that gains most for its size, by compiled branch and bound, one size at a time.
+"""Exact pricing: branch and bound finds the set of machines that gains most for its size, one size at a time.
 
 With the size fixed, a part's gain is convex in how many of its machines are in the set. Its chord over the counts that
 are still possible lies above it and is linear, so the machines can be scored singly, and the best few give a bound.
@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.compiled import kernel, step
+from ...formulations.grouping.pairs import PairRules
 from ...formulations.grouping.problem import Problem
-from ...formulations.grouping.ties import Ties
 from ...linearize.arrays import Floats, Ints
-from .prices import Prices
+from .columns import Duals
 
 FREE, IN, OUT = 0, 1, 2
 _ENTRIES_A_CALL = 50_000_000
@@ -38,12 +38,12 @@ class _Tree(NamedTuple):
 class ExactPricing:
     """Once it has finished, no cell gains more than `most_gain` for each of its machines."""
 
-    def __init__(self, problem: Problem, prices: Prices, ties: Ties, most_gain: float) -> None:
+    def __init__(self, problem: Problem, duals: Duals, pair_rules: PairRules, most_gain: float) -> None:
         machines, parts = problem.matrix.shape
-        self.prices, self.most_gain = prices, most_gain
+        self.duals, self.most_gain = duals, most_gain
         self.found = np.zeros((0, machines), dtype=np.bool_)
         """The sets of machines that raised `most_gain`."""
-        self._ties, self._largest = ties, problem.max_size
+        self._ties, self._largest = pair_rules, problem.max_size
         self._matrix = _Matrix(problem.weights, np.ascontiguousarray(problem.weights.T), not problem.residual)
         self._batch = 1 + _ENTRIES_A_CALL // ((machines + 20) * (parts + 20))
         depth = problem.max_size + 2
@@ -64,7 +64,7 @@ class ExactPricing:
         """Search for a few hundredths of a second at most."""
         size, wanted = self._size, self.most_gain * self._size
         self._level, gain = _descend(
-            self._matrix, self.prices, self._ties, self._tree, size, self._level, wanted, self._batch
+            self._matrix, self.duals, self._ties, self._tree, size, self._level, wanted, self._batch
         )
         if gain > wanted:
             self.found = np.vstack([self.found, self._tree.choices[self._level + 1] == IN])
@@ -75,43 +75,45 @@ class ExactPricing:
 
 @kernel
 def _descend(
-    matrix: _Matrix, prices: Prices, ties: Ties, tree: _Tree, size: int, level: int, wanted: float, batch: int
+    matrix: _Matrix, duals: Duals, pair_rules: PairRules, tree: _Tree, size: int, level: int, wanted: float, batch: int
 ) -> tuple[int, float]:
     """The level to go on from, and the gain of the set one level deeper if that is wanted."""
     for _ in range(batch):
         if level < 0:
             break
-        missing, free, paid = size, 0, prices.cell
+        missing, free, paid = size, 0, duals.cell
         for machine in range(len(tree.scores)):
             missing -= tree.choices[level, machine] == IN
             free += tree.choices[level, machine] == FREE
-            paid += prices.machines[machine] * (tree.choices[level, machine] == IN)
+            paid += duals.machines[machine] * (tree.choices[level, machine] == IN)
         if not 0 <= missing <= free:
             level -= 1
             continue
-        bound = _chords(matrix, prices, tree, level, size, missing, free) - paid
+        bound = _chords(matrix, duals, tree, level, size, missing, free) - paid
         if missing == 0:
             level -= 1
             if bound > wanted:
                 return level, bound
             continue
-        favourite = _score(matrix, prices, tree, level, missing)
+        best_machine = _score(matrix, duals, tree, level, missing)
         for place in range(missing):
             bound += tree.top_scores[place]
         if bound <= wanted:
             level -= 1
-        elif _drop_hopeless(matrix, ties, tree, level, tree.top_scores[missing - 1] - (bound - wanted), favourite):
-            _branch(matrix, ties, tree, level, favourite)
+        elif _fix_by_score(
+            matrix, pair_rules, tree, level, tree.top_scores[missing - 1] - (bound - wanted), best_machine
+        ):
+            _branch(matrix, pair_rules, tree, level, best_machine)
             level += 1
     return level, -np.inf
 
 
 @step
-def _chords(matrix: _Matrix, prices: Prices, tree: _Tree, level: int, size: int, missing: int, free: int) -> float:
+def _chords(matrix: _Matrix, duals: Duals, tree: _Tree, level: int, size: int, missing: int, free: int) -> float:
     """Sets each part's slope, and returns the sum of the chords' intercepts."""
-    intercepts, best_part, one = 0.0, -np.inf, 1 + prices.ratio
+    intercepts, best_part, one = 0.0, -np.inf, 1 + duals.ratio
     for part in range(len(tree.slopes)):
-        gain = one * tree.ones_in[level, part] - prices.ratio * size - prices.parts[part]
+        gain = one * tree.ones_in[level, part] - duals.ratio * size - duals.parts[part]
         fewest = max(tree.ones_free[level, part] + missing - free, 0.0)
         most = min(tree.ones_free[level, part], missing)
         low, high = max(gain + one * fewest, 0.0), gain + one * most
@@ -122,16 +124,16 @@ def _chords(matrix: _Matrix, prices: Prices, tree: _Tree, level: int, size: int,
 
 
 @step
-def _score(matrix: _Matrix, prices: Prices, tree: _Tree, level: int, missing: int) -> int:
+def _score(matrix: _Matrix, duals: Duals, tree: _Tree, level: int, missing: int) -> int:
     """Scores the free machines, keeps the best `missing` scores in order, and returns the best machine."""
     for machine in range(len(tree.scores)):
-        tree.scores[machine] = -prices.machines[machine]
+        tree.scores[machine] = -duals.machines[machine]
     for part in range(len(tree.slopes)):
         slope = tree.slopes[part]
         if slope > 0 and tree.ones_free[level, part] > 0:
             for machine in range(len(tree.scores)):
                 tree.scores[machine] += slope * matrix.by_part[part, machine]
-    favourite = -1
+    best_machine = -1
     for place in range(missing):
         tree.top_scores[place] = -np.inf
     for machine in range(len(tree.scores)):
@@ -139,28 +141,30 @@ def _score(matrix: _Matrix, prices: Prices, tree: _Tree, level: int, missing: in
             continue
         score = tree.scores[machine]
         if score > tree.top_scores[0]:
-            favourite = machine
+            best_machine = machine
         place = missing
         while place > 0 and score > tree.top_scores[place - 1]:
             tree.top_scores[place] = tree.top_scores[place - 1]
             place -= 1
         tree.top_scores[place] = score
-    return favourite
+    return best_machine
 
 
 @step
-def _drop_hopeless(matrix: _Matrix, ties: Ties, tree: _Tree, level: int, least_score: float, favourite: int) -> bool:
-    """Rules out the machines that score too little. Returns whether the favourite is still free."""
+def _fix_by_score(
+    matrix: _Matrix, pair_rules: PairRules, tree: _Tree, level: int, least_score: float, best_machine: int
+) -> bool:
+    """Rules out the machines that score too little. Returns whether the best one is still free."""
     for machine in range(len(tree.scores)):
         if tree.choices[level, machine] == FREE and tree.scores[machine] < least_score:
-            for mate in range(len(tree.scores)):
-                if ties.together[machine, mate]:
-                    _decide(matrix, tree, level, mate, OUT)
-    return bool(tree.choices[level, favourite] == FREE)
+            for other in range(len(tree.scores)):
+                if pair_rules.together[machine, other]:
+                    _decide(matrix, tree, level, other, OUT)
+    return bool(tree.choices[level, best_machine] == FREE)
 
 
 @step
-def _branch(matrix: _Matrix, ties: Ties, tree: _Tree, level: int, chosen: int) -> None:
+def _branch(matrix: _Matrix, pair_rules: PairRules, tree: _Tree, level: int, chosen: int) -> None:
     """The next level takes the machine in, and this one goes on without it."""
     for machine in range(len(tree.scores)):
         tree.choices[level + 1, machine] = tree.choices[level, machine]
@@ -168,10 +172,10 @@ def _branch(matrix: _Matrix, ties: Ties, tree: _Tree, level: int, chosen: int) -
         tree.ones_in[level + 1, part] = tree.ones_in[level, part]
         tree.ones_free[level + 1, part] = tree.ones_free[level, part]
     for machine in range(len(tree.scores)):
-        if ties.together[chosen, machine]:
+        if pair_rules.together[chosen, machine]:
             _decide(matrix, tree, level + 1, machine, IN)
             _decide(matrix, tree, level, machine, OUT)
-        elif ties.apart[chosen, machine]:
+        elif pair_rules.apart[chosen, machine]:
             _decide(matrix, tree, level + 1, machine, OUT)
 
 

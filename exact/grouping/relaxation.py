@@ -1,4 +1,4 @@
-"""Column generation: bounds the designs that keep one node's ties."""
+"""Column generation at one node of branch and price."""
 
 import math
 import time
@@ -10,18 +10,19 @@ import numpy as np
 from ...core.run import Run
 from ...formulations.grouping.design import Design, efficacy
 from ...formulations.grouping.families import feasible_design
+from ...formulations.grouping.pairs import Pair, PairRules
 from ...formulations.grouping.problem import Problem
-from ...formulations.grouping.ties import Pair, Ties
 from ...linearize.arrays import Bools, Floats
 from ...linearize.tolerances import FEASIBILITY
+from ..column_generation import Box, ColumnGeneration
+from .columns import Duals, best_cells, cells_of, dual_value, initial_duals
+from .dinkelbach import Dinkelbach
 from .exact_pricing import ExactPricing
-from .local_pricing import walk_from
-from .master import Master, Solved
-from .prices import Prices, best_cells, cells_of, fair_shares, worth_before_gains
-from .target import Target
+from .heuristic_pricing import local_search
+from .master import Master, MasterSolution
 
 SOURCE = "branch and price"
-# Below this share of the worth of a one, a cell's gain may be the LP's rounding.
+# Below this share of the profit of a one, a cell's gain may be the LP's rounding.
 _LEAST_GAIN = FEASIBILITY / 10
 _MOST_CELLS_A_ROW = 30
 _QUICK_SECONDS = 0.1
@@ -33,128 +34,146 @@ class Node:
     bound: float
     """On the efficacy of those of its designs that beat the best."""
     duals: Floats
-    """The centre of the box that holds its prices."""
+    """The centre of its box."""
 
 
-class Relaxation:
+class Relaxation(ColumnGeneration[MasterSolution]):
     """One master serves all nodes, so each starts with the cells that the others found."""
+
+    growth = 1.3
+    node: Node
+    pair_rules: PairRules
 
     def __init__(self, problem: Problem, run: Run[Design], on_bound: Callable[[], None]) -> None:
         self.problem, self.run, self.on_bound = problem, run, on_bound
-        self.target, self.master = Target(problem.ones, None), Master(problem, 0.0)
+        self.dinkelbach, self.master = Dinkelbach(problem.ones, None), Master(problem, 0.0)
         self._best: Design | None = None
         self._rng = np.random.default_rng(run.seed % 2**64)
         self._began = self._bounded_at = time.monotonic()
 
-    def solve(self, node: Node) -> Solved | None:
+    def solve(self, node: Node) -> MasterSolution | None:
         """Lower the node's bound. Returns the LP's optimum, unless the node closed, the run ended or the LP failed."""
-        problem, master = self.problem, self.master
-        ties = Ties.of(len(problem.machines), node.pairs)
-        radius = self._prepare(node, ties)
-        while not self._closed(node):
-            if self._stale() or len(master.cells) > _MOST_CELLS_A_ROW * len(node.duals):
-                radius = self._prepare(node, ties)
-            if (solved := master.solve(self.run.over)) is None:
-                return None
-            prices = Prices.of_rows(problem, self.target.ratio, solved.duals)
-            self._bound_roughly_if_due(node, ties, prices)
-            if self._add_walked(ties, prices, np.vstack([solved.machine_sets, ties.groups()])):
-                continue
-            node.duals = solved.duals
-            self._offer_rounded(solved)
-            if solved.boxed and prices.total(problem) > self.target.harmless_worth:
-                master.box(node.duals, radius := 1.3 * radius)
-            elif self._bound_exactly(node, ties, prices) and not self._closed(node):
-                return solved
-        return None
+        self.node, self.pair_rules = node, PairRules.of(len(self.problem.machines), node.pairs)
+        self._prepare_master()
+        return self.generate()
 
-    def _closed(self, node: Node) -> bool:
-        return node.bound <= self.run.objective or self.run.over()
+    @property
+    def box(self) -> Box:
+        return self.master.box
 
-    def _stale(self) -> bool:
-        """Whether a better design has changed the ratio."""
-        return self.run.best is not self._best
+    def should_stop(self) -> bool:
+        return self.node.bound <= self.run.objective or self.run.over()
 
-    def _prepare(self, node: Node, ties: Ties) -> float:
-        """Returns the radius of the box."""
-        problem, master, best = self.problem, self.master, self.run.best
-        if best is not None and best is not self._best:
-            self._best, best = best, self._turned(best)
-            self.target = Target(problem.ones, efficacy(problem, best))
-            node.duals = fair_shares(problem, best, self.target.ratio)
-            master.add(cells_of(problem, best))
-        most_cells = _MOST_CELLS_A_ROW * len(node.duals)
-        if master.ratio != self.target.ratio or len(master.cells) > most_cells:
-            master.restart(self.target.ratio, node.duals, keep=most_cells // 2)
-        master.respect(ties)
-        master.box(node.duals, radius := 0.1 * problem.ones / len(node.duals))
-        return radius
+    def solve_master(self) -> MasterSolution | None:
+        if self._ratio_changed() or len(self.master.cells) > _MOST_CELLS_A_ROW * len(self.node.duals):
+            self._prepare_master()
+        return self.master.solve(self.run.over)
 
-    def _add_walked(self, ties: Ties, prices: Prices, starts: Bools) -> int:
-        return self._add(prices, walk_from(self.problem, prices, ties, starts, self.run.over))
-
-    def _add(self, prices: Prices, machine_sets: Bools) -> int:
-        if self.problem.min_size == 0:
-            machine_sets = np.vstack([machine_sets, np.zeros(len(self.problem.machines), dtype=np.bool_)])
-        cells, gains = best_cells(self.problem, prices, machine_sets)
-        return self.master.add(cells[gains > _LEAST_GAIN])
-
-    def _bound_exactly(self, node: Node, ties: Ties, prices: Prices) -> bool:
-        """Whether no cell is left to add. Slow pricing is not finished once any is known."""
-        pricing = self._pricing(ties, prices, self.target.harmless_worth)
-        if not self._advance(node, pricing, _QUICK_SECONDS) and self._add_walked(ties, prices, self._far_starts(ties)):
-            return False
-        while not self._add(prices, pricing.found) and not self._stale():
-            if pricing.finished or self._closed(node):
-                return True
-            self._bound_roughly_if_due(node, ties, prices)
-            self._advance(node, pricing, _QUICK_SECONDS)
+    def add_columns(self, solution: MasterSolution, duals: Floats) -> bool:
+        self._bound_partially_if_due(self._by_side(duals))
+        if self._add_by_local_search(
+            self._by_side(duals), np.vstack([solution.machine_sets, self.pair_rules.groups()])
+        ):
+            return True
+        self.node.duals = duals
+        self._offer_rounded(solution)
         return False
 
-    def _far_starts(self, ties: Ties) -> Bools:
+    def is_serious_step(self, solution: MasterSolution, duals: Floats, added: bool) -> bool:
+        """The box binds, no column is at hand, and these duals could not close the node."""
+        return not added and solution.box_binds and self._by_side(duals).total(self.problem) > self.dinkelbach.cutoff
+
+    def has_converged(self, solution: MasterSolution, changed: bool) -> bool:
+        return not changed and self._price_exactly(self._by_side(solution.duals)) and not self.should_stop()
+
+    def _by_side(self, duals: Floats) -> Duals:
+        return Duals.of_rows(self.problem, self.dinkelbach.ratio, duals)
+
+    def _ratio_changed(self) -> bool:
+        return self.run.best is not self._best
+
+    def _prepare_master(self) -> None:
+        problem, master, node, best = self.problem, self.master, self.node, self.run.best
+        if best is not None and best is not self._best:
+            self._best, best = best, self._transposed(best)
+            self.dinkelbach = Dinkelbach(problem.ones, efficacy(problem, best))
+            node.duals = initial_duals(problem, best, self.dinkelbach.ratio)
+            master.add(cells_of(problem, best))
+        most_cells = _MOST_CELLS_A_ROW * len(node.duals)
+        if master.ratio != self.dinkelbach.ratio or len(master.cells) > most_cells:
+            master.restart(self.dinkelbach.ratio, node.duals, keep=most_cells // 2)
+        master.restrict(self.pair_rules)
+        master.box.move(node.duals, 0.1 * problem.ones / len(node.duals))
+
+    def _add_by_local_search(self, duals: Duals, starts: Bools) -> int:
+        return self._add(duals, local_search(self.problem, duals, self.pair_rules, starts, self.run.over))
+
+    def _add(self, duals: Duals, machine_sets: Bools) -> int:
+        if self.problem.min_size == 0:
+            machine_sets = np.vstack([machine_sets, np.zeros(len(self.problem.machines), dtype=np.bool_)])
+        cells, gains = best_cells(self.problem, duals, machine_sets)
+        return self.master.add(cells[gains > _LEAST_GAIN])
+
+    def _price_exactly(self, duals: Duals) -> bool:
+        """Whether no cell is left to add. Slow pricing is not finished once any is known."""
+        pricing = self._pricing(duals, self.dinkelbach.cutoff)
+        if not self._advance(pricing, _QUICK_SECONDS) and self._add_by_local_search(duals, self._diverse_starts()):
+            return False
+        while not self._add(duals, pricing.found) and not self._ratio_changed():
+            if pricing.finished or self.should_stop():
+                return True
+            self._bound_partially_if_due(duals)
+            self._advance(pricing, _QUICK_SECONDS)
+        return False
+
+    def _diverse_starts(self) -> Bools:
         machines = len(self.problem.machines)
         drawn = self._rng.random((200, machines)) < self._rng.random((200, 1)) ** 2 * self.problem.max_size / machines
-        starts = np.vstack([self.master.cells[-200:, :machines], drawn @ ties.together])
-        return np.asarray(starts[ties.allow(starts)])
+        starts = np.vstack([self.master.cells[-200:, :machines], drawn @ self.pair_rules.together])
+        return np.asarray(starts[self.pair_rules.allow(starts)])
 
-    def _bound_roughly_if_due(self, node: Node, ties: Ties, prices: Prices) -> None:
-        """Where an exact bound is slow to come, prove ever stronger claims for a third of the time."""
+    def _bound_partially_if_due(self, duals: Duals) -> None:
+        """Where exact pricing is slow, spend a third of the time on ever lower thresholds, which prune far more."""
         now = time.monotonic()
         if (waited := now - self._bounded_at) < max(1.0, (now - self._began) / 3):
             return
-        floor = max(worth_before_gains(self.problem, prices), self.target.harmless_worth)
-        claim = math.inf
-        while (claim := min(claim, node.bound * self.problem.ones)) > floor + 1:
-            claim = floor + 0.8 * (claim - floor)
-            if not self._advance(node, self._pricing(ties, prices, claim), now + waited / 2 - time.monotonic()):
+        floor = max(dual_value(self.problem, duals), self.dinkelbach.cutoff)
+        threshold = math.inf
+        while (threshold := min(threshold, self.node.bound * self.problem.ones)) > floor + 1:
+            threshold = floor + 0.8 * (threshold - floor)
+            if not self._advance(self._pricing(duals, threshold), now + waited / 2 - time.monotonic()):
                 break
         self._bounded_at = time.monotonic()
 
-    def _pricing(self, ties: Ties, prices: Prices, claim: float) -> ExactPricing:
-        """Sets out to prove that no design is worth more than `claim`, or else the least that the prices allow."""
-        spare = (claim - worth_before_gains(self.problem, prices)) / len(self.problem.machines)
-        return ExactPricing(self.problem, prices, ties, max(spare, _LEAST_GAIN))
+    def _pricing(self, duals: Duals, threshold: float) -> ExactPricing:
+        """Sets out to prove that no design's profit is above `threshold`, or else the least that the duals allow."""
+        spare = (threshold - dual_value(self.problem, duals)) / len(self.problem.machines)
+        return ExactPricing(self.problem, duals, self.pair_rules, max(spare, _LEAST_GAIN))
 
-    def _advance(self, node: Node, pricing: ExactPricing, seconds: float) -> bool:
-        """Whether the pricing has finished, and so given a Lagrangian bound."""
+    def _advance(self, pricing: ExactPricing, seconds: float) -> bool:
+        """Whether the pricing has finished, and so given the Lagrangian bound profit <= dual value + machines * g.
+
+        No cell gains more than g for each of its machines, and a design's cells hold each machine once. So their
+        gains add up to at most machines * g, at any duals and whether or not the LP has converged.
+        """
         deadline = time.monotonic() + seconds
         while not pricing.finished:
             if time.monotonic() > deadline or self.run.over():
                 return False
             pricing.advance()
-        worth = worth_before_gains(self.problem, pricing.prices) + len(self.problem.machines) * pricing.most_gain
-        node.bound = min(node.bound, self.target.efficacy_within(worth))
+        profit = dual_value(self.problem, pricing.duals) + len(self.problem.machines) * pricing.most_gain
+        self.node.bound = min(self.node.bound, self.dinkelbach.efficacy_within(profit))
         self._bounded_at = time.monotonic()
         self.on_bound()
         return True
 
-    def _offer_rounded(self, solved: Solved) -> None:
+    def _offer_rounded(self, solution: MasterSolution) -> None:
         """Each machine goes to the most used of its cells. An LP optimum that splits no pair is rounded at no loss."""
-        shares = np.vstack([np.zeros(len(self.problem.machines)), solved.machine_sets * solved.shares[:, None]])
+        shares = np.vstack([np.zeros(len(self.problem.machines)), solution.machine_sets * solution.shares[:, None]])
         if design := feasible_design(self.problem, shares.argmax(axis=0)):
-            self.run.offer(self._turned(design), SOURCE)
+            self.run.offer(self._transposed(design), SOURCE)
 
-    def _turned(self, design: Design) -> Design:
+    def _transposed(self, design: Design) -> Design:
         """Between the run's problem and this one, in which machines and parts may have changed places."""
-        turned = self.problem.matrix.shape != self.run.problem.matrix.shape
-        return Design(design.part_cells, design.machine_cells) if turned else design
+        transposed = self.problem.matrix.shape != self.run.problem.matrix.shape
+        return Design(design.part_cells, design.machine_cells) if transposed else design

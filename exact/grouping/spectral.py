@@ -16,7 +16,12 @@ _MARGIN = 1 + math.sqrt(ROUNDING)
 
 
 def quick_bound(problem: Problem) -> Bound:
-    """Bound the ones inside for each area that the cells can cover, and take the best efficacy that this leaves."""
+    """A spectral bound: efficacy <= max over areas A of U(A) / (ones + A - U(A)).
+
+    A design's area is the number of entries inside its cells, so its voids are A less its ones inside, and at a given
+    area the efficacy rises with the ones inside. U(A) bounds those: it is the least of A, all ones, and
+    b * A + `_most_inside` of the matrix less b, for a background b of 0 and of the matrix's density.
+    """
     matrix = problem.matrix
     if matrix.size * min(matrix.shape) > _AFFORDABLE:
         return Bound(1.0, "a perfect grouping")
@@ -36,7 +41,9 @@ def _most_inside(matrix: Floats, areas: Floats) -> Floats:
 
     The 0/1 pattern of a design has one singular value a cell, the root of its area. These add up to at most the root
     of the matrix's size. By von Neumann's trace inequality, the sum inside is at most their product with the matrix's
-    own singular values. Split those at any level, and bound the part above it by Cauchy-Schwarz.
+    own singular values. Split those, s, at any level l, and bound the part above it by Cauchy-Schwarz:
+
+        sum inside <= sqrt(area) * norm(max(s - l, 0)) + l * sqrt(size)
     """
     wide = matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T
     singular = np.sqrt(np.maximum(np.linalg.eigvalsh(wide @ wide.T), 0))

@@ -1,4 +1,4 @@
-"""Bounds that ignore the walls between cells, and the order in which the prover tries its means."""
+"""The bounds of `reconfigurable`, from the quickest to the tight MILP."""
 
 import numpy as np
 
@@ -6,11 +6,13 @@ from ...core.contract import Bound
 from ...core.run import Run
 from ...formulations.reconfigurable.design import Design, goal_terms
 from ...formulations.reconfigurable.problem import Problem, infeasibility_tests
-from ...formulations.reconfigurable.tight import Tight, nonzeros
-from ..milp import solve_formulation, solve_relaxation, too_large
+from ...formulations.reconfigurable.tight import formulation
+from ..cell_work.one_cell import one_cell_bound
+from ..milp import solve_formulation
 
 
 def quick_bound(problem: Problem) -> Bound:
+    """Idle time is at least 0. The goal score rises with both objectives, so their bounds bound it."""
     if problem.objective == "idle":
         return Bound(0.0, "no idle time")
     cost = _least_cost_of_time(problem)
@@ -20,19 +22,19 @@ def quick_bound(problem: Problem) -> Bound:
 
 
 def _least_cost_of_time(problem: Problem) -> float:
-    """The dearest period, with time bought in any fraction from the type itself or from a modified machine."""
+    """A continuous relaxation: max over periods of the sum over operations of min over m of need[m] * price[m].
+
+    price[m] = min(p[m] / T[m], min over r of (p[r] + g) / T[r]), for purchase prices p, capacities T and the
+    modification cost g. Time on type m comes from a machine of that type, or from another that was bought and modified
+    at least once. Charging each machine's cost to one period's work in proportion to time charges no more than it cost.
+    The pinned machines must be bought, so their price is a bound too.
+    """
     modified = ((problem.purchase_cost + problem.modification_cost) / problem.capacity).min()
     price = np.minimum(problem.purchase_cost / problem.capacity, modified)
     cost = np.zeros(len(problem.periods))
-    for job in problem.jobs(problem.demand):
-        cost[job.period] += min(need * price[kind] for kind, need in problem.needs(job).items())
+    for op in problem.operations(problem.demand):
+        cost[op.period] += min(need * price[kind] for kind, need in problem.needs(op).items())
     return max(float(cost.max()), float(problem.pinned_purchases.sum(axis=0) @ problem.purchase_cost))
-
-
-def one_cell_bound(problem: Problem, run: Run[Design], seconds: float) -> None:
-    merged = problem.as_one_cell()
-    if not run.over() and not too_large(nonzeros(merged, "tight"), run.seconds_left()):
-        solve_relaxation(run, Tight(merged).model, "all machines in one cell", seconds)
 
 
 def prove(problem: Problem, run: Run[Design]) -> None:
@@ -41,5 +43,5 @@ def prove(problem: Problem, run: Run[Design]) -> None:
         run.certify(np.inf, "capacity")
         return
     if problem.cells > 1:
-        one_cell_bound(problem, run, run.seconds_left() / 3)
+        one_cell_bound(run, problem.as_one_cell(), formulation, run.seconds_left() / 3)
     solve_formulation(run, "tight")

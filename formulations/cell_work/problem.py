@@ -23,7 +23,7 @@ SHARED_READS = frozenset(
 )
 
 
-class Job(NamedTuple):
+class Operation(NamedTuple):
     """One step of one part in one period, each by its position."""
 
     period: int
@@ -31,16 +31,18 @@ class Job(NamedTuple):
     step: int
 
     @property
-    def before(self) -> "Job":
-        return Job(self.period, self.part, self.step - 1)
+    def before(self) -> "Operation":
+        return Operation(self.period, self.part, self.step - 1)
 
 
 class Place(NamedTuple):
+    """A cell, and the machine type in it."""
+
     cell: int
     machine: int
 
 
-Work = dict[Job, Place]
+Work = dict[Operation, Place]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,35 +64,35 @@ class CellProblem:
         return len(self.periods), self.cells, len(self.machines)
 
     @property
-    def room(self) -> int:
+    def max_machines(self) -> int:
         return self.cells * self.max_cell_size
 
     def stations(self) -> Iterator[tuple[int, int, int]]:
-        """Every period, cell and machine type."""
+        """A workstation is the machines of one type in one cell in one period: every period, cell and type."""
         return ((period, cell, machine) for period, cell, machine in np.ndindex(self.shape))
 
-    def jobs(self, quantity: Floats | Ints) -> list[Job]:
-        """The jobs that it takes to make these quantities, given by part and period."""
+    def operations(self, quantity: Floats | Ints) -> list[Operation]:
+        """The operations that it takes to make these quantities, given by part and period."""
         return [
-            Job(period, part, step)
+            Operation(period, part, step)
             for period, part in np.argwhere(quantity.T > 0).tolist()
             for step in range(len(self.steps[part]))
         ]
 
-    def times(self, job: Job) -> dict[int, float]:
-        return self.steps[job.part][job.step].times
+    def times(self, op: Operation) -> dict[int, float]:
+        return self.steps[op.part][op.step].times
 
-    def places(self, job: Job) -> list[Place]:
-        return [Place(cell, machine) for cell in range(self.cells) for machine in self.times(job)]
+    def places(self, op: Operation) -> list[Place]:
+        return [Place(cell, machine) for cell in range(self.cells) for machine in self.times(op)]
 
-    def describe(self, job: Job) -> str:
-        number = self.steps[job.part][job.step].number
-        return f"step {number} of part {self.parts[job.part]} in period {self.periods[job.period]}"
+    def describe(self, op: Operation) -> str:
+        number = self.steps[op.part][op.step].number
+        return f"step {number} of part {self.parts[op.part]} in period {self.periods[op.period]}"
 
     def describe_station(self, period: int, cell: int, machine: int) -> str:
         return f"{self.machines[machine]} in cell {cell + 1} in period {self.periods[period]}"
 
-    def crowded_by_pins(self) -> list[str]:
+    def overfull_pinned_cells(self) -> list[str]:
         pins = self.pinned.sum(axis=2).max(axis=0)
         return [
             f"{pins[cell]} machines are pinned to cell {cell + 1}, and max_cell_size is {self.max_cell_size}."

@@ -1,20 +1,13 @@
-"""The `work` and `loads` tables, and the work of a layout that was typed without any."""
+"""The `work` and `loads` tables, and greedy work for a design that was typed without any."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ...core.contract import D, Formulation, Tables
-from ...exact.milp import too_large
-from ...linearize import Var
+from ...core.contract import Tables
 from ...linearize.arrays import Floats, Ints
-from ...solvers import Options, solve_model
 from ..design_rows import DesignRow, design_rows
-from .problem import CellProblem, Job, Place, Work
-
-# What the solver may spend on the best use of a typed layout. The nodes decide, except on the largest shops.
-COMPLETION = Options(seconds=20.0, nodes=500)
+from .problem import CellProblem, Operation, Place, Work
 
 
 def station_columns(problem: CellProblem, period: int, cell: int, machine: int) -> dict[str, Any]:
@@ -24,14 +17,14 @@ def station_columns(problem: CellProblem, period: int, cell: int, machine: int) 
 def work_table(problem: CellProblem, work: Work, quantity: Floats | Ints) -> list[dict[str, Any]]:
     return [
         {
-            "period": problem.periods[job.period],
-            "part": problem.parts[job.part],
-            "step": problem.steps[job.part][job.step].number,
+            "period": problem.periods[op.period],
+            "part": problem.parts[op.part],
+            "step": problem.steps[op.part][op.step].number,
             "machine": problem.machines[place.machine],
             "cell": place.cell + 1,
-            "quantity": quantity[job.part, job.period].item(),
+            "quantity": quantity[op.part, op.period].item(),
         }
-        for job, place in sorted(work.items())
+        for op, place in sorted(work.items())
     ]
 
 
@@ -53,9 +46,9 @@ def read_work(problem: CellProblem, tables: Tables) -> Work:
         part = row.index("part", problem.parts)
         step = row.index("step", [step.number for step in problem.steps[part]])
         for period in row.periods(problem.periods):
-            if (job := Job(period, part, step)) in work:
-                raise row.error(f"{problem.describe(job)} is listed twice. A step goes whole to one place: keep one.")
-            work[job] = read_place(problem, row)
+            if (op := Operation(period, part, step)) in work:
+                raise row.error(f"{problem.describe(op)} is listed twice. A step goes whole to one place: keep one.")
+            work[op] = read_place(problem, row)
     return work
 
 
@@ -75,27 +68,16 @@ def read_counts(problem: CellProblem, tables: Tables) -> Ints:
     return counts
 
 
-def can_complete(nonzeros: float) -> bool:
-    return not too_large(nonzeros, COMPLETION.seconds / 2)
-
-
-def best_completion(formulation: Formulation[D], layout: Mapping[Var, float]) -> D | None:
-    point = solve_model(formulation.model, COMPLETION, fixed=layout).point
-    return None if point is None else formulation.design(point)
-
-
 def greedy_work(problem: CellProblem, counts: Ints, quantity: Floats | Ints) -> Work:
-    """Each job where it overloads least, and then in the cell of the step before."""
+    """Each operation where it overloads least, and then in the cell of the step before."""
     spare = counts * problem.capacity
     work: Work = {}
-    for job in problem.jobs(quantity):
-        needs = {
-            place: quantity[job.part, job.period] * problem.times(job)[place.machine] for place in problem.places(job)
-        }
+    for op in problem.operations(quantity):
+        needs = {place: quantity[op.part, op.period] * problem.times(op)[place.machine] for place in problem.places(op)}
         *_, place = min(
-            (max(0.0, need - spare[job.period][place]), work.get(job.before, place).cell != place.cell, need, place)
+            (max(0.0, need - spare[op.period][place]), work.get(op.before, place).cell != place.cell, need, place)
             for place, need in needs.items()
         )
-        work[job] = place
-        spare[job.period][place] -= needs[place]
+        work[op] = place
+        spare[op.period][place] -= needs[place]
     return work

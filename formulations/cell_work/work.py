@@ -1,4 +1,4 @@
-"""The loads, handling and rules of an assignment of jobs. Quantities are by part and period."""
+"""The loads, handling and rules of an assignment of operations. Quantities are by part and period."""
 
 from collections.abc import Iterator
 
@@ -16,8 +16,8 @@ SHARED_RULES = ("one place a step", "capable machine", "cell size", "pin", "capa
 def loads(problem: CellProblem, work: Work, quantity: Floats | Ints) -> Floats:
     """The time asked of each type, by period, cell and type."""
     load = np.zeros(problem.shape)
-    for job, (cell, machine) in work.items():
-        load[job.period, cell, machine] += quantity[job.part, job.period] * problem.times(job).get(machine, 0.0)
+    for op, (cell, machine) in work.items():
+        load[op.period, cell, machine] += quantity[op.part, op.period] * problem.times(op).get(machine, 0.0)
     return load
 
 
@@ -29,21 +29,21 @@ def move_cost(problem: CellProblem, part: int, quantity: float) -> float:
 def handling(problem: CellProblem, work: Work, quantity: Floats | Ints) -> float:
     return sum(
         (
-            move_cost(problem, job.part, quantity[job.part, job.period])
-            for job, place in work.items()
-            if work.get(job.before, place).cell != place.cell
+            move_cost(problem, op.part, quantity[op.part, op.period])
+            for op, place in work.items()
+            if work.get(op.before, place).cell != place.cell
         ),
         0.0,
     )
 
 
 def work_violations(problem: CellProblem, work: Work, quantity: Floats | Ints) -> Iterator[Violation]:
-    for job in problem.jobs(quantity):
-        if job not in work:
-            yield Violation("one place a step", f"{problem.describe(job)} has no machine")
-    for job, place in work.items():
-        if place.machine not in problem.times(job):
-            yield Violation("capable machine", f"{problem.machines[place.machine]} cannot do {problem.describe(job)}")
+    for op in problem.operations(quantity):
+        if op not in work:
+            yield Violation("one place a step", f"{problem.describe(op)} has no machine")
+    for op, place in work.items():
+        if place.machine not in problem.times(op):
+            yield Violation("capable machine", f"{problem.machines[place.machine]} cannot do {problem.describe(op)}")
 
 
 def count_violations(problem: CellProblem, counts: Ints, min_cell_size: int = 0) -> Iterator[Violation]:
@@ -58,8 +58,8 @@ def count_violations(problem: CellProblem, counts: Ints, min_cell_size: int = 0)
         yield Violation("pin", f"there is no {problem.describe_station(*station)}")
 
 
-def overloads(problem: CellProblem, load: Floats, available: Floats, at_hand: Floats) -> Iterator[Violation]:
-    """`at_hand` is the whole capacity of the machines that can work for each station."""
-    for station in map(tuple, np.argwhere(load > available + CAPACITY_SLACK * at_hand)):
+def overloads(problem: CellProblem, load: Floats, available: Floats, serving: Floats) -> Iterator[Violation]:
+    """`serving` is the whole capacity of the machines that can work for each station."""
+    for station in map(tuple, np.argwhere(load > available + CAPACITY_SLACK * serving)):
         where = problem.describe_station(*station)
         yield Violation("capacity", f"{where} has a load of {load[station]:g}, and time for {available[station]:g}")

@@ -64,10 +64,14 @@ def measures(problem: Problem, design: Design) -> dict[str, float]:
 
 
 def violations(problem: Problem, design: Design) -> list[Violation]:
-    return [*_unassigned(problem, design), *_misshapen_cells(problem, design), *_broken_ties(problem, design)]
+    return [
+        *_assignment_violations(problem, design),
+        *_cell_violations(problem, design),
+        *_pin_and_pair_violations(problem, design),
+    ]
 
 
-def _unassigned(problem: Problem, design: Design) -> Iterator[Violation]:
+def _assignment_violations(problem: Problem, design: Design) -> Iterator[Violation]:
     sides = ("machine", problem.machines, design.machine_cells), ("part", problem.parts, design.part_cells)
     for kind, names, cells in sides:
         for name, cell in zip(names, cells, strict=True):
@@ -75,7 +79,7 @@ def _unassigned(problem: Problem, design: Design) -> Iterator[Violation]:
                 yield Violation("assignment", f"{kind} {name} is in no cell")
 
 
-def _misshapen_cells(problem: Problem, design: Design) -> Iterator[Violation]:
+def _cell_violations(problem: Problem, design: Design) -> Iterator[Violation]:
     machines, parts = Counter(design.machine_cells), Counter(design.part_cells)
     if problem.cells not in (None, len(design.cells)):
         yield Violation("cell count", f"there are {len(design.cells)} cells, not {problem.cells}")
@@ -87,7 +91,7 @@ def _misshapen_cells(problem: Problem, design: Design) -> Iterator[Violation]:
             yield Violation("cell size", f"cell {cell} has {machines[cell]} machines, not {allowed}")
 
 
-def _broken_ties(problem: Problem, design: Design) -> Iterator[Violation]:
+def _pin_and_pair_violations(problem: Problem, design: Design) -> Iterator[Violation]:
     names, cells = problem.machines, design.machine_cells
     for machine, cell in problem.pins.items():
         if cells[machine] != cell:

@@ -12,7 +12,7 @@ from .problem import Problem
 
 def with_best_families(problem: Problem, machine_cells: Sequence[int]) -> Design:
     """Dinkelbach's iteration over the parts alone. If the machines' cells allow a feasible design, this is the best."""
-    cells = _cells_on_offer(problem, machine_cells)
+    cells = _candidate_cells(problem, machine_cells)
     members = np.array(machine_cells) == cells[:, None]
     ones = np.array([problem.matrix[machines].sum(axis=0) for machines in members])
     voids = members.sum(axis=1, keepdims=True) - ones
@@ -35,7 +35,7 @@ def feasible_design(problem: Problem, machine_labels: Ints) -> Design | None:
     return None if violations(problem, design) else design
 
 
-def _cells_on_offer(problem: Problem, machine_cells: Sequence[int]) -> Ints:
+def _candidate_cells(problem: Problem, machine_cells: Sequence[int]) -> Ints:
     """The machines' cells, then as many without machines as are wanted."""
     taken = set(machine_cells) - {NO_CELL}
     wanted = 0 if problem.min_size else 1 if problem.cells is None else max(0, problem.cells - len(taken))
@@ -44,12 +44,12 @@ def _cells_on_offer(problem: Problem, machine_cells: Sequence[int]) -> Ints:
     return np.array(sorted(taken) + spare[:wanted], dtype=np.int64)
 
 
-def _assign(worth: Ints, needy_cells: Ints) -> Ints:
-    """Each part's best row of `worth`, but for one part a needy cell, matched at the least loss."""
-    families: Ints = worth.argmax(axis=0)
-    if not set(needy_cells.tolist()) <= set(families.tolist()):
+def _assign(profit: Ints, must_fill: Ints) -> Ints:
+    """Each part's best row of `profit`, except that each cell of `must_fill` gets a part, at the least loss."""
+    families: Ints = profit.argmax(axis=0)
+    if not set(must_fill.tolist()) <= set(families.tolist()):
         from scipy.optimize import linear_sum_assignment
 
-        rows, parts = linear_sum_assignment(worth.max(axis=0) - worth[needy_cells])
-        families[parts] = needy_cells[rows]
+        rows, parts = linear_sum_assignment(profit.max(axis=0) - profit[must_fill])
+        families[parts] = must_fill[rows]
     return families

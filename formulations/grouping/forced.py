@@ -11,13 +11,13 @@ from .problem import Problem
 
 
 def forced_design(problem: Problem) -> Design | None:
-    groups = problem.ties.groups()
+    groups = problem.pair_rules.groups()
     first_machines = groups.argmax(axis=1)
     # Where cells may be without machines, each part can fill one.
     fewest = (problem.cells or 1) - (0 if problem.min_size else len(problem.parts))
     found = partitions(
         groups.sum(axis=1),
-        problem.ties.apart[np.ix_(first_machines, first_machines)],
+        problem.pair_rules.apart[np.ix_(first_machines, first_machines)],
         range(fewest, problem.most_cells + 1),
         range(problem.min_size, problem.max_size + 1),
     )

@@ -1,24 +1,44 @@
-"""The field's classic three-index model, with the ratio stated as a product."""
+"""The field's classic three-index model of cell formation. It follows no one paper, so the numbers are our own.
 
+    symbol      meaning                                            in the code, if it differs
+    i, k        machines
+    j, c        part, cell
+    a[i,j]      1 if the part visits the machine
+    n1          the ones in a                                      problem.ones
+    X[i,c]      1 if the machine is in the cell
+    Y[j,c]      1 if the part is in the cell
+    F[c]        1 if the cell is formed                            formed
+    E           grouping efficacy: ones inside / (n1 + voids)      in percent, for solvers' absolute tolerances
+
+The ratio is multiplied out in (1), so that one MILP has the efficacy as its optimum.
+"""
+
+from collections.abc import Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.contract import Formulation
-from ...linearize import Model, Point, Var, implies, total
-from .design import Design, efficacy, numbered
+from ...linearize import Model, Var, implies, total
 from .problem import Problem
 
 
-def formulate(problem: Problem) -> Formulation[Design]:
+class Paper(NamedTuple):
+    model: Model
+    X: dict[tuple[int, int], Var]
+    Y: dict[tuple[int, int], Var]
+    formed: dict[int, Var]
+    E: Var
+
+
+def build(problem: Problem, cells: Sequence[int]) -> Paper:
     a = problem.matrix
     machines, parts = range(len(problem.machines)), range(len(problem.parts))
-    cells = range(max(problem.most_cells, 1))
     m = Model("grouping")
     X = m.binary("X", product(machines, cells))
     Y = m.binary("Y", product(parts, cells))
     formed = m.binary("formed", cells)
-    E = m.continuous("efficacy", high=100)  # In percent: solvers' tolerances are too coarse for a share.
+    E = m.continuous("efficacy", high=100)
 
     size = {c: total(X[i, c] for i in machines) for c in cells}
     family = {c: total(Y[j, c] for j in parts) for c in cells}
@@ -36,6 +56,7 @@ def formulate(problem: Problem) -> Formulation[Design]:
     m.add("most machines (6)", {c: size[c] <= problem.max_size for c in cells})
     if problem.cells is not None:
         m.add("number of cells (7)", total(formed.values()) == problem.cells)
+    # Cells are interchangeable, so pins say only which machines are together and which apart.
     m.add(
         "pins and pairs (8)",
         {
@@ -44,20 +65,7 @@ def formulate(problem: Problem) -> Formulation[Design]:
             for c in cells
         },
     )
-
-    def start(design: Design) -> dict[Var, float]:
-        slot = design.slots(len(cells))
-        return (
-            {X[i, c]: float(slot[design.machine_cells[i]] == c) for i, c in X}
-            | {Y[j, c]: float(slot[design.part_cells[j]] == c) for j, c in Y}
-            | {formed[c]: float(c < len(slot)) for c in cells}
-            | {E: float(100 * efficacy(problem, design))}
-        )
-
-    def design(point: Point) -> Design:
-        return numbered(problem, (c for i, c in X if point.whole(X[i, c])), (c for j, c in Y if point.whole(Y[j, c])))
-
-    return Formulation(m, start, design)
+    return Paper(m, X, Y, formed, E)
 
 
 def nonzeros(problem: Problem) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ...instances import Shop, ShopError
 from ...linearize.arrays import Bools, Floats
 from ..conflicts import CellRule, cell_rules, conflicts
-from .ties import Pair, Ties
+from .pairs import Pair, PairRules
 
 LARGEST_MATRIX = 20_000_000
 MOST_MACHINES = 2_000
@@ -57,18 +57,24 @@ class Problem:
         return (*self.pairs, *together, *apart)
 
     @cached_property
-    def ties(self) -> Ties:
-        return Ties.of(len(self.machines), self.implied_pairs)
+    def pair_rules(self) -> PairRules:
+        return PairRules.of(len(self.machines), self.implied_pairs)
 
     @property
     def most_cells(self) -> int:
         """Enough for some best design: where their number is free, cells without machines can be merged."""
         machines, parts = self.matrix.shape
-        room = machines // self.min_size if self.min_size else machines + (parts if self.cells else 1)
-        return int(min(room, self.cells or room, room if self.residual else parts))
+        most = machines // self.min_size if self.min_size else machines + (parts if self.cells else 1)
+        return int(min(most, self.cells or most, most if self.residual else parts))
+
+    @property
+    def cell_numbers(self) -> list[int]:
+        """From 1 to the most cells that any design has, and those that pins name."""
+        most = self.cells or (max(self.most_cells, 1) if self.min_size else sum(self.matrix.shape))
+        return sorted({*range(1, most + 1), *self.pins.values()})
 
 
-def narrow_side_first(problem: Problem) -> Problem:
+def transposed_if_fewer_parts(problem: Problem) -> Problem:
     """Machines and parts change places if there are fewer parts, and no rule tells the two apart."""
     machines, parts = problem.matrix.shape
     sized = problem.max_size < machines or problem.min_size > (0 if problem.residual else 1)
@@ -78,17 +84,17 @@ def narrow_side_first(problem: Problem) -> Problem:
     return replace(problem, machines=problem.parts, parts=problem.machines, matrix=matrix, max_size=parts)
 
 
-def read_problem(shop: Shop) -> Problem:
-    pins, faults = _pins(shop)
-    faults += shop.lacks("operations")
+def problem_of(shop: Shop) -> Problem:
+    pins, problems = _pins(shop)
+    problems += shop.lacks("operations")
     machines, parts = len(shop.machines), len(shop.parts)
     if machines > MOST_MACHINES or machines * parts > LARGEST_MATRIX:
-        faults.append(
+        problems.append(
             f"operations: {machines:,} machines by {parts:,} parts is more than grouping takes ({MOST_MACHINES:,} "
             f"machines, {LARGEST_MATRIX:,} entries). Merge the parts that visit the same machines, or split the shop."
         )
-    if faults:
-        raise ShopError(*faults)
+    if problems:
+        raise ShopError(*problems)
 
     machine_at = {name: at for at, name in enumerate(shop.machines)}
     part_at = {name: at for at, name in enumerate(shop.parts)}
@@ -115,20 +121,20 @@ def read_problem(shop: Shop) -> Problem:
 
 def _pins(shop: Shop) -> tuple[dict[str, int], list[str]]:
     pins: dict[str, int] = {}
-    faults = []
+    problems = []
     cells = shop.setting("cells")
     for row in shop.rows("pins"):
         machine, cell = row["machine"], row["cell"]
         if cell is None:
             continue
         if pins.setdefault(machine, cell) != cell:
-            faults.append(
+            problems.append(
                 f"pins: machine {machine} is pinned to cells {pins[machine]} and {cell}, "
                 "and grouping has no periods. Keep one of the pins."
             )
         if cells is not None and cell > cells:
-            faults.append(f"pins: machine {machine} is pinned to cell {cell}. Use a cell from 1 to {cells}.")
-    return pins, faults
+            problems.append(f"pins: machine {machine} is pinned to cell {cell}. Use a cell from 1 to {cells}.")
+    return pins, problems
 
 
 def infeasibility_tests(problem: Problem) -> list[str]:

@@ -1,7 +1,7 @@
-"""Cells formed together with a production plan (Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini)."""
+"""Cells formed together with a production plan (Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini, 2017)."""
 
 from ...core.contract import ShopModel
-from . import design, paper, tables, tight
+from . import design, mapping, tables, tight
 from .problem import READS, infeasibility_tests, problem_of
 
 MODEL = ShopModel(
@@ -14,6 +14,7 @@ MODEL = ShopModel(
     violations=design.violations,
     to_tables=tables.to_tables,
     from_tables=tables.from_tables,
-    formulations={"paper": paper.formulation, "tight": tight.formulation},
+    formulations={"paper": mapping.paper_formulation, "tight": tight.formulation},
+    unreduced={"paper": mapping.unreduced_paper, "tight": tight.unreduced},
     nonzeros=tight.nonzeros,
 )

@@ -1,4 +1,4 @@
-"""A design: what is made and bought, where the jobs go, and the machines in each cell."""
+"""A design: what is made and bought, where the operations go, and the machines in each cell."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -72,17 +72,17 @@ def _plan_violations(problem: Problem, design: Design) -> Iterator[Violation]:
     late = backlog.copy()
     late[problem.may_backlog, :-1] = 0
     unrouted = np.array([not steps for steps in problem.steps])[:, None]
-    faults = [
+    checks = [
         ("quantity", -np.minimum(design.made, design.bought), "below zero"),
         ("one place a step", design.made * unrouted, "made with no operations"),
         ("outsourcing", design.bought - problem.outsourcing_limit[:, None], "more bought in than is allowed"),
         ("stock", stock * (not problem.may_stock), "in stock, and stock is switched off"),
         ("demand", late, "short"),
     ]
-    for rule, units, fault in faults:
+    for rule, units, detail in checks:
         for part, period in np.argwhere(units > 0):
             where = f"part {problem.parts[part]} in period {problem.periods[period]}"
-            yield Violation(rule, f"{where} has {units[part, period]:g} units {fault}")
+            yield Violation(rule, f"{where} has {units[part, period]:g} units {detail}")
 
 
 def without_surplus(problem: Problem, design: Design) -> Design:
@@ -94,5 +94,5 @@ def without_surplus(problem: Problem, design: Design) -> Design:
             dropped = np.clip(surplus, 0, supply[:, period])
             supply[:, period] -= dropped
             surplus -= dropped
-    work = {job: place for job, place in design.work.items() if made[job.part, job.period]}
+    work = {op: place for op, place in design.work.items() if made[op.part, op.period]}
     return Design(made, np.minimum(bought, problem.most_bought[:, None]), work, design.counts)

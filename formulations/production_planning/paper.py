@@ -1,71 +1,115 @@
-"""The model as in Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini, with its letters and equation numbers."""
+"""The model of Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini (2017), with its equation numbers.
 
-import numpy as np
+    symbol          meaning                                                      in the code, if it differs
+    c, m, p, h, j   cell, machine type, part, period, operation of a part
+    D[p,h]          demand
+    t[j,p,m]        processing time                                              t[j,p][m]
+    a[j,p,m]        1 if type m can do the operation                             X exists only where a is 1
+    T[m], B[p]      a machine's capacity; batch size
+    LB, UB          the smallest and the largest cell
+    the costs       of each term of (1)                                          by the names of the shop's columns
+    X[j,p,m,c,h]    1 if the operation is done on type m in cell c
+    Q[p,h]          units made
+    SC[p,h]         units subcontracted
+    I+[p,h]         inventory carried to the next period                         I_plus
+    I-[p,h]         backorders                                                   I_minus
+    Z[p,h]          1 if the part is set up
+    N[m,c,h]        machines
+    W               workload, in machines                                        W[m,c,h]
+    W bar           a cell's mean workload                                       W_mean[c,h]
 
-from ...core.contract import Formulation
-from ...linearize import Model, ceil, either, implies, total
+Equations (1) to (14) are stated from the paper's description of each and its list of variables. That list indexes the
+workloads by operation too; here they are by machine type and by cell, as the description of (12) and (13) has them.
+The binary y and the large number L of (8) and (9) are left to `either`. The paper's linearization, (15) and (16), is
+absent because the language derives its own.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+from ...linearize import Expr, Model, Var, ceil, either, implies, total
 from ...linearize.tolerances import SLIGHT_LOAD
-from ..cell_work.problem import Place
-from .design import Design, without_surplus
+from .domains import Domains
 from .problem import Problem
-from .variables import Variables
-
-# A limit on lots that is so many times what an optimum needs would only be a loose big-M.
-LOOSEST_LIMIT = 100
 
 
-def formulation(problem: Problem) -> Formulation[Design]:
+class Paper(NamedTuple):
+    model: Model
+    X: dict[tuple[int, int, int, int, int], Var]
+    Q: dict[tuple[int, int], Var]
+    SC: dict[tuple[int, int], Var]
+    I_plus: dict[tuple[int, int], Var]
+    I_minus: dict[tuple[int, int], Var]
+    Z: dict[tuple[int, int], Var]
+    N: dict[tuple[int, int, int], Var]
+    W_mean: dict[tuple[int, int], Var]
+    load: dict[tuple[int, int, int], Expr]
+
+
+def build(problem: Problem, most: Domains) -> Paper:
+    periods, cells, types = map(range, problem.shape)
+    D, T, B, LB, UB = problem.demand, problem.capacity, most.batch_size, problem.min_cell_size, problem.max_cell_size
+    t = {(j, p): step.times for p, steps in enumerate(problem.steps) for j, step in enumerate(steps)}
+    lots = list(product(range(len(problem.parts)), periods))
+    operations = [(j, p, h) for h in periods for j, p in t]
+    stations = [(m, c, h) for h, c, m in problem.stations()]
+
+    # The domains are (14). The bound on I- is 0 in the last period, which is (7). Pins give N its lower bound.
     model = Model("production-planning")
-    loose = problem.most_made / LOOSEST_LIMIT > problem.most_useful.clip(1)
-    most_made = np.where(loose, problem.most_useful, problem.most_made)
-    v = Variables(model, problem, most_made)  # Their domains are (7) and (14).
-    X, Q, SC, Z, N = v.routing, v.made, v.bought, v.set_up, v.count
-    D, T, B = problem.demand, problem.capacity, v.batch_size
-    types = range(len(problem.machines))
+    Q = model.integer("Q", lots, high=lambda lot: most.made[lot[0]])
+    SC = model.integer("SC", lots, high=lambda lot: most.bought[lot[0]])
+    I_plus = model.continuous("I+", lots, high=most.stock.item)
+    I_minus = model.continuous("I-", lots, high=most.backlog.item)
+    Z = model.binary("Z", lots)
+    N = model.integer("N", stations, low=problem.pinned.T.item, high=UB)
+    W_mean = model.continuous("W mean", [(c, h) for h in periods for c in cells], high=1.0)
+    X = model.binary("X", [(j, p, m, c, h) for j, p, h in operations for c in cells for m in t[j, p]])
 
-    load = {
-        (h, c, m): total(problem.times(j)[m] * (X.does[j, Place(c, m)] * Q[j.part, h]) for j in X.candidates[h, c, m])
-        for h, c, m in N
-    }
-    W = {(h, c, m): load[h, c, m] / T[m] for h, c, m in N}  # (12)
+    def carried(p: int, h: int) -> Expr | float:
+        return I_plus[p, h] - I_minus[p, h] if h >= 0 else 0.0
 
-    model.add("one capable place a step (2, 10)", {j: X.done(j) == Z[j.part, j.period] for j in X.jobs})
-    model.add("made only if set up (3)", {lot: implies(1 - Z[lot], Q[lot] <= 0) for lot in Q})
-    model.add("capacity (4)", {(h, c, m): load[h, c, m] <= T[m] * N[h, c, m] for h, c, m in N})
+    def in_cell(j: int, p: int, c: int, h: int) -> Expr:
+        return total(X[j, p, m, c, h] for m in t[j, p])
+
+    def changes_cell(j: int, p: int, h: int) -> Expr:
+        return total(abs(in_cell(j, p, c, h) - in_cell(j - 1, p, c, h)) for c in cells) / 2
+
+    size = {(c, h): total(N[m, c, h] for m in types) for c, h in W_mean}
+    load = {(m, c, h): total(t[j, p][m] * (X[j, p, m, c, h] * Q[p, h]) for j, p in t if m in t[j, p]) for m, c, h in N}
+    W = {(m, c, h): load[m, c, h] / T[m] for m, c, h in N}  # (12)
+
+    model.add(
+        "one capable place a step (2, 10)",
+        {(j, p, h): total(in_cell(j, p, c, h) for c in cells) == Z[p, h] for j, p, h in operations},
+    )
+    model.add("made only if set up (3)", {lot: implies(1 - Z[lot], Q[lot] <= 0) for lot in lots})
+    model.add("capacity (4)", {(m, c, h): load[m, c, h] <= T[m] * N[m, c, h] for m, c, h in N})
+    # Follows from (4), but so slight a load would pass within a solver's tolerance.
     model.add(
         "a machine for slight work (4)",
-        {
-            (j, c, m): does <= N[j.period, c, m]
-            for (j, (c, m)), does in X.does.items()
-            if 0 < problem.times(j)[m] < SLIGHT_LOAD * T[m]
-        },
+        {(j, p, m, c, h): X[j, p, m, c, h] <= N[m, c, h] for j, p, m, c, h in X if 0 < t[j, p][m] < SLIGHT_LOAD * T[m]},
     )
     model.add(
         "demand and balance (5, 6)",
-        {(p, h): v.carried(p, h - 1) + Q[p, h] + SC[p, h] - D[p, h] == v.carried(p, h) for p, h in Q},
+        {(p, h): carried(p, h - 1) + Q[p, h] + SC[p, h] - D[p, h] == carried(p, h) for p, h in lots},
     )
-    model.add("stock or backlog (8, 9)", {lot: either(v.stock[lot] <= 0, v.backlog[lot] <= 0) for lot in Q})
-    model.add(
-        "cell size (11)",
-        {at: [v.size(*at) >= problem.min_cell_size, v.size(*at) <= problem.max_cell_size] for at in v.mean},
-    )
+    model.add("stock or backlog (8, 9)", {lot: either(I_plus[lot] <= 0, I_minus[lot] <= 0) for lot in lots})
+    model.add("cell size (11)", {at: [size[at] >= LB, size[at] <= UB] for at in size})
     model.add(
         "mean workload (13)",
-        {
-            (h, c): total(N[h, c, m] * mean for m in types) == total(W[h, c, m] for m in types)
-            for (h, c), mean in v.mean.items()
-        },
+        {(c, h): total(N[m, c, h] * W_mean[c, h] for m in types) == total(W[m, c, h] for m in types) for c, h in size},
     )
     model.minimize(  # (1)
-        **v.linear_costs(),
-        operating=total(problem.operating_cost[m] * load[h, c, m] for h, c, m in N),
+        purchases=total(problem.purchase_cost[m] * N[m, c, h] for m, c, h in N),
+        overhead=total(problem.overhead_cost[m] * N[m, c, h] for m, c, h in N),
+        holding=total(problem.holding_cost[p] * I_plus[p, h] for p, h in lots),
+        backorders=total(problem.backorder_cost[p] * I_minus[p, h] for p, h in lots),
+        setups=total(problem.setup_cost[p] * Z[p, h] for p, h in lots),
+        outsourcing=total(problem.outsourcing_cost[p] * SC[p, h] for p, h in lots),
+        operating=total(problem.operating_cost[m] * load[m, c, h] for m, c, h in N),
         handling=total(
-            problem.inter_cost[j.part] * (ceil(Q[j.part, j.period] / B[j.part]) * X.changes_cell(j))
-            for j in X.jobs
-            if j.step
+            problem.inter_cost[p] * (ceil(Q[p, h] / B[p]) * changes_cell(j, p, h)) for j, p, h in operations if j
         ),
-        imbalance=problem.imbalance_cost * total(abs(W[h, c, m] - N[h, c, m] * v.mean[h, c]) for h, c, m in N),
+        imbalance=problem.imbalance_cost * total(abs(W[m, c, h] - N[m, c, h] * W_mean[c, h]) for m, c, h in N),
     )
-    return Formulation(
-        model, lambda design: v.start(without_surplus(problem, design) if loose.any() else design), v.design
-    )
+    return Paper(model, X, Q, SC, I_plus, I_minus, Z, N, W_mean, load)

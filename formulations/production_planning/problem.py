@@ -1,14 +1,13 @@
-"""A shop as Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini see it."""
+"""The data of the production-planning model, and its infeasibility tests."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...instances import Shop
 from ...instances.limits import MAGNITUDE
-from ...linearize.arrays import Floats, Ints
+from ...linearize.arrays import Bools, Floats, Ints
 from ..cell_work.problem import SHARED_READS, CellProblem, shared_fields
 from ..shop_data import column, machines_for, require_timed_work, units_that_fit, whole_demand
 
@@ -32,7 +31,7 @@ class Problem(CellProblem):
     holding_cost: Floats
     may_stock: bool
     backorder_cost: Floats
-    may_backlog: NDArray[np.bool_]
+    may_backlog: Bools
     outsourcing_cost: Floats
     outsourcing_limit: Floats
     """In each period: 0 for a part that cannot be bought in, and infinite where there is no limit."""
@@ -51,14 +50,17 @@ class Problem(CellProblem):
         """By part, in a period: what the slowest step gets through in a cell of its own."""
         return np.array([self._largest_lot(part) for part in range(len(self.parts))], dtype=np.int64)
 
+    def may_take_no_time(self, part: int) -> bool:
+        return bool(self.steps[part]) and all(0 in step.times.values() for step in self.steps[part])
+
     def _largest_lot(self, part: int) -> int:
         steps, demand = self.steps[part], int(self.demand[part].sum())
 
         def fitting(kind: int, time: float) -> int:
             return units_that_fit(self.max_cell_size * self.capacity[kind], time, max(int(MAGNITUDE), demand))
 
-        if steps and all(0 in times.values() for _, times in steps):
-            # The lot may take no time at all. More than the demand is then of use only to load some machine.
+        if self.may_take_no_time(part):
+            # More than the demand is then of use only to load some machine.
             return max([demand, *(fitting(kind, time) for _, times in steps for kind, time in times.items() if time)])
         return min((max(fitting(kind, time) for kind, time in times.items()) for _, times in steps), default=0)
 
@@ -83,7 +85,7 @@ class Problem(CellProblem):
         )
 
     @cached_property
-    def surplus_may_pay(self) -> NDArray[np.bool_]:
+    def surplus_may_pay(self) -> Bools:
         """By part, whether a unit that nobody wants could even out the loads by more than it costs.
 
         A load that changes by a share of a machine changes its cell's imbalance by at most twice that share.
@@ -92,12 +94,12 @@ class Problem(CellProblem):
         return (net_cost < 0) & self.may_stock
 
     def as_one_cell(self) -> "Problem":
-        """A relaxation: all the room in a single cell, whose imbalance is free."""
+        """A relaxation: one cell that holds as many machines as all together, and whose imbalance is free."""
         return replace(
             self,
             cells=1,
             min_cell_size=self.cells * self.min_cell_size,
-            max_cell_size=self.room,
+            max_cell_size=self.max_machines,
             pinned=self.pinned.sum(axis=1, keepdims=True),
             imbalance_cost=0.0,
         )
@@ -141,14 +143,14 @@ def infeasibility_tests(problem: Problem) -> list[str]:
             span = f"period {period}" if length == 1 else f"periods {problem.periods[first]} to {period}"
             for part in np.flatnonzero(due > length * problem.most_made).tolist():
                 reasons.setdefault(part, _too_much_of(problem, part, due[part], span))
-            if machines_for(needed := float(due @ machines_a_unit) / length) > problem.room:
+            if machines_for(needed := float(due @ machines_a_unit) / length) > problem.max_machines:
                 reasons.setdefault(
                     None,
                     f"There is too little room in {span}: what cannot be bought in takes {needed:.4g} machines, and "
-                    f"{problem.cells} cells of {problem.max_cell_size} hold {problem.room}. "
+                    f"{problem.cells} cells of {problem.max_cell_size} hold {problem.max_machines}. "
                     "Raise cells or max_cell_size.",
                 )
-    return problem.crowded_by_pins() + list(reasons.values())
+    return problem.overfull_pinned_cells() + list(reasons.values())
 
 
 def _too_much_of(problem: Problem, part: int, due: int, span: str) -> str:

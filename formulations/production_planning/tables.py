@@ -1,7 +1,5 @@
 """A design as tables."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...core.contract import Tables
@@ -11,7 +9,6 @@ from ..cell_work.work import loads
 from ..design_rows import design_rows
 from .design import Design, stock_and_backlog
 from .problem import Problem
-from .tight import Tight, nonzeros
 
 
 def to_tables(problem: Problem, design: Design) -> Tables:
@@ -34,9 +31,8 @@ def to_tables(problem: Problem, design: Design) -> Tables:
 
 
 def from_tables(problem: Problem, tables: Tables) -> Design:
+    """Without a plan, each period makes its own demand. Without work, operations are placed greedily."""
     counts = shared.read_counts(problem, tables)
-    if "plan" not in tables and "work" not in tables and (design := _best_use(problem, counts)):
-        return design
     made, bought = _read_plan(problem, tables) if "plan" in tables else (problem.demand, 0 * problem.demand)
     work = shared.read_work(problem, tables) if "work" in tables else shared.greedy_work(problem, counts, made)
     return Design(made, bought, work, counts)
@@ -49,14 +45,3 @@ def _read_plan(problem: Problem, tables: Tables) -> tuple[Ints, Ints]:
         made[lots] += row.whole("made")
         bought[lots] += row.whole("bought") if row.has("bought") else 0
     return made, bought
-
-
-def _best_use(problem: Problem, counts: Ints) -> Design | None:
-    """The best plan and routing for these machines, whether or not they keep the sizes and pins."""
-    size = int(counts.sum(axis=2).max())
-    lenient = replace(problem, min_cell_size=0, max_cell_size=size, pinned=np.zeros_like(problem.pinned))
-    if not shared.can_complete(nonzeros(lenient, "tight")):
-        return None
-    tight = Tight(lenient, ordered=False)
-    layout = {count: counts[station] for station, count in tight.variables.count.items()}
-    return shared.best_completion(tight.formulation(), layout)

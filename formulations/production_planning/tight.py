@@ -1,89 +1,116 @@
-"""Follows each lot as a flow through its places, with lot-sizing inequalities and cells in a fixed order."""
+"""A disaggregated formulation: each lot is a flow through its places, with lot-sizing inequalities."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from ...core.contract import Formulation
-from ...linearize import Expr, Model, Var, ceil, maximum, total
-from ..cell_work.problem import Job, Place
-from ..cell_work.routing import CellOrder
+from ...linearize import Expr, Model, Var, ceil, either, maximum, total
+from ..cell_work.problem import Operation, Place
+from ..cell_work.routing import CellOrder, Routing
 from ..shop_data import units_that_fit
+from . import domains
 from .design import Design, without_surplus
+from .mapping import Variables
 from .problem import Problem
-from .variables import Variables
 
 
 class Tight:
-    def __init__(self, problem: Problem, ordered: bool = True) -> None:
-        self.problem, self.model = problem, Model("production-planning")
-        self.variables = variables = Variables(self.model, problem, problem.most_useful)
-        self.routing = variables.routing
-        self.units = self.model.continuous("units", self.routing.does, high=lambda key: self._most_units(*key))
+    """With `ordered`, the symmetry of cells is broken. With `dominance`, supply that no optimum needs is left out."""
+
+    def __init__(self, problem: Problem, ordered: bool = True, dominance: bool = True) -> None:
+        model, (periods, cells, _) = Model("production-planning"), problem.shape
+        most = domains.by_dominance(problem) if dominance else domains.of_every_design(problem)
+        self.problem, self.model, self.most, self.dominance = problem, model, most, dominance
+        lots = list(product(range(len(problem.parts)), range(periods)))
+        made = model.integer("made", lots, high=lambda lot: most.made[lot[0]])
+        bought = model.integer("bought", lots, high=lambda lot: most.bought[lot[0]])
+        stock = model.continuous("stock", lots, high=most.stock.item)
+        backlog = model.continuous("backlog", lots, high=most.backlog.item)
+        set_up = model.binary("set_up", lots)
+        count = model.integer("count", problem.stations(), low=problem.pinned.item, high=problem.max_cell_size)
+        mean = model.continuous("mean", product(range(periods), range(cells)), high=1.0)
+        self.routing = Routing(model, problem, problem.operations(np.ones_like(problem.demand)))
+        self.units = model.continuous("units", self.routing.does, high=lambda key: self._most_units(*key))
         self.load = {station: self._load(*station) for station in problem.stations()}
+        self.variables = Variables(
+            problem, made, bought, stock, backlog, set_up, count, mean, self.routing.does, self.load
+        )
 
         self._add_plan()
-        for job in self.routing.jobs:
-            self._add_job(job)
+        for op in self.routing.ops:
+            self._add_operation(op)
         self._add_cells()
-        largest_first = sorted(self.routing.jobs, key=lambda job: (job.step, -problem.demand[job.part, job.period]))
+        largest_first = sorted(self.routing.ops, key=lambda op: (op.step, -problem.demand[op.part, op.period]))
         self.orders = [
-            CellOrder(problem, [job for job in largest_first if ordered and job.period == period], [period])
+            CellOrder(problem, [op for op in largest_first if ordered and op.period == period], [period])
             for period in range(len(problem.periods))
         ]
         for order in self.orders:
             order.require(self.model, self.routing)
         self.model.minimize(
-            **variables.linear_costs(),
+            purchases=total(problem.purchase_cost[station[2]] * count[station] for station in count),
+            overhead=total(problem.overhead_cost[station[2]] * count[station] for station in count),
+            holding=total(problem.holding_cost[lot[0]] * stock[lot] for lot in lots),
+            backorders=total(problem.backorder_cost[lot[0]] * backlog[lot] for lot in lots),
+            setups=total(problem.setup_cost[lot[0]] * set_up[lot] for lot in lots),
+            outsourcing=total(problem.outsourcing_cost[lot[0]] * bought[lot] for lot in lots),
             operating=total(problem.operating_cost[station[2]] * load for station, load in self.load.items()),
-            handling=total(self._handling(job) for job in self.routing.jobs if job.step and problem.cells > 1),
-            imbalance=total(self._imbalance(*at) for at in variables.mean if problem.imbalance_cost),
+            handling=total(self._handling(op) for op in self.routing.ops if op.step and problem.cells > 1),
+            imbalance=total(self._imbalance(*at) for at in mean if problem.imbalance_cost),
         )
 
     def formulation(self) -> Formulation[Design]:
-        return Formulation(self.model, self.start, self.variables.design)
+        return Formulation(self.model, self.start, self.variables.design, decisions=self.variables.decisions)
 
     def choices(self) -> Iterator[tuple[Var, int | None, int]]:
         """The discrete decisions other than quantities, each with its period and cell."""
         yield from self.routing.choices()
         yield from ((count, period, cell) for (period, cell, _), count in self.variables.count.items())
 
-    def _most_units(self, job: Job, place: Place) -> float:
-        time, cell_time = self.problem.times(job)[place.machine], self.problem.max_cell_size * self.problem.capacity
-        return float(units_that_fit(cell_time[place.machine], time, self.problem.most_useful.item(job.part)))
+    def _most_units(self, op: Operation, place: Place) -> float:
+        time, cell_time = self.problem.times(op)[place.machine], self.problem.max_cell_size * self.problem.capacity
+        return float(units_that_fit(cell_time[place.machine], time, self.most.made.item(op.part)))
 
     def _load(self, period: int, cell: int, kind: int) -> Expr:
-        jobs = self.routing.candidates[period, cell, kind]
-        return total(self.problem.times(job)[kind] * self.units[job, Place(cell, kind)] for job in jobs)
+        ops = self.routing.candidates[period, cell, kind]
+        return total(self.problem.times(op)[kind] * self.units[op, Place(cell, kind)] for op in ops)
 
     def _add_plan(self) -> None:
-        problem, variables = self.problem, self.variables
+        variables = self.variables
+        carried = {lot: stock - variables.backlog[lot] for lot, stock in variables.stock.items()}
         for (part, period), made in variables.made.items():
-            change = variables.carried(part, period) - variables.carried(part, period - 1)
+            change = carried[part, period] - carried.get((part, period - 1), 0.0)
             supply = made + variables.bought[part, period]
-            self.model.add("balance", {(part, period): supply - problem.demand[part, period] == change})
+            self.model.add("balance", {(part, period): supply - self.problem.demand[part, period] == change})
+        if not self.dominance:
+            variables.forbid_empty_lots(self.model)
+            self.model.add(
+                "stock or backlog",
+                {lot: either(variables.stock[lot] <= 0, variables.backlog[lot] <= 0) for lot in carried},
+            )
 
-    def _add_job(self, job: Job) -> None:
-        problem, model, variables, lot = self.problem, self.model, self.variables, (job.part, job.period)
-        units = {place: self.units[job, place] for place in problem.places(job)}
-        does = {place: self.routing.does[job, place] for place in units}
-        model.add("one place a step", {job: total(does.values()) == variables.set_up[lot]})
-        model.add("the whole lot", {job: total(units.values()) == variables.made[lot]})
+    def _add_operation(self, op: Operation) -> None:
+        problem, model, variables, lot = self.problem, self.model, self.variables, (op.part, op.period)
+        units = {place: self.units[op, place] for place in problem.places(op)}
+        does = {place: self.routing.does[op, place] for place in units}
+        model.add("one place a step", {op: total(does.values()) == variables.set_up[lot]})
+        model.add("the whole lot", {op: total(units.values()) == variables.made[lot]})
+        model.add("units only where done", {(op, at): units[at] <= self._most_units(op, at) * does[at] for at in units})
         model.add(
-            "units only where done", {(job, at): units[at] <= self._most_units(job, at) * does[at] for at in units}
-        )
-        model.add(
-            "a machine for a job",
-            {(job, at): does[at] <= variables.count[job.period, *at] for at in units if problem.times(job)[at.machine]},
+            "a machine for an operation",
+            {(op, at): does[at] <= variables.count[op.period, *at] for at in units if problem.times(op)[at.machine]},
         )
         # What a place makes beyond the period's demand goes into stock, or clears backlog.
         beyond = total(maximum(0, units[at] - problem.demand[lot] * does[at]) for at in units)
-        cleared = variables.backlog[job.part, job.period - 1] if job.period else 0.0
-        model.add("lot sizing", {job: beyond <= variables.stock[lot] + cleared})
+        cleared = variables.backlog[op.part, op.period - 1] if op.period else 0.0
+        model.add("lot sizing", {op: beyond <= variables.stock[lot] + cleared})
 
     def _add_cells(self) -> None:
         problem, variables = self.problem, self.variables
-        sizes = {at: variables.size(*at) for at in variables.mean}
+        types = range(len(problem.machines))
+        sizes = {at: total(variables.count[*at, kind] for kind in types) for at in variables.mean}
         self.model.add(
             "cell size",
             {at: [size >= problem.min_cell_size, size <= problem.max_cell_size] for at, size in sizes.items()},
@@ -92,14 +119,12 @@ class Tight:
             "capacity", {at: self.load[at] <= problem.capacity[at[2]] * count for at, count in variables.count.items()}
         )
 
-    def _handling(self, job: Job) -> Expr:
-        def in_cell(step: Job, cell: int) -> Expr:
+    def _handling(self, op: Operation) -> Expr:
+        def in_cell(step: Operation, cell: int) -> Expr:
             return total(self.units[step, Place(cell, kind)] for kind in self.problem.times(step))
 
-        arriving = total(
-            maximum(0, in_cell(job, cell) - in_cell(job.before, cell)) for cell in range(self.problem.cells)
-        )
-        return float(self.problem.inter_cost[job.part]) * ceil(arriving / self.variables.batch_size[job.part])
+        arriving = total(maximum(0, in_cell(op, cell) - in_cell(op.before, cell)) for cell in range(self.problem.cells))
+        return float(self.problem.inter_cost[op.part]) * ceil(arriving / self.most.batch_size[op.part])
 
     def _imbalance(self, period: int, cell: int) -> Expr:
         problem, mean = self.problem, self.variables.mean[period, cell]
@@ -111,18 +136,22 @@ class Tight:
         return 2 * problem.imbalance_cost * total(maximum(0, deviation) for deviation in deviations)
 
     def start(self, design: Design) -> dict[Var, float]:
-        design = without_surplus(self.problem, design)
-        names = [order.names(design.work) for order in self.orders]
-        work = {job: Place(names[job.period][cell], kind) for job, (cell, kind) in design.work.items()}
-        counts = np.array([counts[np.argsort(name)] for counts, name in zip(design.counts, names, strict=True)])
+        design = without_surplus(self.problem, design) if self.dominance else design
+        labels = [order.relabelling(design.work) for order in self.orders]
+        work = {op: Place(labels[op.period][cell], kind) for op, (cell, kind) in design.work.items()}
+        counts = np.array([counts[np.argsort(label)] for counts, label in zip(design.counts, labels, strict=True)])
         return self.variables.start(Design(design.made, design.bought, work, counts)) | {
-            units: float(design.made[job.part, job.period] * (work.get(job) == place))
-            for (job, place), units in self.units.items()
+            units: float(design.made[op.part, op.period] * (work.get(op) == place))
+            for (op, place), units in self.units.items()
         }
 
 
 def formulation(problem: Problem) -> Formulation[Design]:
     return Tight(problem).formulation()
+
+
+def unreduced(problem: Problem) -> Formulation[Design]:
+    return Tight(problem, ordered=False, dominance=False).formulation()
 
 
 def nonzeros(problem: Problem, name: str) -> float:

@@ -1,7 +1,7 @@
 """Cells of machines that can be modified to work as other types (Rabbani, Samavati, Ziaee and Rafiei, 2014)."""
 
 from ...core.contract import ShopModel, TradeOff
-from . import design, paper, tables, tight
+from . import design, mapping, tables, tight
 from .problem import READS, infeasibility_tests, problem_of
 
 MODEL = ShopModel(
@@ -14,7 +14,8 @@ MODEL = ShopModel(
     violations=design.violations,
     to_tables=tables.to_tables,
     from_tables=tables.from_tables,
-    formulations={"paper": paper.formulation, "tight": tight.formulation},
+    formulations={"paper": mapping.paper_formulation, "tight": tight.formulation},
+    unreduced={"tight": tight.unreduced},
     nonzeros=tight.nonzeros,
     measures=design.measures,
     trade_off=TradeOff("cost", "idle", lambda problem: [{"objective": "cost"}, {"objective": "idle"}]),

@@ -1,4 +1,4 @@
-"""A design: the machines bought, what each is modified to and lends, and where the jobs go."""
+"""A design: the machines bought, what each is modified to and lends, and where the operations go."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from ..cell_work.work import SHARED_RULES, count_violations, handling, loads, ov
 from .problem import Problem
 
 RULES = (*SHARED_RULES, "lending")
-# The paper's, in the shop's unit of time.
+# The epsilon of the paper's section 3.4, in the shop's unit of time.
 EPSILON = 0.001
 
 
@@ -52,7 +52,7 @@ def available(problem: Problem, design: Design) -> Floats:
     return time
 
 
-def capacity_at_hand(problem: Problem, design: Design) -> Floats:
+def serving_capacity(problem: Problem, design: Design) -> Floats:
     """That of the machines which are of a type or modified to it, by period, cell and type."""
     capacity = counts(problem, design) * problem.capacity
     for machine in design.machines:
@@ -65,11 +65,11 @@ def capacity_at_hand(problem: Problem, design: Design) -> Floats:
 def idle_time(problem: Problem, design: Design) -> float:
     """Without the digits that rounding leaves, so that full machines have none."""
     idle = available(problem, design) - loads(problem, design.work, problem.demand)
-    idle[np.abs(idle) <= CAPACITY_SLACK * capacity_at_hand(problem, design)] = 0.0
+    idle[np.abs(idle) <= CAPACITY_SLACK * serving_capacity(problem, design)] = 0.0
     return max(0.0, float(f"{idle.sum(axis=(0, 1)).max():.12g}"))
 
 
-def spending(problem: Problem, design: Design) -> dict[str, float]:
+def cost_terms(problem: Problem, design: Design) -> dict[str, float]:
     changes = [
         (machine.kind, old, new)
         for machine in design.machines
@@ -99,33 +99,34 @@ def deviation(value: float, goal: float, epsilon: float = 0.0) -> float:
 
 
 def goal_terms(problem: Problem, cost: float, idle: float) -> dict[str, float]:
+    """The deviations delta 1 and delta 2 of the paper's section 3.4."""
     goal_cost, goal_idle, epsilon = goals(problem)
     return {"cost_deviation": deviation(cost, goal_cost), "idle_deviation": deviation(idle, goal_idle, epsilon)}
 
 
 def measures(problem: Problem, design: Design) -> dict[str, float]:
-    return {"cost": sum(spending(problem, design).values()), "idle": idle_time(problem, design)}
+    return {"cost": sum(cost_terms(problem, design).values()), "idle": idle_time(problem, design)}
 
 
 def costs(problem: Problem, design: Design) -> dict[str, float]:
     if problem.objective == "cost":
-        return spending(problem, design)
+        return cost_terms(problem, design)
     if problem.objective == "idle":
         return {"idle": idle_time(problem, design)}
     return goal_terms(problem, **measures(problem, design))
 
 
 def violations(problem: Problem, design: Design) -> list[Violation]:
-    load, at_hand = loads(problem, design.work, problem.demand), capacity_at_hand(problem, design)
+    load, serving = loads(problem, design.work, problem.demand), serving_capacity(problem, design)
     return [
         *work_violations(problem, design.work, problem.demand),
         *count_violations(problem, counts(problem, design)),
-        *_lending_violations(problem, design, load, at_hand),
-        *overloads(problem, load, available(problem, design), at_hand),
+        *_lending_violations(problem, design, load, serving),
+        *overloads(problem, load, available(problem, design), serving),
     ]
 
 
-def _lending_violations(problem: Problem, design: Design, load: Floats, at_hand: Floats) -> Iterator[Violation]:
+def _lending_violations(problem: Problem, design: Design, load: Floats, serving: Floats) -> Iterator[Violation]:
     borrowed = np.zeros(problem.shape)
     for machine in design.machines:
         for period, (state, lent) in enumerate(zip(machine.states, machine.lent, strict=True)):
@@ -135,6 +136,6 @@ def _lending_violations(problem: Problem, design: Design, load: Floats, at_hand:
             if not -CAPACITY_SLACK * capacity <= lent <= most + CAPACITY_SLACK * capacity:
                 where = problem.describe_station(period, machine.cell, machine.kind)
                 yield Violation("lending", f"one {where} lends {lent:g}, and can lend 0 to {most:g} in its state")
-    for station in map(tuple, np.argwhere(borrowed > load + CAPACITY_SLACK * at_hand)):
+    for station in map(tuple, np.argwhere(borrowed > load + CAPACITY_SLACK * serving)):
         where = problem.describe_station(*station)
         yield Violation("lending", f"{where} is lent {borrowed[station]:g} for a load of {load[station]:g}")

@@ -19,17 +19,17 @@ def with_exact_lending(problem: Problem, design: Design) -> Design:
     for cell, numbers in members.items():
         machines = [design.machines[at] for at in numbers]
         for period, by_cell in enumerate(load):
-            sharing = _Sharing(by_cell[cell], [problem.capacity.item(machine.kind) for machine in machines])
+            flow = _MaxFlow(by_cell[cell], [problem.capacity.item(machine.kind) for machine in machines])
             for machine in machines:
-                sharing.add_machine(machine.kind, machine.states[period], machine.lent[period])
-            sharing.serve_all()
-            for at, machine, worked in zip(numbers, machines, sharing.worked, strict=True):
+                flow.add_machine(machine.kind, machine.states[period], machine.lent[period])
+            flow.serve_all()
+            for at, machine, worked in zip(numbers, machines, flow.worked, strict=True):
                 lent[at][period] = 0.0 if machine.states[period] == machine.kind else worked[machine.states[period]]
     machines = [machine._replace(lent=tuple(times)) for machine, times in zip(design.machines, lent, strict=True)]
     return Design(tuple(machines), design.work)
 
 
-class _Sharing:
+class _MaxFlow:
     """One cell in one period, as a maximum flow from machines to the types that they serve (Edmonds and Karp)."""
 
     def __init__(self, load: list[float], capacity: list[float]) -> None:
@@ -55,10 +55,10 @@ class _Sharing:
             while self.unserved[kind] > 0 and (path := self._path_to_free_time(kind)):
                 self._augment(path)
 
-    def _path_to_free_time(self, wanting: int) -> list[tuple[int, int]]:
+    def _path_to_free_time(self, short_type: int) -> list[tuple[int, int]]:
         """Types with the machines that take on more of them. Each machine sheds as much of the next type."""
-        queue: list[tuple[int, list[tuple[int, int]]]] = [(wanting, [])]
-        seen = {wanting}
+        queue: list[tuple[int, list[tuple[int, int]]]] = [(short_type, [])]
+        seen = {short_type}
         for kind, path in queue:
             for machine, worked in enumerate(self.worked):
                 if kind not in worked:
@@ -73,11 +73,13 @@ class _Sharing:
 
     def _augment(self, path: list[tuple[int, int]]) -> None:
         shed = [(kind, machine) for (_, machine), (kind, _) in pairwise(path)]
-        wanting, last = path[0][0], path[-1][1]
-        amount = min(self.unserved[wanting], self.free[last], *(self.worked[machine][kind] for kind, machine in shed))
+        short_type, last = path[0][0], path[-1][1]
+        amount = min(
+            self.unserved[short_type], self.free[last], *(self.worked[machine][kind] for kind, machine in shed)
+        )
         for kind, machine in path:
             self.worked[machine][kind] += amount
         for kind, machine in shed:
             self.worked[machine][kind] -= amount
-        self.unserved[wanting] -= amount
+        self.unserved[short_type] -= amount
         self.free[last] -= amount

@@ -1,4 +1,4 @@
-"""A shop as Rabbani, Samavati, Ziaee and Rafiei (2014) see it."""
+"""The data of the reconfigurable model, and its infeasibility tests."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from ...instances import Shop, ShopError
 from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
-from ..cell_work.problem import SHARED_READS, CellProblem, Job, shared_fields
+from ..cell_work.problem import SHARED_READS, CellProblem, Operation, shared_fields
 from ..shop_data import column, demand_by_part_and_period, require_timed_work
 
 READS = SHARED_READS | {
@@ -32,25 +32,25 @@ class Problem(CellProblem):
         purchases: Ints = self.pinned.max(axis=0)
         return purchases
 
-    def needs(self, job: Job) -> dict[int, float]:
-        """The time that the whole job takes on each capable type."""
-        quantity = float(self.demand[job.part, job.period])
-        return {machine: quantity * time for machine, time in self.times(job).items()}
+    def needs(self, op: Operation) -> dict[int, float]:
+        """The time that the whole operation takes on each capable type."""
+        quantity = float(self.demand[op.part, op.period])
+        return {machine: quantity * time for machine, time in self.times(op).items()}
 
     def least_loads(self) -> Floats:
-        """By period, with every job on its fastest type."""
+        """By period, with every operation on its fastest type."""
         load = np.zeros(len(self.periods))
-        for job in self.jobs(self.demand):
-            load[job.period] += min(self.needs(job).values())
+        for op in self.operations(self.demand):
+            load[op.period] += min(self.needs(op).values())
         return load
 
     @cached_property
     def most_lent(self) -> Floats:
-        """By period and type: the load of all the jobs that it can do. Only time that is worked may be lent."""
+        """By period and type: the load of all the operations that it can do. Only time that is worked may be lent."""
         load = np.zeros((len(self.periods), len(self.machines)))
-        for job in self.jobs(self.demand):
-            for machine, need in self.needs(job).items():
-                load[job.period, machine] += need
+        for op in self.operations(self.demand):
+            for machine, need in self.needs(op).items():
+                load[op.period, machine] += need
         return load
 
     def lending_limit(self, period: int, kind: int, state: int, machines: int = 1) -> float:
@@ -58,8 +58,8 @@ class Problem(CellProblem):
         return float(min(machines * self.capacity[kind], self.most_lent[period, state]))
 
     def as_one_cell(self) -> "Problem":
-        """A relaxation: all the room in a single cell."""
-        return replace(self, cells=1, max_cell_size=self.room, pinned=self.pinned.sum(axis=1, keepdims=True))
+        """A relaxation: a single cell that holds as many machines as all cells together."""
+        return replace(self, cells=1, max_cell_size=self.max_machines, pinned=self.pinned.sum(axis=1, keepdims=True))
 
 
 def problem_of(shop: Shop) -> Problem:
@@ -85,15 +85,15 @@ def problem_of(shop: Shop) -> Problem:
 
 
 def infeasibility_tests(problem: Problem) -> list[str]:
-    # Any type can be modified to any other, so a cell of the largest machines has the most time for every job.
+    # Any type can be modified to any other, so a cell of the largest machines has the most time for every operation.
     cell_time = problem.max_cell_size * float(problem.capacity.max())
     most = cell_time * (1 + CAPACITY_SLACK)
-    reasons = problem.crowded_by_pins()
+    reasons = problem.overfull_pinned_cells()
     reasons += [
-        f"No cell has time for {problem.describe(job)}: it takes at least {need:g}, and "
+        f"No cell has time for {problem.describe(op)}: it takes at least {need:g}, and "
         f"{problem.max_cell_size} of the largest machines give {cell_time:g}. Raise max_cell_size."
-        for job in problem.jobs(problem.demand)
-        if (need := min(problem.needs(job).values())) > most
+        for op in problem.operations(problem.demand)
+        if (need := min(problem.needs(op).values())) > most
     ]
     reasons += [
         f"Period {period} lacks capacity: its work takes at least {load:g}, and {problem.cells} cells of "

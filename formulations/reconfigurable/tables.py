@@ -1,7 +1,6 @@
 """A design as tables. `machines` has a row for each machine in each period."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from ..design_rows import design_rows
 from .design import Design, Machine, available, violations
 from .lending import with_exact_lending
 from .problem import Problem
-from .tight import Tight, nonzeros
 
 
 def to_tables(problem: Problem, design: Design) -> Tables:
@@ -34,18 +32,20 @@ def to_tables(problem: Problem, design: Design) -> Tables:
 
 def from_tables(problem: Problem, tables: Tables) -> Design:
     if "work" in tables:
-        return _put_right(problem, Design(_read_machines(problem, tables), shared.read_work(problem, tables)))
-    return _completed(problem, shared.read_counts(problem, tables).max(axis=0))
+        return _with_corrected_lending(
+            problem, Design(_read_machines(problem, tables), shared.read_work(problem, tables))
+        )
+    return _unmodified(problem, shared.read_counts(problem, tables).max(axis=0))
 
 
-def _put_right(problem: Problem, design: Design) -> Design:
+def _with_corrected_lending(problem: Problem, design: Design) -> Design:
     """Lent times may be off in their last digits, as 33.333333 is, where exact ones keep every rule."""
     if not violations(problem, design):
         return design
     exact = with_exact_lending(problem, design)
     near = all(
-        np.allclose(typed.lent, mended.lent, rtol=0, atol=FEASIBILITY * problem.capacity[typed.kind])
-        for typed, mended in zip(design.machines, exact.machines, strict=True)
+        np.allclose(typed.lent, corrected.lent, rtol=0, atol=FEASIBILITY * problem.capacity[typed.kind])
+        for typed, corrected in zip(design.machines, exact.machines, strict=True)
     )
     return exact if near and not violations(problem, exact) else design
 
@@ -71,14 +71,8 @@ def _read_machines(problem: Problem, tables: Tables) -> tuple[Machine, ...]:
     )
 
 
-def _completed(problem: Problem, bought: Ints) -> Design:
-    """The best modifications and routing for these machines, whether or not they keep the sizes and pins."""
-    lenient = replace(problem, max_cell_size=int(bought.sum(axis=1).max()), pinned=np.zeros_like(problem.pinned))
-    if shared.can_complete(nonzeros(lenient, "tight")):
-        tight = Tight(lenient, ordered=False)
-        layout = {count: bought[key] for key, count in tight.bought.items()}
-        if design := shared.best_completion(tight.formulation(), layout):
-            return design
+def _unmodified(problem: Problem, bought: Ints) -> Design:
+    """These machines in their primary states, with greedy work."""
     periods = len(problem.periods)
     machines = tuple(
         Machine(cell, kind, (kind,) * periods, (0.0,) * periods)

@@ -10,7 +10,7 @@ from ...formulations.grouping.design import Design
 from ...formulations.grouping.problem import Problem
 from ...linearize.arrays import Ints
 from ..encoding import Encoding, Genes
-from .graph import Graph, design_of, graph_of, rivals_in, slot_faults, slots_of
+from .graph import Graph, conflicts_in, design_of, graph_of, slot_violations, slots_of
 
 _DINKELBACH_STEPS = 2
 
@@ -44,7 +44,7 @@ def encoding(problem: Problem) -> Encoding[Design]:
 @kernel
 def cost(decoder: Decoder, genes: Genes) -> tuple[float, float]:
     graph = decoder.graph
-    faults = _place_machines(decoder, genes)
+    violations = _place_machines(decoder, genes)
     efficacy = 0.5
     for _ in range(_DINKELBACH_STEPS):
         _place_parts(decoder, efficacy)
@@ -54,13 +54,13 @@ def cost(decoder: Decoder, genes: Genes) -> tuple[float, float]:
             area += decoder.machines[decoder.slot_of[part]]
         efficacy = ones / (graph.ones + area - ones)
     for slot in range(graph.slots):
-        faults += slot_faults(graph.rules, decoder.machines[slot], decoder.parts[slot])
-    return -efficacy, 0.25 * faults
+        violations += slot_violations(graph.rules, decoder.machines[slot], decoder.parts[slot])
+    return -efficacy, 0.25 * violations
 
 
 @step
 def _place_machines(decoder: Decoder, genes: Genes) -> int:
-    """Returns how often rivals meet."""
+    """Returns how many pairs share a slot that must stay apart."""
     graph = decoder.graph
     for slot in range(graph.slots):
         decoder.machines[slot] = 0
@@ -72,24 +72,24 @@ def _place_machines(decoder: Decoder, genes: Genes) -> int:
         decoder.machines[slot] += graph.sizes[group]
         for link in range(graph.visits.starts[group], graph.visits.starts[group + 1]):
             decoder.ones[graph.visits.others[link], slot] += graph.visits.weights[link]
-    clashes = 0
+    conflicts = 0
     for group in range(graph.groups):
-        clashes += rivals_in(graph.rivals, decoder.slot_of, group, decoder.slot_of[group])
-    return clashes // 2
+        conflicts += conflicts_in(graph.apart, decoder.slot_of, group, decoder.slot_of[group])
+    return conflicts // 2
 
 
 @step
 def _place_parts(decoder: Decoder, ratio: float) -> None:
-    """Each part joins the cell where it is worth most. Cells that then need a part take the one that loses least."""
+    """Each part joins its most profitable cell. Cells that then need a part take the one that loses least."""
     graph, rules = decoder.graph, decoder.graph.rules
     for slot in range(graph.slots):
         decoder.parts[slot] = 0
     for part in range(graph.groups, len(decoder.slot_of)):
         best, most = 0, -np.inf
         for slot in range(graph.slots):
-            worth = _worth(decoder, part, slot, ratio)
-            if worth > most and (decoder.machines[slot] > 0 or rules.min_size == 0):
-                best, most = slot, worth
+            profit = _profit(decoder, part, slot, ratio)
+            if profit > most and (decoder.machines[slot] > 0 or rules.min_size == 0):
+                best, most = slot, profit
         decoder.slot_of[part] = best
         decoder.parts[best] += 1
     for slot in range(graph.slots):
@@ -101,9 +101,9 @@ def _place_parts(decoder: Decoder, ratio: float) -> None:
 def _take_a_part(decoder: Decoder, slot: int, ratio: float) -> None:
     taken, least_loss = -1, np.inf
     for part in range(decoder.graph.groups, len(decoder.slot_of)):
-        home = decoder.slot_of[part]
-        loss = _worth(decoder, part, home, ratio) - _worth(decoder, part, slot, ratio)
-        if loss < least_loss and (decoder.parts[home] > 1 or not _needs_a_part(decoder, home)):
+        old_slot = decoder.slot_of[part]
+        loss = _profit(decoder, part, old_slot, ratio) - _profit(decoder, part, slot, ratio)
+        if loss < least_loss and (decoder.parts[old_slot] > 1 or not _needs_a_part(decoder, old_slot)):
             taken, least_loss = part, loss
     if taken >= 0:
         decoder.parts[decoder.slot_of[taken]] -= 1
@@ -118,7 +118,7 @@ def _needs_a_part(decoder: Decoder, slot: int) -> bool:
 
 
 @step
-def _worth(decoder: Decoder, part: int, slot: int, ratio: float) -> float:
+def _profit(decoder: Decoder, part: int, slot: int, ratio: float) -> float:
     return float((1 + ratio) * decoder.ones[part, slot] - ratio * decoder.machines[slot])
 
 
@@ -142,6 +142,6 @@ def mutate(decoder: Decoder, genes: Genes, guide: Genes, move: int, rng: RngStat
     elif move == 2:
         genes[group], genes[other] = genes[other], genes[group]
     else:
-        for mate in range(len(genes)):
-            if int(guide[mate]) == int(guide[group]):
-                genes[mate] = genes[group]
+        for other in range(len(genes)):
+            if int(guide[other]) == int(guide[group]):
+                genes[other] = genes[group]

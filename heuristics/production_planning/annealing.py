@@ -1,21 +1,21 @@
-"""Simulated annealing in which machines may be overloaded, at a price."""
+"""Simulated annealing in which machines may be overloaded, for a penalty."""
 
-import math
-
+from ...core.annealing import accepts
 from ...core.compiled import kernel, step
 from ...core.rng import RngState, below, uniform
+from ...linearize.arrays import KernelRecords
 from ...linearize.tolerances import ACCUMULATED
-from ..cell_work.board import LEAST_FAULT, Board, Records, copy_records, end_trial, place, touch
 from ..cell_work.moves import PLACE, reroute
-from .moves import LEAST, MADE, add_spare, move_station, rebuy, resupply
-from .state import Plan, cell_cost, move_cost, supply_cost
+from ..cell_work.state import MIN_VIOLATION, RoutingState, copy_records, end_move, place, touch
+from .moves import LEAST, MADE, add_spare, move_station, shift_purchase, shift_supply
+from .state import PlanState, cell_cost, move_cost, supply_cost
 
 
 @kernel
 def anneal(
-    board: Board,
-    plan: Plan,
-    best: tuple[Records, Records, Records],
+    routing: RoutingState,
+    plan: PlanState,
+    best: tuple[KernelRecords, KernelRecords, KernelRecords],
     score: tuple[float, float],
     moves: int,
     temperature: float,
@@ -23,90 +23,93 @@ def anneal(
     rng: RngState,
     focus: tuple[int, int],
 ) -> tuple[float, float]:
-    """Goes on from the score that `evaluate` gave, and copies the best feasible jobs, lots and stations to `best`.
+    """Goes on from the score that `evaluate` gave, and copies the best feasible state to `best`.
 
-    Moves begin at the jobs in `focus`, which is a first job and a count.
+    Moves begin at the operations in `focus`, which is a first operation and a count.
     """
-    (cost, fault), tally = score, board.tally[0]
+    (cost, violation), counters = score, routing.counters[0]
     for _ in range(moves):
-        _propose(board, plan, rng, focus)
+        _propose(routing, plan, rng, focus)
         accepted = False
         for undoing in range(2):
-            rise, more_fault = _make_changes(board, plan, undoing > 0)
+            rise, more_violation = _make_changes(routing, plan, undoing > 0)
             if undoing:
                 break
-            for at in range(tally.touched):
-                period, where = board.touched[at, 0], board.touched[at, 1]
-                cell = board.cells[period, where]
-                cell.new_cost, cell.new_fault = cell_cost(
-                    plan, board.load[period, where], plan.stations[period, where], penalty
+            for at in range(counters.touched):
+                period, where = routing.touched[at, 0], routing.touched[at, 1]
+                cell = routing.cells[period, where]
+                cell.new_cost, cell.new_violation = cell_cost(
+                    plan, routing.load[period, where], plan.stations[period, where], penalty
                 )
-                rise, more_fault = rise + cell.new_cost - cell.cost, more_fault + cell.new_fault - cell.fault
-            if rise + penalty * more_fault <= -temperature * math.log(1.0 - uniform(rng)):
-                cost, fault, accepted = cost + rise, fault + more_fault, True
+                rise, more_violation = (
+                    rise + cell.new_cost - cell.cost,
+                    more_violation + cell.new_violation - cell.violation,
+                )
+            if accepts(rise + penalty * more_violation, temperature, 1.0 - uniform(rng)):
+                cost, violation, accepted = cost + rise, violation + more_violation, True
                 break
-        end_trial(board, accepted)
-        if fault < LEAST_FAULT / 2 and cost < tally.best - ACCUMULATED * cost:
-            tally.best = cost
-            copy_records(board.jobs, best[0])
+        end_move(routing, accepted)
+        if violation < MIN_VIOLATION / 2 and cost < counters.best - ACCUMULATED * cost:
+            counters.best = cost
+            copy_records(routing.ops, best[0])
             copy_records(plan.lots, best[1])
             copy_records(plan.stations, best[2])
-    return cost, fault
+    return cost, violation
 
 
 @step
-def _propose(board: Board, plan: Plan, rng: RngState, focus: tuple[int, int]) -> None:
+def _propose(routing: RoutingState, plan: PlanState, rng: RngState, focus: tuple[int, int]) -> None:
     choice = below(rng, 64)
-    if choice == 0 or len(board.jobs) == 0:
-        rebuy(board, plan, rng)
+    if choice == 0 or len(routing.ops) == 0:
+        shift_purchase(routing, plan, rng)
         return
     at = focus[0] + below(rng, focus[1])
     if choice == 1:
-        add_spare(board, plan, rng)
-    elif choice < 22 or board.jobs[at].quantity == 0:
-        resupply(board, plan, at, rng)
+        add_spare(routing, plan, rng)
+    elif choice < 22 or routing.ops[at].quantity == 0:
+        shift_supply(routing, plan, at, rng)
     elif choice < 30:
-        move_station(board, board.jobs[at], choice < 24, rng)
+        move_station(routing, routing.ops[at], choice < 24, rng)
     else:
-        reroute(board, at, rng)
+        reroute(routing, at, rng)
 
 
 @step
-def _make_changes(board: Board, plan: Plan, undoing: bool) -> tuple[float, float]:
-    """Returns the rise in cost and in fault, except for what the touched cells add."""
-    count, rise, more_fault = board.tally[0].changes, 0.0, 0.0
+def _make_changes(routing: RoutingState, plan: PlanState, undoing: bool) -> tuple[float, float]:
+    """Returns the rise in cost and in violation, except for what the touched cells add."""
+    count, rise, more_violation = routing.counters[0].changes, 0.0, 0.0
     for at in range(count):
-        change = board.changes[count - 1 - at if undoing else at]
+        change = routing.changes[count - 1 - at if undoing else at]
         where, first, new = change.where, change.first, change.second
         if change.what == PLACE:
-            change.first, change.second = board.jobs[where].cell, board.jobs[where].option
-            rise += place(board, where, first, new)
+            change.first, change.second = routing.ops[where].cell, routing.ops[where].option
+            rise += place(routing, where, first, new)
         elif change.what == LEAST:
-            period, cell = divmod(first, board.load.shape[1])
+            period, cell = divmod(first, routing.load.shape[1])
             station = plan.stations[period, cell, where]
             change.second, station.least = station.least, new
-            touch(board, period, cell)
+            touch(routing, period, cell)
         else:
             part, lot = plan.parts[where], plan.lots[where, first]
-            old_cost, old_fault = supply_cost(part, plan.lots[where], plan.may_stock)
+            old_cost, old_violation = supply_cost(part, plan.lots[where], plan.may_stock)
             if change.what == MADE:
                 change.second, lot.made = lot.made, new
-                rise += _resize(board, lot, move_cost(part, new))
+                rise += _resize(routing, lot, move_cost(part, new))
             else:
                 change.second, lot.bought = lot.bought, new
-            new_cost, new_fault = supply_cost(part, plan.lots[where], plan.may_stock)
-            rise, more_fault = rise + new_cost - old_cost, more_fault + new_fault - old_fault
-    return rise, more_fault
+            new_cost, new_violation = supply_cost(part, plan.lots[where], plan.may_stock)
+            rise, more_violation = rise + new_cost - old_cost, more_violation + new_violation - old_violation
+    return rise, more_violation
 
 
 @step
-def _resize(board: Board, lot: Records, move: float) -> float:
-    """Gives the lot's jobs its new quantity, and returns the rise in handling cost."""
+def _resize(routing: RoutingState, lot: KernelRecords, move: float) -> float:
+    """Gives the lot's operations its new quantity, and returns the rise in handling cost."""
     rise = 0.0
-    for at in range(lot.job, lot.job + lot.steps):
-        job = board.jobs[at]
-        board.load[job.period, job.cell, job.machine] += (lot.made - job.quantity) * board.options[at, job.option].time
-        rise += (move - job.move) * (at > job.first and board.jobs[at - 1].cell != job.cell)
-        job.quantity, job.move = lot.made, move
-        touch(board, job.period, job.cell)
+    for at in range(lot.op, lot.op + lot.steps):
+        op = routing.ops[at]
+        routing.load[op.period, op.cell, op.machine] += (lot.made - op.quantity) * routing.options[at, op.option].time
+        rise += (move - op.move) * (at > op.first and routing.ops[at - 1].cell != op.cell)
+        op.quantity, op.move = lot.made, move
+        touch(routing, op.period, op.cell)
     return rise

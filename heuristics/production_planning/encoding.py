@@ -1,6 +1,6 @@
 """The chromosome of the paper's Table 2, with its row and column operators and arithmetic crossover.
 
-A period's jobs are a matrix with a row for each step and a column for each part. After the jobs come two shares for
+A period's operations are a matrix with a row for each step and a column for each part. After them come two shares for
 each lot: Q, of the part's whole demand, and SC, of what is then still due in the period.
 """
 
@@ -14,27 +14,34 @@ from ...core.rng import RngState, below, uniform
 from ...formulations.production_planning.design import Design
 from ...formulations.production_planning.problem import Problem
 from ...linearize.arrays import Ints
-from ..cell_work.board import Board
-from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
+from ..cell_work.genes import (
+    blend,
+    exchange_operation,
+    operation_genes,
+    operation_spans,
+    read_operations,
+    redraw_operation,
+)
+from ..cell_work.state import RoutingState
 from ..encoding import Encoding, Genes
-from .state import Plan, State, evaluate, worth_of_a_machine
+from .state import PlanState, State, cost_scale_of, evaluate
 
 REDRAW_ROW, REDRAW_COLUMN, INVERT_ROW, INVERT_COLUMN, QUANTITY = range(5)
 
 
 class Chromosome(NamedTuple):
-    board: Board
-    plan: Plan
+    routing: RoutingState
+    plan: PlanState
     whole_demand: Ints
     line: Ints
-    """The jobs that an operator works on."""
-    worth: float
+    """The operations that an operator works on."""
+    cost_scale: float
 
 
 def encoding(problem: Problem) -> Encoding[Design]:
     state, whole_demand = State(problem), problem.demand.sum(axis=1)
-    line = np.zeros(len(state.job_list), dtype=np.int64)
-    data = Chromosome(state.board, state.plan, whole_demand, line, worth_of_a_machine(problem))
+    line = np.zeros(len(state.operations), dtype=np.int64)
+    data = Chromosome(state.routing, state.plan, whole_demand, line, cost_scale_of(problem))
 
     def design(genes: Genes) -> Design:
         cost(data, genes)
@@ -45,16 +52,16 @@ def encoding(problem: Problem) -> Encoding[Design]:
         due = design.bought + np.maximum(np.cumsum(problem.demand - design.made - design.bought, axis=1), 0)
         made = (np.minimum(design.made, whole_demand[:, None]) + 0.5) / (whole_demand[:, None] + 1)
         shares = np.stack((made, (design.bought + 0.5) / (due + 1)), axis=-1)
-        return np.concatenate((job_genes(state.board.jobs), shares.ravel()))
+        return np.concatenate((operation_genes(state.routing.ops), shares.ravel()))
 
-    spans = np.concatenate((job_spans(state.board), np.ones(2 * problem.demand.size)))
+    spans = np.concatenate((operation_spans(state.routing), np.ones(2 * problem.demand.size)))
     return Encoding(data, spans, cost, design, genes, None, cross, mutate, moves=5)
 
 
 @step
 def _read_quantities(data: Chromosome, genes: Genes) -> None:
     """Supply stops at the whole demand, and what may not be late is made, or else bought, in its own period."""
-    plan, gene = data.plan, 2 * len(data.board.jobs)
+    plan, gene = data.plan, 2 * len(data.routing.ops)
     for at in range(len(plan.parts)):
         part, due, unsupplied = plan.parts[at], 0, data.whole_demand[at]
         for period in range(plan.lots.shape[1]):
@@ -71,22 +78,22 @@ def _read_quantities(data: Chromosome, genes: Genes) -> None:
 
 @kernel
 def cost(data: Chromosome, genes: Genes) -> tuple[float, float]:
-    read_jobs(data.board.jobs, genes)
+    read_operations(data.routing.ops, genes)
     _read_quantities(data, genes)
-    objective, fault = evaluate(data.board, data.plan, math.inf)
-    return objective, data.worth * (1 + 10 * fault) if fault else 0.0
+    objective, violation = evaluate(data.routing, data.plan, math.inf)
+    return objective, data.cost_scale * (1 + 10 * violation) if violation else 0.0
 
 
 @step
 def _choose_line(data: Chromosome, by_row: bool, rng: RngState) -> int:
     """Writes a stretch of one row or column to `line`, and returns its length."""
-    jobs, length = data.board.jobs, 0
-    if not len(jobs):
+    ops, length = data.routing.ops, 0
+    if not len(ops):
         return 0
-    start = below(rng, len(jobs))
-    job = jobs[start]
-    for at in range(start, 1 + start + below(rng, (job.peers_end if by_row else job.end) - start)):
-        if not by_row or at - jobs[at].first == start - job.first:
+    start = below(rng, len(ops))
+    op = ops[start]
+    for at in range(start, 1 + start + below(rng, (op.period_end if by_row else op.end) - start)):
+        if not by_row or at - ops[at].first == start - op.first:
             data.line[length] = at
             length += 1
     return length
@@ -96,25 +103,25 @@ def _choose_line(data: Chromosome, by_row: bool, rng: RngState) -> int:
 def cross(data: Chromosome, first: Genes, second: Genes, rng: RngState) -> None:
     """The parents trade part of a row or column, and blend their quantities by equation (18)."""
     for at in range(_choose_line(data, below(rng, 2) > 0, rng)):
-        exchange_job(first, second, data.line[at])
-    blend(first, second, 2 * len(data.board.jobs), uniform(rng))
+        exchange_operation(first, second, data.line[at])
+    blend(first, second, 2 * len(data.routing.ops), uniform(rng))
 
 
 @kernel
 def mutate(data: Chromosome, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
-    board, line = data.board, data.line
+    routing, line = data.routing, data.line
     if move == QUANTITY:
-        genes[2 * len(board.jobs) + below(rng, 2 * data.plan.lots.size)] = uniform(rng)
+        genes[2 * len(routing.ops) + below(rng, 2 * data.plan.lots.size)] = uniform(rng)
         return
     length = _choose_line(data, move in (REDRAW_ROW, INVERT_ROW), rng)
     if move < INVERT_ROW:
         for at in range(length):
-            redraw_job(board, genes, line[at], rng)
+            redraw_operation(routing, genes, line[at], rng)
         return
     for at in range(length // 2):
         one, other = line[at], line[length - 1 - at]
         genes[2 * one], genes[2 * other] = genes[2 * other], genes[2 * one]
         genes[2 * one + 1], genes[2 * other + 1] = (
-            genes[2 * other + 1] % board.jobs[one].options,
-            genes[2 * one + 1] % board.jobs[other].options,
+            genes[2 * other + 1] % routing.ops[one].options,
+            genes[2 * one + 1] % routing.ops[other].options,
         )

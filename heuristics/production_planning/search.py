@@ -9,11 +9,11 @@ from ...core.run import Run
 from ...formulations.production_planning.design import Design, violations, without_surplus
 from ...formulations.production_planning.problem import Problem, infeasibility_tests
 from ...formulations.production_planning.tight import Tight
-from ..cell_work.neighbourhoods import Neighbourhoods
-from ..cell_work.packing import pack
-from ..cell_work.rounds import Rounds, Schedule
+from ..cell_work.annealing import Reannealing, Schedule
+from ..cell_work.first_fit import first_fit_work
+from ..cell_work.fix_and_optimize import FixAndOptimize
 from .annealing import anneal
-from .state import State, evaluate, worth_of_a_machine
+from .state import State, cost_scale_of, evaluate
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
@@ -23,8 +23,8 @@ def search(problem: Problem, run: Run[Design]) -> None:
     if not violations(problem, first):
         run.offer(first, "search")
     if not run.search_over():
-        neighbourhoods = Neighbourhoods(run, problem, lambda: Tight(problem, ordered=False))
-        Rounds(run, Annealer(problem, first, run.seed), neighbourhoods).search()
+        fix_and_optimize = FixAndOptimize(run, problem, lambda: Tight(problem, ordered=False))
+        Reannealing(run, Annealer(problem, first, run.seed), fix_and_optimize).search()
 
 
 def first_fit(problem: Problem) -> Design:
@@ -42,38 +42,38 @@ def first_fit(problem: Problem) -> Design:
                 added = min(missing, most[part] - supply[part, other])
                 supply[part, other] += added
                 missing -= added
-    work, counts = pack(problem, made, problem.capacity, problem.pinned.sum(axis=2))
+    work, counts = first_fit_work(problem, made, problem.capacity, problem.pinned.sum(axis=2))
     counts = np.maximum(counts, problem.pinned)
     counts[:, :, problem.machine_cost.argmin()] += np.maximum(problem.min_cell_size - counts.sum(axis=2), 0)
     return Design(made, bought, work, counts)
 
 
 class Annealer(State):
-    schedule = Schedule(hot=0.4, cold=0.02, lenient=3.0, strict=30.0)
+    schedule = Schedule(first_temperature=0.4, last_temperature=0.02, first_penalty=3.0, last_penalty=30.0)
 
     def __init__(self, problem: Problem, first: Design, seed: int) -> None:
         super().__init__(problem)
-        self.size, self.rng = len(self.job_list) + 1, new_rng(seed)
-        self.kept = State(problem)
-        self.worth = worth_of_a_machine(problem)
+        self.size, self.rng = len(self.operations) + 1, new_rng(seed)
+        self.incumbent = State(problem)
+        self.cost_scale = cost_scale_of(problem)
         self.sections = len(problem.periods)
         self.restart(first)
 
     def restart(self, design: Design | None, section: int | None = None) -> None:
-        jobs = len(self.job_list)
-        self.focus = (0, jobs) if section is None else (section * jobs // self.sections, jobs // self.sections)
+        ops = len(self.operations)
+        self.focus = (0, ops) if section is None else (section * ops // self.sections, ops // self.sections)
         if design is not None:
             self.write(without_surplus(self.problem, design))
-        self.board.tally["best"] = math.inf
+        self.routing.counters["best"] = math.inf
 
     def anneal(self, moves: int, temperature: float, penalty: float) -> None:
-        temperature, penalty = temperature * self.worth, penalty * self.worth
-        best = self.kept.board.jobs, self.kept.plan.lots, self.kept.plan.stations
-        score = evaluate(self.board, self.plan, penalty)
-        anneal(self.board, self.plan, best, score, moves, temperature, penalty, self.rng, self.focus)
+        temperature, penalty = temperature * self.cost_scale, penalty * self.cost_scale
+        best = self.incumbent.routing.ops, self.incumbent.plan.lots, self.incumbent.plan.stations
+        score = evaluate(self.routing, self.plan, penalty)
+        anneal(self.routing, self.plan, best, score, moves, temperature, penalty, self.rng, self.focus)
 
     def best(self, below: float) -> Design | None:
-        if not self.board.tally["best"][0] < below:
+        if not self.routing.counters["best"][0] < below:
             return None
-        _, fault = evaluate(self.kept.board, self.kept.plan, math.inf)
-        return None if fault else self.kept.design()
+        _, violation = evaluate(self.incumbent.routing, self.incumbent.plan, math.inf)
+        return None if violation else self.incumbent.design()

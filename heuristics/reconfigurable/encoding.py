@@ -1,7 +1,7 @@
 """The country structure of the paper's section 5.1, with its arithmetic crossover and block mutation.
 
-After the jobs, [x], come the machines of each type in each cell beyond those pinned, [N], and then a state and a share
-of time to lend for each slot in each period, [t]. The upper half of a state's span means "as in the period before".
+After the operations, [x], come the machines of each type in each cell beyond those pinned, [N], and then a state and a
+share of time to lend for each slot in each period, [t]. The upper half of a state's span means "as the period before".
 """
 
 from typing import NamedTuple
@@ -12,32 +12,40 @@ from ...core.compiled import kernel, step
 from ...core.rng import RngState, below, uniform
 from ...formulations.reconfigurable.design import Design
 from ...formulations.reconfigurable.problem import Problem
+from ...linearize.arrays import KernelRecords
 from ...linearize.tolerances import CAPACITY_SLACK
-from ..cell_work.board import Board, Records
-from ..cell_work.genes import blend, exchange_job, job_genes, job_spans, read_jobs, redraw_job
+from ..cell_work.genes import (
+    blend,
+    exchange_operation,
+    operation_genes,
+    operation_spans,
+    read_operations,
+    redraw_operation,
+)
+from ..cell_work.state import RoutingState
 from ..encoding import Encoding, Genes
 from .lending import EMPTY, SHARES
-from .state import Fleet, State, evaluate, worth_of_a_machine
+from .state import MachineState, State, cost_scale_of, evaluate
 
-BLOCK, MACHINE, MODIFICATION, JOB = range(4)
-# A job looks this many times for a place that has time for it.
+BLOCK, MACHINE, MODIFICATION, OPERATION = range(4)
+# An operation looks this many times for a place that has time for it.
 TRIES = 12
 
 
 class Country(NamedTuple):
-    board: Board
-    fleet: Fleet
+    routing: RoutingState
+    machines: MachineState
     counts_at: int
     states_at: int
-    worth: float
+    cost_scale: float
 
 
 def encoding(problem: Problem) -> Encoding[Design]:
     state = State(problem)
-    slots, types, pinned = state.fleet.slots, len(problem.machines), problem.pinned_purchases
+    slots, types, pinned = state.machines.slots, len(problem.machines), problem.pinned_purchases
     slots["kind"][slots["pinned"] > 0] = np.tile(np.nonzero(pinned)[1][: slots["pinned"][0].sum()], len(slots))
-    counts_at = 2 * len(state.job_list)
-    data = Country(state.board, state.fleet, counts_at, counts_at + pinned.size, worth_of_a_machine(state))
+    counts_at = 2 * len(state.operations)
+    data = Country(state.routing, state.machines, counts_at, counts_at + pinned.size, cost_scale_of(state))
 
     def design(genes: Genes) -> Design:
         cost(data, genes.copy())
@@ -46,17 +54,21 @@ def encoding(problem: Problem) -> Encoding[Design]:
     def genes(design: Design) -> Genes:
         state.write(design)
         counts = (slots["kind"][0, :, :, None] == np.arange(types)).sum(axis=1) - pinned
-        histories = np.stack((slots["state"].clip(0) + 0.5, (slots["offered"] + 0.5) / (SHARES + 1)), axis=-1)
-        return np.concatenate((job_genes(state.board.jobs), counts.ravel() + 0.5, histories.ravel()))
+        histories = np.stack((slots["state"].clip(0) + 0.5, (slots["reserved_share"] + 0.5) / (SHARES + 1)), axis=-1)
+        return np.concatenate((operation_genes(state.routing.ops), counts.ravel() + 0.5, histories.ravel()))
 
-    spans = job_spans(state.board), np.full(pinned.size, slots.shape[2] + 1), np.tile([2 * types, 1], slots.size)
+    spans = (
+        operation_spans(state.routing),
+        np.full(pinned.size, slots.shape[2] + 1),
+        np.tile([2 * types, 1], slots.size),
+    )
     return Encoding(data, np.concatenate(spans), cost, design, genes, draw, cross, mutate, moves=4)
 
 
 @step
 def _read_machines(data: Country, genes: Genes) -> None:
     """Where a cell is too full, its most numerous types lose machines."""
-    slots, types = data.fleet.slots, len(data.fleet.types)
+    slots, types = data.machines.slots, len(data.machines.types)
     periods, cells, size = slots.shape
     for cell in range(cells):
         counts = genes[data.counts_at + cell * types : data.counts_at + (cell + 1) * types]
@@ -80,23 +92,23 @@ def _read_machines(data: Country, genes: Genes) -> None:
             for period in range(periods):
                 gene, slot = data.states_at + 2 * ((period * cells + cell) * size + at), slots[period, cell, at]
                 state = int(genes[gene]) if genes[gene] < types else state
-                slot.kind, slot.state, slot.offered = own, state, int(genes[gene + 1] * (SHARES + 1))
+                slot.kind, slot.state, slot.reserved_share = own, state, int(genes[gene + 1] * (SHARES + 1))
 
 
 @kernel
 def cost(data: Country, genes: Genes) -> tuple[float, float]:
-    read_jobs(data.board.jobs, genes)
+    read_operations(data.routing.ops, genes)
     _read_machines(data, genes)
-    objective, _, shortage = evaluate(data.board, data.fleet)
-    return objective, data.worth * (0.25 + 4 * shortage / data.fleet.machine_time) if shortage else 0.0
+    objective, _, shortage = evaluate(data.routing, data.machines)
+    return objective, data.cost_scale * (0.25 + 4 * shortage / data.machines.machine_time) if shortage else 0.0
 
 
 @step
 def _draw_machines(data: Country, genes: Genes, block: tuple[int, int, int, int], rng: RngState) -> None:
     """Draws [N] around a block, given by its first and last cell and type. No machine is modified yet."""
-    types, fullness = len(data.fleet.types), 1.5 * uniform(rng)
-    for cell in range(data.fleet.slots.shape[1]):
-        row, room = data.counts_at + cell * types, data.fleet.slots.shape[2]
+    types, fullness = len(data.machines.types), 1.5 * uniform(rng)
+    for cell in range(data.machines.slots.shape[1]):
+        row, room = data.counts_at + cell * types, data.machines.slots.shape[2]
         first, last = (block[2], block[3]) if block[0] <= cell <= block[1] else (types, types)
         for kind in range(types):
             genes[row + kind] = genes[row + kind] if first <= kind <= last else 0.5
@@ -110,28 +122,28 @@ def _draw_machines(data: Country, genes: Genes, block: tuple[int, int, int, int]
 
 
 @step
-def _draw_jobs(data: Country, genes: Genes, rng: RngState) -> None:
-    """Each job goes to a random place that has time for it, and machines are modified as it needs them."""
-    board, slots = data.board, data.fleet.slots
+def _draw_operations(data: Country, genes: Genes, rng: RngState) -> None:
+    """Each operation goes to a random place that has time for it, and machines are modified as it needs them."""
+    routing, slots = data.routing, data.machines.slots
     for slot in slots.flat:
-        slot.free = 0.0 if slot.kind == EMPTY else data.fleet.types[slot.kind].capacity
-    for at in range(len(board.jobs)):
-        job = board.jobs[at]
+        slot.free = 0.0 if slot.kind == EMPTY else data.machines.types[slot.kind].capacity
+    for at in range(len(routing.ops)):
+        op = routing.ops[at]
         for attempt in range(TRIES):
-            redraw_job(board, genes, at, rng)
-            if at > job.first and attempt < 2:
+            redraw_operation(routing, genes, at, rng)
+            if at > op.first and attempt < 2:
                 genes[2 * at] = genes[2 * at - 2]
-            cell, option = int(genes[2 * at]), board.options[at, int(genes[2 * at + 1])]
-            if _take_time(slots[job.period, cell], option.machine, job.quantity * option.time):
+            cell, option = int(genes[2 * at]), routing.options[at, int(genes[2 * at + 1])]
+            if _take_time(slots[op.period, cell], option.machine, op.quantity * option.time):
                 break
     for at in range(slots.size):
         slot = slots.flat[at]
-        if slot.kind != EMPTY and (slot.state != slot.kind or slot.free < data.fleet.types[slot.kind].capacity):
+        if slot.kind != EMPTY and (slot.state != slot.kind or slot.free < data.machines.types[slot.kind].capacity):
             genes[data.states_at + 2 * at] = slot.state + 0.5
 
 
 @step
-def _take_time(slots: Records, machine: int, need: float) -> bool:
+def _take_time(slots: KernelRecords, machine: int, need: float) -> bool:
     """From the machines that serve the type, and then from unmodified ones; or not at all, if that is too little."""
     time = 0.0
     for slot in slots:
@@ -151,16 +163,16 @@ def draw(data: Country, genes: Genes, rng: RngState) -> None:
     """The sequential strategy of section 5.2."""
     nowhere = len(genes)
     _draw_machines(data, genes, (nowhere, nowhere, nowhere, nowhere), rng)
-    _draw_jobs(data, genes, rng)
+    _draw_operations(data, genes, rng)
 
 
 @kernel
 def cross(data: Country, first: Genes, second: Genes, rng: RngState) -> None:
     """Section 5.3.1: alpha is uniform on (-1, 2) for [N] and [t], and 0 or 1 for each member of [x]."""
     blend(first, second, data.counts_at, 3 * uniform(rng) - 1)
-    for at in range(len(data.board.jobs)):
+    for at in range(len(data.routing.ops)):
         if below(rng, 2):
-            exchange_job(first, second, at)
+            exchange_operation(first, second, at)
 
 
 @step
@@ -178,8 +190,8 @@ def _trade_machine(counts: Genes, types: int, rng: RngState) -> None:
 @kernel
 def mutate(data: Country, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     """Section 5.3.2 draws all but a block anew. The other moves keep more, so that a design can be refined."""
-    board, types = data.board, len(data.fleet.types)
-    cells = board.load.shape[1]
+    routing, types = data.routing, len(data.machines.types)
+    cells = routing.load.shape[1]
     cell, kind = below(rng, cells), below(rng, types)
     if move <= MACHINE:
         block = (cell, cell + below(rng, cells - cell), kind, kind + below(rng, types - kind))
@@ -190,12 +202,12 @@ def mutate(data: Country, genes: Genes, guide: Genes, move: int, rng: RngState) 
             _trade_machine(genes[data.counts_at : data.states_at], types, rng)
             block = (0, cells, 0, types)
         _draw_machines(data, genes, block, rng)
-        _draw_jobs(data, genes, rng)
-    elif move == MODIFICATION or not len(board.jobs):
-        gene = data.states_at + 2 * below(rng, data.fleet.slots.size)
+        _draw_operations(data, genes, rng)
+    elif move == MODIFICATION or not len(routing.ops):
+        gene = data.states_at + 2 * below(rng, data.machines.slots.size)
         genes[gene], genes[gene + 1] = below(rng, 2 * types) + 0.5, uniform(rng)
     else:
-        at = below(rng, len(board.jobs))
-        redraw_job(board, genes, at, rng)
-        for other in range(board.jobs[at].first, board.jobs[at].end if below(rng, 2) else 0):
+        at = below(rng, len(routing.ops))
+        redraw_operation(routing, genes, at, rng)
+        for other in range(routing.ops[at].first, routing.ops[at].end if below(rng, 2) else 0):
             genes[2 * other] = genes[2 * at]

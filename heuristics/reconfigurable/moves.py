@@ -2,47 +2,48 @@
 
 from ...core.compiled import step
 from ...core.rng import RngState, another, below
-from ..cell_work.board import Board, Records
-from ..cell_work.moves import PLACE, note
+from ...linearize.arrays import KernelRecords
+from ..cell_work.moves import PLACE, add_change
+from ..cell_work.state import RoutingState
 from .lending import EMPTY, SHARES
 
-# The changes (KIND, slot, 0, kind), (STATE, slot, period, state) and (OFFER, slot, period, shares).
-KIND, STATE, OFFER = 1, 2, 3
+# The changes (KIND, slot, 0, kind), (STATE, slot, period, state) and (RESERVE, slot, period, shares).
+KIND, STATE, RESERVE = 1, 2, 3
 
 
 @step
-def modify(board: Board, slots: Records, period: int, cell: int, wanted: int, rng: RngState) -> None:
-    """Another state for a run of periods: the one that a job wants, the primary, or that of another period."""
+def modify(routing: RoutingState, slots: KernelRecords, period: int, cell: int, wanted: int, rng: RngState) -> None:
+    """Another state for a run of periods: the one that an operation wants, the primary, or that of another period."""
     periods, _, size = slots.shape
-    slot, choice = below(rng, size), 0 if board.tally[0].changes else below(rng, 4)
+    slot, choice = below(rng, size), 0 if routing.counters[0].changes else below(rng, 4)
     sample = slots[below(rng, periods), cell, slot]
     new = wanted if choice < 2 else sample.kind if choice == 2 else sample.state
     for changed in range(below(rng, period + 1), period + 1 + below(rng, periods - period)):
         if sample.kind != EMPTY and slots[changed, cell, slot].state != new:
-            note(board.changes, board.tally, STATE, cell * size + slot, changed, new)
+            add_change(routing.changes, routing.counters, STATE, cell * size + slot, changed, new)
 
 
 @step
-def replace(board: Board, slots: Records, cell: int, wanted: int, rng: RngState) -> None:
+def replace(routing: RoutingState, slots: KernelRecords, cell: int, wanted: int, rng: RngState) -> None:
     """Buys a machine, drops one, or buys another type that goes through the same states."""
     periods, _, size = slots.shape
     slot, choice = below(rng, size), below(rng, 4)
     old = slots[0, cell, slot]
     if old.pinned:
         return
-    kind = EMPTY if old.kind != EMPTY and choice == 0 else wanted if choice == 1 else below(rng, board.load.shape[2])
+    kind = EMPTY if old.kind != EMPTY and choice == 0 else wanted if choice == 1 else below(rng, routing.load.shape[2])
     if choice == 2:  # The types that have survived so far are likely good buys.
-        kind = slots[0, board.jobs[below(rng, len(board.jobs))].cell, below(rng, size)].kind
-    note(board.changes, board.tally, KIND, cell * size + slot, 0, kind)
+        kind = slots[0, routing.ops[below(rng, len(routing.ops))].cell, below(rng, size)].kind
+    add_change(routing.changes, routing.counters, KIND, cell * size + slot, 0, kind)
     for period in range(periods if old.kind == EMPTY or choice == 1 else 0):
-        note(board.changes, board.tally, STATE, cell * size + slot, period, wanted)
+        add_change(routing.changes, routing.counters, STATE, cell * size + slot, period, wanted)
 
 
 @step
-def exchange(board: Board, slots: Records, cell: int, with_lots: bool, rng: RngState) -> None:
+def exchange(routing: RoutingState, slots: KernelRecords, cell: int, with_lots: bool, rng: RngState) -> None:
     """Two cells trade machines, perhaps with the lots that use them; or two machines trade their later states."""
     periods, _, size = slots.shape
-    slot, other_cell = below(rng, size), board.jobs[below(rng, len(board.jobs))].cell
+    slot, other_cell = below(rng, size), routing.ops[below(rng, len(routing.ops))].cell
     other_slot = another(rng, size, slot) if other_cell == cell else below(rng, size)
     one, other = slots[0, cell, slot], slots[0, other_cell, other_slot]
     whole = other_cell != cell and not one.pinned and not other.pinned
@@ -52,29 +53,29 @@ def exchange(board: Board, slots: Records, cell: int, with_lots: bool, rng: RngS
     for _ in range(2):
         kind, target = slots[0, cell, slot].kind, other_cell * size + other_slot
         if whole:
-            note(board.changes, board.tally, KIND, target, 0, kind)
+            add_change(routing.changes, routing.counters, KIND, target, 0, kind)
         for period in range(first_period, periods if kind != EMPTY else 0):
-            note(board.changes, board.tally, STATE, target, period, slots[period, cell, slot].state)
+            add_change(routing.changes, routing.counters, STATE, target, period, slots[period, cell, slot].state)
         if whole and with_lots and kind != EMPTY:
-            _send_users(board, slots, cell, slot, other_cell)
+            _move_lots(routing, slots, cell, slot, other_cell)
         cell, slot, other_cell, other_slot = other_cell, other_slot, cell, slot
 
 
 @step
-def _send_users(board: Board, slots: Records, cell: int, slot: int, to: int) -> None:
+def _move_lots(routing: RoutingState, slots: KernelRecords, cell: int, slot: int, to: int) -> None:
     sent_until = 0
-    for job in board.jobs:
-        if job.cell == cell and job.machine == slots[job.period, cell, slot].state and job.first >= sent_until:
-            sent_until = job.end
-            for at in range(job.first, job.end):
-                if board.jobs[at].cell == cell:
-                    note(board.changes, board.tally, PLACE, at, to, board.jobs[at].option)
+    for op in routing.ops:
+        if op.cell == cell and op.machine == slots[op.period, cell, slot].state and op.first >= sent_until:
+            sent_until = op.end
+            for at in range(op.first, op.end):
+                if routing.ops[at].cell == cell:
+                    add_change(routing.changes, routing.counters, PLACE, at, to, routing.ops[at].option)
 
 
 @step
-def offer(board: Board, slots: Records, period: int, cell: int, rng: RngState) -> None:
+def reserve(routing: RoutingState, slots: KernelRecords, period: int, cell: int, rng: RngState) -> None:
     """Shifts work between types of machine, which matters to the idle time alone."""
     slot = below(rng, slots.shape[2])
-    nudged, redrawn = slots[period, cell, slot].offered + below(rng, 5) - 2, below(rng, 3 * SHARES) - SHARES
+    nudged, redrawn = slots[period, cell, slot].reserved_share + below(rng, 5) - 2, below(rng, 3 * SHARES) - SHARES
     shares = min(max(nudged if below(rng, 2) else redrawn, 0), SHARES)
-    note(board.changes, board.tally, OFFER, cell * slots.shape[2] + slot, period, shares)
+    add_change(routing.changes, routing.counters, RESERVE, cell * slots.shape[2] + slot, period, shares)

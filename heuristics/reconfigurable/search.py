@@ -10,11 +10,11 @@ from ...formulations.cell_work.work import loads
 from ...formulations.reconfigurable.design import Design, Machine, violations
 from ...formulations.reconfigurable.problem import Problem, infeasibility_tests
 from ...formulations.reconfigurable.tight import Tight
-from ..cell_work.neighbourhoods import Neighbourhoods
-from ..cell_work.packing import pack
-from ..cell_work.rounds import Rounds, Schedule
+from ..cell_work.annealing import Reannealing, Schedule
+from ..cell_work.first_fit import first_fit_work
+from ..cell_work.fix_and_optimize import FixAndOptimize
 from .annealing import anneal
-from .state import State, evaluate, worth_of_a_machine
+from .state import State, cost_scale_of, evaluate
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
@@ -25,7 +25,7 @@ def search(problem: Problem, run: Run[Design]) -> None:
         run.offer(first, "search")
     if first.work and not run.search_over():
         build = None if problem.objective == "goal" else lambda: Tight(problem, ordered=False)
-        Rounds(run, Annealer(problem, first, run.seed), Neighbourhoods(run, problem, build)).search()
+        Reannealing(run, Annealer(problem, first, run.seed), FixAndOptimize(run, problem, build)).search()
 
 
 def first_fit(problem: Problem) -> Design:
@@ -33,7 +33,7 @@ def first_fit(problem: Problem) -> Design:
     periods, cells, types = problem.shape
     largest = int(np.lexsort((problem.purchase_cost, -problem.capacity))[0])
     capacity = float(problem.capacity[largest])
-    work, counts = pack(problem, problem.demand, np.full(types, capacity), problem.pinned.sum(axis=2))
+    work, counts = first_fit_work(problem, problem.demand, np.full(types, capacity), problem.pinned.sum(axis=2))
     unserved = loads(problem, work, problem.demand)
     machines = [
         Machine(cell, kind, (kind,) * periods, (0.0,) * periods)
@@ -51,28 +51,28 @@ def first_fit(problem: Problem) -> Design:
 
 
 class Annealer(State):
-    schedule = Schedule(hot=0.15, cold=0.04, lenient=2.0, strict=6.0)
+    schedule = Schedule(first_temperature=0.15, last_temperature=0.04, first_penalty=2.0, last_penalty=6.0)
     sections = 1  # Purchases tie the periods together.
 
     def __init__(self, problem: Problem, first: Design, seed: int) -> None:
         super().__init__(problem)
-        self.size, self.rng = len(self.job_list), new_rng(seed)
-        self.kept = State(problem)
-        self.worth = worth_of_a_machine(self)
+        self.size, self.rng = len(self.operations), new_rng(seed)
+        self.incumbent = State(problem)
+        self.cost_scale = cost_scale_of(self)
         self.restart(first)
 
     def restart(self, design: Design | None, section: int | None = None) -> None:
         if design is not None:
             self.write(design)
-        self.board.tally["best"] = math.inf
+        self.routing.counters["best"] = math.inf
 
     def anneal(self, moves: int, temperature: float, penalty: float) -> None:
-        temperature, penalty = temperature * self.worth, penalty * self.worth / self.fleet.machine_time
-        best, score = (self.kept.board.jobs, self.kept.fleet.slots), evaluate(self.board, self.fleet)
-        anneal(self.board, self.fleet, best, score, moves, temperature, penalty, self.rng)
+        temperature, penalty = temperature * self.cost_scale, penalty * self.cost_scale / self.machines.machine_time
+        best, score = (self.incumbent.routing.ops, self.incumbent.machines.slots), evaluate(self.routing, self.machines)
+        anneal(self.routing, self.machines, best, score, moves, temperature, penalty, self.rng)
 
     def best(self, below: float) -> Design | None:
-        if not self.board.tally["best"][0] < below:
+        if not self.routing.counters["best"][0] < below:
             return None
-        _, _, shortage = evaluate(self.kept.board, self.kept.fleet)
-        return None if shortage else self.kept.design()
+        _, _, shortage = evaluate(self.incumbent.routing, self.incumbent.machines)
+        return None if shortage else self.incumbent.design()

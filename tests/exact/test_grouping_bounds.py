@@ -11,9 +11,9 @@ from oracles.grouping import brute_force, drawn, drawn_shop, partitions, shop_of
 
 from cellwright.core.run import Limits, Run
 from cellwright.exact.grouping import prover
+from cellwright.exact.grouping.columns import Duals
+from cellwright.exact.grouping.dinkelbach import Dinkelbach
 from cellwright.exact.grouping.exact_pricing import ExactPricing
-from cellwright.exact.grouping.prices import Prices
-from cellwright.exact.grouping.target import Target
 from cellwright.formulations.grouping.families import feasible_design
 from cellwright.instances import read
 from cellwright.registry import model_named
@@ -65,7 +65,7 @@ def test_branching_finds_the_best_of_all_machine_cells(monkeypatch):
 @pytest.mark.parametrize("seed", range(20))
 def test_exact_pricing_finds_the_most_gain_a_machine(seed):
     rng, problem = np.random.default_rng(seed), MODEL.problem(drawn_shop(seed, machines=8, parts=6))
-    prices = Prices(rng.random(), rng.normal(0.3, 1, 8), rng.normal(seed % 3, 1, 6), rng.normal())
+    duals = Duals(rng.random(), rng.normal(0.3, 1, 8), rng.normal(seed % 3, 1, 6), rng.normal())
     most = -50.0
     families = np.array(list(product([0, 1], repeat=6)))[0 if problem.residual else 1 :]
     for chosen in map(np.array, product([False, True], repeat=8)):
@@ -74,20 +74,20 @@ def test_exact_pricing_finds_the_most_gain_a_machine(seed):
             for one, other, together in problem.implied_pairs
         )
         if kept and max(problem.min_size, 1) <= chosen.sum() <= problem.max_size:
-            by_part = np.where(problem.matrix[chosen], 1, -prices.ratio).sum(axis=0) - prices.parts
-            most = max(most, ((families @ by_part).max() - prices.machines[chosen].sum() - prices.cell) / chosen.sum())
-    pricing = ExactPricing(problem, prices, problem.ties, -50.0)
+            by_part = np.where(problem.matrix[chosen], 1, -duals.ratio).sum(axis=0) - duals.parts
+            most = max(most, ((families @ by_part).max() - duals.machines[chosen].sum() - duals.cell) / chosen.sum())
+    pricing = ExactPricing(problem, duals, problem.pair_rules, -50.0)
     while not pricing.finished:
         pricing.advance()
     assert pricing.most_gain == pytest.approx(most)
 
 
 @pytest.mark.parametrize("best", [None, Fraction(0), Fraction(1, 2), Fraction(7, 17)])
-def test_a_bound_on_worth_covers_the_efficacy_of_any_design(best):
-    target = Target(12, best)
+def test_a_bound_on_profit_covers_the_efficacy_of_any_design(best):
+    dinkelbach = Dinkelbach(12, best)
     for inside, voids in product(range(13), range(30)):
-        assert target.efficacy_within(inside - target.ratio * voids) >= inside / (12 + voids) - 1e-12
-    assert target.efficacy_within(target.harmless_worth) == (-np.inf if best is None else float(best))
+        assert dinkelbach.efficacy_within(inside - dinkelbach.ratio * voids) >= inside / (12 + voids) - 1e-12
+    assert dinkelbach.efficacy_within(dinkelbach.cutoff) == (-np.inf if best is None else float(best))
 
 
 def test_singular_values_bound_a_large_shop_closely():

@@ -6,7 +6,7 @@ from oracles.grouping import drawn, drawn_shop, shop_of
 
 from cellwright.core.rng import new_rng
 from cellwright.core.run import Limits, Run
-from cellwright.heuristics.grouping.annealing import AREA, FAULTS, ONES, anneal, load, new_state
+from cellwright.heuristics.grouping.annealing import AREA, ONES, VIOLATIONS, anneal, load, new_state
 from cellwright.heuristics.grouping.graph import design_of, graph_of
 from cellwright.heuristics.methods import METHODS, run_method
 from cellwright.registry import model_named
@@ -34,17 +34,17 @@ def test_moves_keep_the_totals_true(seed):
     graph, rng = graph_of(problem), new_rng(seed)
     state, afresh = new_state(graph), new_state(graph)
     load(graph, state, np.random.default_rng(seed).integers(graph.slots, size=len(graph.sizes)))
-    for heat in [1.0, 1.0, 0.0] * 12:
-        anneal(graph, state, rng, np.arange(len(graph.sizes)), heat, 2.0, 0.5)
+    for temperature in [1.0, 1.0, 0.0] * 12:
+        anneal(graph, state, rng, np.arange(len(graph.sizes)), temperature, 2.0, 0.5)
         design = design_of(problem, state.slot_of)
         load(graph, afresh, state.slot_of)
         assert state.totals.tolist() == afresh.totals.tolist()
-        assert np.array_equal(state.pull, afresh.pull)
+        assert np.array_equal(state.ones_in, afresh.ones_in)
         inside = np.equal.outer(
-            state.slot_of[: graph.groups][problem.ties.groups().argmax(axis=0)], state.slot_of[graph.groups :]
+            state.slot_of[: graph.groups][problem.pair_rules.groups().argmax(axis=0)], state.slot_of[graph.groups :]
         )
         assert (state.totals[ONES], state.totals[AREA]) == ((inside & problem.matrix).sum(), inside.sum())
-        assert (state.totals[FAULTS] == 0) == (MODEL.violations(problem, design) == [])
+        assert (state.totals[VIOLATIONS] == 0) == (MODEL.violations(problem, design) == [])
 
 
 @pytest.mark.parametrize("seed", range(12))

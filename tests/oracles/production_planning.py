@@ -10,7 +10,7 @@ import numpy as np
 from oracles.arithmetic import at_most, typed
 from oracles.cell_shops import assignments, by_name, cell_contents, demand_of, demand_rows, timed_operations
 
-from cellwright.formulations.cell_work.problem import Job, Place
+from cellwright.formulations.cell_work.problem import Operation, Place
 from cellwright.formulations.production_planning.design import Design
 from cellwright.instances import Shop
 
@@ -154,9 +154,9 @@ def random_design(problem, rng):
             made[part, 0] -= 1
             made[part, -1] += 1
     work, load = {}, np.zeros(problem.shape)
-    for job in problem.jobs(made):
-        work[job] = place = Place(int(rng.integers(cells)), int(rng.choice(list(problem.times(job)))))
-        load[job.period, *place] += made[job.part, job.period] * problem.times(job)[place.machine]
+    for op in problem.operations(made):
+        work[op] = place = Place(int(rng.integers(cells)), int(rng.choice(list(problem.times(op)))))
+        load[op.period, *place] += made[op.part, op.period] * problem.times(op)[place.machine]
     counts = np.ceil(load / problem.capacity).astype(int) + (rng.random(problem.shape) < 0.3 / types)
     counts = np.maximum(counts, problem.pinned)
     sizes = counts.sum(axis=2)
@@ -177,11 +177,11 @@ def broken_designs():
         "operations": [{"part": "P", "step": 1, "machine": "A", "time": 2}],
         "demand": [{"part": "P", "quantity": 4}],
     }
-    shop, job = Shop.from_dict(data), Job(0, 0, 0)
-    good = Design(np.array([[4]]), np.array([[0]]), {job: Place(0, 0)}, np.array([[[1, 0]]]))
+    shop, op = Shop.from_dict(data), Operation(0, 0, 0)
+    good = Design(np.array([[4]]), np.array([[0]]), {op: Place(0, 0)}, np.array([[[1, 0]]]))
     return [
         ("one place a step", shop, replace(good, work={})),
-        ("capable machine", shop, replace(good, work={job: Place(0, 1)})),
+        ("capable machine", shop, replace(good, work={op: Place(0, 1)})),
         ("cell size", shop, replace(good, counts=np.array([[[2, 1]]]))),
         ("cell size", shop.with_settings(min_cell_size=2), good),
         ("pin", Shop.from_dict(data | {"pins": [{"machine": "B", "cell": 1}]}), good),

@@ -10,7 +10,7 @@ from itertools import combinations, permutations, product
 from oracles.arithmetic import at_most, non_dominated
 from oracles.cell_shops import assignments, by_name, cell_contents, demand_of, demand_rows, timed_operations
 
-from cellwright.formulations.cell_work.problem import Job, Place
+from cellwright.formulations.cell_work.problem import Operation, Place
 from cellwright.formulations.reconfigurable.design import Design, Machine
 from cellwright.instances import Shop
 
@@ -176,12 +176,12 @@ def random_design(problem, rng):
     """None if the work drawn does not fit the machines drawn."""
     periods, cells, types = problem.shape
     work = {
-        job: Place(int(rng.integers(cells)), int(rng.choice(list(problem.times(job)))))
-        for job in problem.jobs(problem.demand)
+        op: Place(int(rng.integers(cells)), int(rng.choice(list(problem.times(op)))))
+        for op in problem.operations(problem.demand)
     }
     left = Counter()
-    for job, place in work.items():
-        left[job.period, *place] += problem.demand[job.part, job.period] * problem.times(job)[place.machine]
+    for op, place in work.items():
+        left[op.period, *place] += problem.demand[op.part, op.period] * problem.times(op)[place.machine]
     machines = []
     for cell in range(cells):
         kinds = [kind for kind in range(types) if problem.pinned[:, cell, kind].any()]
@@ -209,11 +209,11 @@ def broken_designs():
         "operations": [{"part": "P", "step": 1, "machine": "A", "time": 2}],
         "demand": [{"part": "P", "quantity": 4}],
     }
-    shop, job, plain = Shop.from_dict(data), Job(0, 0, 0), Machine(0, 0, (0,), (0.0,))
-    good = Design((plain,), {job: Place(0, 0)})
+    shop, op, plain = Shop.from_dict(data), Operation(0, 0, 0), Machine(0, 0, (0,), (0.0,))
+    good = Design((plain,), {op: Place(0, 0)})
     return [
         ("one place a step", shop, replace(good, work={})),
-        ("capable machine", shop, replace(good, work={job: Place(0, 1)})),
+        ("capable machine", shop, replace(good, work={op: Place(0, 1)})),
         ("cell size", shop, replace(good, machines=(plain,) * 3)),
         ("pin", Shop.from_dict(data | {"pins": [{"machine": "B", "cell": 2}]}), good),
         ("capacity", shop, replace(good, machines=(Machine(0, 1, (0,), (7.0,)),))),

@@ -1,16 +1,17 @@
-"""Anneals in rounds of growing length, and has the solver improve what each round finds."""
+"""Simulated annealing with reheating, in rounds of growing length. Fix and optimize improves what each finds."""
 
 import math
 import time
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, Protocol
 
+from ...core.annealing import geometric
 from ...core.contract import D
 from ...core.run import Run
 from ...linearize.tolerances import CLOCK_TICK
-from .neighbourhoods import Neighbourhoods
+from .fix_and_optimize import FixAndOptimize
 
-# In moves for each job.
+# In moves for each operation.
 FIRST_ROUND, LONGEST_ROUND = 200, 400_000
 # Each round cools through this many temperatures, and offers its best after every few.
 STAGES, STAGES_AN_OFFER = 100, 10
@@ -19,26 +20,26 @@ LONGEST_CALL = 20_000
 # How far into the cooling each round of one length starts. All but the first start from the run's best design.
 REHEATS = (0.0, 0.3)
 # Until some design is feasible, a round that would start from it starts hotter than any other instead.
-MELT = -1.5
-# Till then the penalties also grow from round to round, since some cost may dwarf what a machine is worth.
-ESCALATION, MOST_SCALE = 100.0, 1e16
-# Where a design has loosely linked sections, each is also redone on its own, so that lucky ones add up.
+INFEASIBLE_REHEAT = -1.5
+# Till then the penalties also grow from round to round, since some cost may dwarf the cost scale.
+SCALE_GROWTH, MAX_SCALE = 100.0, 1e16
+# Where periods are only loosely linked, each is a section that is also annealed alone, so that their gains add up.
 PASSES_OVER_SECTIONS = 4
 
 
 class Schedule(NamedTuple):
-    """Temperatures, and penalties for one machine's worth of overload, in units of what a machine is worth."""
+    """Temperatures, and penalties for an overload of one machine, as multiples of the cost scale."""
 
-    hot: float
-    cold: float
-    lenient: float
-    strict: float
+    first_temperature: float
+    last_temperature: float
+    first_penalty: float
+    last_penalty: float
 
     def at(self, progress: float) -> tuple[float, float]:
-        """The last stretch of a round is a quench, which squeezes out what overload is left."""
+        """The last stretch of a round is a quench, which removes the remaining overload."""
         cooled, quench = min(progress / QUENCH, 1.0), 100 ** max(0.0, (progress - QUENCH) / (1 - QUENCH))
-        temperature = self.hot * (self.cold / self.hot) ** cooled
-        return temperature / quench, self.lenient * (self.strict / self.lenient) ** cooled * quench
+        temperature = geometric(self.first_temperature, self.last_temperature, cooled)
+        return temperature / quench, geometric(self.first_penalty, self.last_penalty, cooled) * quench
 
 
 class Annealer(Protocol[D]):
@@ -56,9 +57,9 @@ class Annealer(Protocol[D]):
         """The round's best feasible design, if it costs less than that."""
 
 
-class Rounds(Generic[D]):
-    def __init__(self, run: Run[D], annealer: Annealer[D], neighbourhoods: Neighbourhoods[D]) -> None:
-        self.run, self.annealer, self.neighbourhoods = run, annealer, neighbourhoods
+class Reannealing(Generic[D]):
+    def __init__(self, run: Run[D], annealer: Annealer[D], fix_and_optimize: FixAndOptimize[D]) -> None:
+        self.run, self.annealer, self.fix_and_optimize = run, annealer, fix_and_optimize
         self.moves_a_second = math.inf
         self.scale = 1.0
         """Of the temperatures and penalties."""
@@ -69,9 +70,9 @@ class Rounds(Generic[D]):
             if run.search_over():
                 return
             self.annealer.restart(run.best if start or section is not None or not run.evaluations else None, section)
-            self._cool(self._affordable(moves), MELT if start and run.best is None else start)
-            self.neighbourhoods.improve(self.annealer.best(math.inf), moves)
-            self.scale = min(self.scale * ESCALATION, MOST_SCALE) if run.best is None else 1.0
+            self._cool(self._affordable(moves), INFEASIBLE_REHEAT if start and run.best is None else start)
+            self.fix_and_optimize.improve(self.annealer.best(math.inf), moves)
+            self.scale = min(self.scale * SCALE_GROWTH, MAX_SCALE) if run.best is None else 1.0
 
     def _rounds(self) -> Iterator[tuple[int, float, int | None]]:
         length, size, sections = FIRST_ROUND, self.annealer.size, self.annealer.sections

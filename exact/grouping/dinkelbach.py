@@ -1,4 +1,4 @@
-"""Dinkelbach's linear form of efficacy, and the way back from its bounds."""
+"""Dinkelbach's parametric form of efficacy, and how a bound on it bounds the efficacy."""
 
 import math
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ _CLEARANCE = 0.01
 
 
 @dataclass(frozen=True)
-class Target:
-    """A design is worth its ones inside less `ratio` times its voids, where `ratio` is the efficacy to beat.
+class Dinkelbach:
+    """A design's profit is its ones inside less `ratio` times its voids, where `ratio` is the efficacy to beat.
 
-    Its efficacy is then `ratio + surplus / (ones + voids)`, with `surplus = worth - ratio * ones`. The surplus is a
+    Its efficacy is then `ratio + surplus / (ones + voids)`, with `surplus = profit - ratio * ones`. The surplus is a
     whole number of steps of one over the ratio's denominator, so a better design has at least one step of it.
     """
 
@@ -31,16 +31,19 @@ class Target:
         return 1 / (self.efficacy or Fraction(0)).denominator
 
     @property
-    def harmless_worth(self) -> float:
-        """A bound on worth that is just low enough to leave no better design."""
+    def cutoff(self) -> float:
+        """A bound on profit that is just low enough to leave no better design."""
         return self.ratio * self.ones + self._step * ((self.efficacy is not None) - _CLEARANCE)
 
-    def efficacy_within(self, worth: float) -> float:
-        """The most efficacy, beyond the best design's, that a bound on worth leaves room for."""
-        if worth >= self.ones:
+    def efficacy_within(self, profit: float) -> float:
+        """The most efficacy, beyond the best design's, that a bound on profit allows: ratio + surplus / ones.
+
+        The surplus is rounded down to whole steps. Dividing by `ones` overestimates, since voids are never negative.
+        """
+        if profit >= self.ones:
             return 1.0
         rounding = min(ACCUMULATED * self.ones, self._step * _CLEARANCE / 2)
-        steps = math.floor((worth + rounding - self.ratio * self.ones) / self._step)
+        steps = math.floor((profit + rounding - self.ratio * self.ones) / self._step)
         if steps < 0 and self.efficacy is None:
             return -math.inf
         return self.ratio + max(steps, 0) * self._step / self.ones
