@@ -1,4 +1,4 @@
-"""The order in which the floor's prover tries its means."""
+"""The floor's exact methods in turn: the quick bound, branch and bound, and the tight MILP."""
 
 from dataclasses import replace
 
@@ -14,20 +14,20 @@ from .quick_bound import period_bounds, quick_bound
 
 def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     # Loading numba takes a second, which reading and costing a shop should not pay.
-    from .branch_and_bound.explorer import fits
-    from .branch_and_bound.windows import Windows
+    from .branch_and_bound.driver import fits
+    from .branch_and_bound.windows import TimeWindows
 
     if infeasibility_tests(problem):
         run.certify(np.inf, "room and restrictions")
         return
     run.certify(*quick_bound(problem))
-    searchable = next((one for one in (problem, _opened(problem)) if fits(one, range(1))), None)
+    searchable = next((one for one in (problem, _without_fixed_squares(problem)) if fits(one, range(1))), None)
     if searchable is not None and not run.over():
-        Windows(searchable, run, period_bounds(problem)).solve()
+        TimeWindows(searchable, run, period_bounds(problem)).solve()
     solve_formulation(run, "tight")
 
 
-def _opened(problem: FloorProblem) -> FloorProblem:
+def _without_fixed_squares(problem: FloorProblem) -> FloorProblem:
     """A relaxation without pinned or blocked squares, so that only a small part of a vast floor matters."""
     anywhere = np.full(problem.shape, FREE)
     return replace(problem, restrictions=replace(problem.restrictions, x=anywhere, y=anywhere, blocked=frozenset()))

@@ -12,7 +12,7 @@ from ...linearize.tolerances import ACCUMULATED
 EIGENVALUE_STEPS = 2e8
 
 
-class Terms(NamedTuple):
+class PeriodCosts(NamedTuple):
     """A period costs at least `fixed`, `base` x distance for each pair, and `surcharge` x distance across cells."""
 
     fixed: float
@@ -32,23 +32,32 @@ def quick_bound(problem: FloorProblem) -> Bound:
 
 
 def period_bounds(problem: FloorProblem) -> list[float]:
+    """For each period: fixed + max(sorted distances, projection) on `base` + sorted distances on `surcharge`.
+
+    Each summand bounds its own part of the cost, so they add. Relocation is left out, so the periods add too.
+    """
     return [
-        terms.fixed
-        + max(_stars(problem, terms, terms.base, 0), _projection(problem, terms))
-        + _stars(problem, terms, terms.surcharge, problem.max_cell_size - 1)
-        for terms in period_terms(problem)
+        costs.fixed
+        + max(_sorted_distances_bound(problem, costs, costs.base, 0), _projection_bound(problem, costs))
+        + _sorted_distances_bound(problem, costs, costs.surcharge, problem.max_cell_size - 1)
+        for costs in period_costs(problem)
     ]
 
 
-def period_terms(problem: FloorProblem) -> list[Terms]:
+def period_costs(problem: FloorProblem) -> list[PeriodCosts]:
+    """`base` is the lower of a pair's two rates, and `surcharge` what the inter-cell rate adds to it.
+
+    `fixed` has each part's cheapest route with its optional moves at distance 1, and an exception for each machine of
+    a route beyond `max_cell_size`. Its hazards count once, since only one-period problems have any.
+    """
     legs, machines = problem.legs, len(problem.machines)
     intra = legs.inter if problem.max_cell_size == 1 else legs.intra
     inter = legs.intra if problem.cells == 1 else legs.inter
     base = np.minimum(intra, inter)
     optional = ~problem.certain_legs
-    price = problem.reliability_weight * problem.hazards
-    np.add.at(price, legs.route[optional], base[optional])
-    fixed = sum(price[routes].min() for routes in problem.routes_of)
+    route_cost = problem.reliability_weight * problem.hazards
+    np.add.at(route_cost, legs.route[optional], base[optional])
+    fixed = sum(route_cost[routes].min() for routes in problem.routes_of)
     for route in problem.routes:
         fixed += problem.exception_cost[route.part] * max(0, len(set(route.machines)) - problem.max_cell_size)
     pair = np.minimum(legs.origin, legs.target) * machines + np.maximum(legs.origin, legs.target)
@@ -57,7 +66,7 @@ def period_terms(problem: FloorProblem) -> list[Terms]:
         wanted = ~optional & (legs.period == period)
         pairs, at = np.unique(pair[wanted], return_inverse=True)
         rates = (np.bincount(at, rate[wanted]).astype(np.float64) for rate in (base, inter - base))
-        found.append(Terms(float(fixed), pairs // machines, pairs % machines, *rates))
+        found.append(PeriodCosts(float(fixed), pairs // machines, pairs % machines, *rates))
     return found
 
 
@@ -72,29 +81,33 @@ def distances(squares: Ints) -> Floats:
     return np.asarray(abs(squares[:, None] - squares).sum(axis=2), dtype=np.float64)
 
 
-def nearest(problem: FloorProblem) -> Floats:
-    """The least distance from any machine to its first, second, ... nearest: as from the middle of the floor."""
-    count = len(problem.machines)
-    sides = problem.length, problem.width
-    along, across = (abs(np.arange(min(side, 2 * count + 1)) - min(side // 2, count)) for side in sides)
-    ranked = np.sort((along[:, None] + across).ravel())[1:count]
-    return np.pad(ranked, (0, count - 1 - len(ranked)), constant_values=1).astype(np.float64)
+def _sorted_distances_bound(problem: FloorProblem, costs: PeriodCosts, rates: Floats, skipped: int) -> float:
+    """A bound of the Gilmore-Lawler kind: half the sum, over machines i and ranks k, of w_i(k + skipped) d(k).
 
-
-def _stars(problem: FloorProblem, terms: Terms, rates: Floats, spared: int) -> float:
-    """Each machine's heaviest links take the nearest squares, after the `spared` heaviest, which may share its cell."""
-    machine, rate = np.concatenate([terms.one, terms.other]), np.tile(rates, 2)
+    w_i(k) is the machine's k-th largest rate, and d(k) the least distance to a k-th nearest square. Its partners stand
+    on different squares, and a sum of products is least with the factors in opposite orders. Every pair is counted from
+    both ends. The `skipped` largest rates go free, as those partners may share the machine's cell.
+    """
+    machine, rate = np.concatenate([costs.one, costs.other]), np.tile(rates, 2)
     order = np.lexsort((-rate, machine))
     rank = np.arange(len(order)) - np.searchsorted(machine[order], machine[order])
-    return float(rate[order] @ np.concatenate([np.zeros(spared), nearest(problem)])[rank]) / 2
+    return float(rate[order] @ np.concatenate([np.zeros(skipped), problem.nearest_distances])[rank]) / 2
 
 
-def _projection(problem: FloorProblem, terms: Terms) -> float:
-    """The bound of Hadley, Rendl and Wolkowicz, with an idle machine on each spare square."""
+def _projection_bound(problem: FloorProblem, costs: PeriodCosts) -> float:
+    """The projection bound of Hadley, Rendl and Wolkowicz, with a dummy machine on each spare square.
+
+    For n squares, flows F and distances D, twice the cost is trace(F P D P') for a permutation matrix P. Write
+    P = ee'/n + V Q V', where V is an orthonormal basis orthogonal to the vector of ones e. Then Q is orthogonal, and
+
+        trace(F P D P') >= <eig(V'FV), eig(V'DV)> + (2 / n) <Fe, De> - (e'Fe) (e'De) / n^2
+
+    where <a, b> pairs a rising with b falling: each term is minimized alone, the first over all orthogonal Q.
+    """
     size = problem.length * problem.width - len(problem.restrictions.blocked)
     if size < max(2, len(problem.machines)) or len(problem.periods) * size**3 > EIGENVALUE_STEPS:
         return 0.0
-    flow, distance = terms.matrix(terms.base, size), distances(free_squares(problem))
+    flow, distance = costs.matrix(costs.base, size), distances(free_squares(problem))
     basis = np.linalg.qr(np.ones((size, 1)), mode="complete")[0][:, 1:]
     rising, falling = (np.linalg.eigvalsh(basis.T @ matrix @ basis) for matrix in (flow, distance))
     sums = np.sort(flow.sum(axis=1)) @ np.sort(distance.sum(axis=1))[::-1]

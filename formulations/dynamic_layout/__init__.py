@@ -1,5 +1,7 @@
 """Cells and their layout over periods (Golmohammadi, Tavakkoli-Moghaddam, Jolai and Golmohammadi, 2014)."""
 
+from functools import partial
+
 from ...core.contract import ShopModel
 from ..floor.infeasibility_tests import infeasibility_tests
 from ..floor.reading import READS
@@ -21,6 +23,7 @@ MODEL = ShopModel(
     to_tables=to_tables,
     from_tables=from_tables,
     formulations={"paper": paper.formulation, "tight": tight.formulation},
+    unreduced={"paper": partial(paper.formulation, reduced=False), "tight": partial(tight.formulation, reduced=False)},
     nonzeros=nonzeros,
     measures=measures,
 )

@@ -1,27 +1,33 @@
-"""The tight floor over periods."""
+"""The tight floor over periods. Each exceptional element is counted once, from the part's side."""
 
 from ...core.contract import Formulation
-from ...linearize import Model, total
-from ..floor.design import FloorDesign, completed
+from ...linearize import Model, implies, total
+from ..floor.design import FloorDesign
+from ..floor.flows import period_flows
 from ..floor.problem import FloorProblem
 from ..floor.tight import TightFloor
-from ..floor.traffic import traffic
-from .choices import Choices
+from .variables import Variables, modelled_parts
 
 
-def formulation(problem: FloorProblem) -> Formulation[FloorDesign]:
+def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[FloorDesign]:
     model = Model("dynamic-layout")
-    floor = TightFloor(model, problem)
-    choices = Choices(model, floor)
-    model.add("one family a part", choices.one_family_a_part())
-    model.add("relocation", choices.unmoved_machines_stay())
+    floor = TightFloor(model, problem, reduced)
+    x, y, joins, cells, periods = floor.x, floor.y, floor.joins, floor.cells, floor.periods
+    relocation_cost, exception_cost = problem.relocation_cost.tolist(), problem.exception_cost.tolist()
+    parts = [(t, j) for t in periods for j in modelled_parts(problem, reduced)]
+    family = model.binary("family", [(t, j, c) for t, j in parts for c in cells[t]])
+    relocated = model.binary("relocated", [(t, m) for t, m in x if t > 0 and relocation_cost[m]])
+    model.add("one family a part", {(t, j): total(family[t, j, c] for c in cells[t]) == 1 for t, j in parts})
+    for (t, m), moved in relocated.items():
+        model.add("relocation", {(t, m): implies(1 - moved, [x[t, m] == x[t - 1, m], y[t, m] == y[t - 1, m]])})
     model.minimize(
-        handling=total(floor.handling(period, traffic(problem, period).certain) for period in floor.periods),
-        relocation=choices.relocation(),
-        exceptions=total(cost * (family * (1 - joins)) for cost, family, joins in choices.visits()),
+        handling=total(floor.handling(t, period_flows(problem, t).certain) for t in periods),
+        relocation=total(relocation_cost[m] * relocated[t, m] for t, m in relocated),
+        exceptions=total(
+            exception_cost[j] * (family[t, j, c] * (1 - joins[t, m, c]))
+            for t, j, c in family
+            if exception_cost[j]
+            for m in sorted(set(problem.routes[j].machines))
+        ),
     )
-    return Formulation(
-        model,
-        lambda design: choices.start(floor.in_order(design)),
-        lambda point: completed(problem, *floor.layout(point)),
-    )
+    return Variables(floor, family, relocated).formulation(model, floor.canonical, reduced)

@@ -1,1 +1,1 @@
-"""The floor that dynamic-layout and reliable-layout share: its problem, designs, formulations and bounds."""
+"""The floor that dynamic-layout and reliable-layout share: its problem, designs and tight formulation."""

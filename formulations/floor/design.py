@@ -24,9 +24,9 @@ def completed(problem: FloorProblem, x: Ints, y: Ints, cell: Ints) -> FloorDesig
     """The best design with this layout: the cheapest routes, and each part where most of its machines are."""
     x, y, cell = (np.array(values, dtype=np.int64).reshape(problem.shape) for values in (x, y, cell))
     legs = problem.legs.where(problem.legs.route != CHART)
-    price = problem.reliability_weight * problem.hazards
-    np.add.at(price, legs.route, sum(_leg_costs(legs, x, y, cell)))
-    route = np.array([min(routes, key=lambda at: price[at]) for routes in problem.routes_of], dtype=np.int64)
+    route_cost = problem.reliability_weight * problem.hazards
+    np.add.at(route_cost, legs.route, sum(_leg_costs(legs, x, y, cell)))
+    route = np.array([min(routes, key=lambda r: route_cost[r]) for routes in problem.routes_of], dtype=np.int64)
     labels = np.unique(cell)
     shares = problem.visits[route].astype(np.float64) @ (cell[:, :, None] == labels)
     return FloorDesign(x, y, cell, route, labels[shares.argmax(axis=2)])

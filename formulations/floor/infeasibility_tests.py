@@ -10,7 +10,7 @@ from .problem import FREE, FloorProblem
 
 
 def infeasibility_tests(problem: FloorProblem) -> list[str]:
-    found = [*_room(problem)] or [*conflicts(problem.restrictions.cell_rules, problem.cells, problem.max_cell_size)]
+    found = [*_capacity(problem)] or [*conflicts(problem.restrictions.cell_rules, problem.cells, problem.max_cell_size)]
     for period in range(len(problem.periods)):
         found += _pinned_places(problem, period)
     return list(dict.fromkeys(found))
@@ -25,7 +25,7 @@ def groups(problem: FloorProblem) -> Ints:
     return group
 
 
-def _room(problem: FloorProblem) -> Iterator[str]:
+def _capacity(problem: FloorProblem) -> Iterator[str]:
     count, cells, blocked = len(problem.machines), problem.cells, len(problem.restrictions.blocked)
     if count > problem.length * problem.width - blocked:
         less = f" with {blocked} blocked squares" if blocked else ""
@@ -39,11 +39,11 @@ def _room(problem: FloorProblem) -> Iterator[str]:
 
 def _pinned_places(problem: FloorProblem, period: int) -> Iterator[str]:
     rules = problem.restrictions
-    standing: dict[tuple[int, int], str] = {}
+    occupant: dict[tuple[int, int], str] = {}
     for name, x, y in zip(problem.machines, rules.x[period].tolist(), rules.y[period].tolist(), strict=True):
         if x >= problem.length or y >= problem.width:
             yield f"{name} is pinned off the {problem.length} x {problem.width} floor. Squares count from 0."
         elif (x, y) in rules.blocked:
             yield f"{name} is pinned to the blocked square ({x}, {y}). Move the pin or free the square."
-        elif FREE not in (x, y) and standing.setdefault((x, y), name) != name:
-            yield f"{standing[x, y]} and {name} are both pinned to ({x}, {y}). Move one pin."
+        elif FREE not in (x, y) and occupant.setdefault((x, y), name) != name:
+            yield f"{occupant[x, y]} and {name} are both pinned to ({x}, {y}). Move one pin."

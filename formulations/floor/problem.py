@@ -110,6 +110,14 @@ class FloorProblem:
         """Which legs every design has: the chart's, and those of parts with one route."""
         return np.isin(self.legs.route, [CHART, *(routes[0] for routes in self.routes_of if len(routes) == 1)])
 
+    @cached_property
+    def nearest_distances(self) -> Floats:
+        """The least distance from any machine to its first, second, ... nearest: as from the middle of the floor."""
+        count, sides = len(self.machines), (self.length, self.width)
+        along, across = (abs(np.arange(min(side, 2 * count + 1)) - min(side // 2, count)) for side in sides)
+        ranked = np.sort((along[:, None] + across).ravel())[1:count]
+        return np.pad(ranked, (0, count - 1 - len(ranked)), constant_values=1).astype(np.float64)
+
     def legs_on(self, routes: Ints) -> Legs:
         """The legs of the chart and of these routes."""
         taken = np.zeros(len(self.routes) + 1, dtype=np.bool_)

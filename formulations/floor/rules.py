@@ -21,14 +21,14 @@ def violations(problem: FloorProblem, design: FloorDesign) -> list[Violation]:
 
 
 def _places(problem: FloorProblem, design: FloorDesign, period: int) -> Iterator[tuple[str, str]]:
-    standing: dict[tuple[int, int], str] = {}
+    occupant: dict[tuple[int, int], str] = {}
     for machine, x, y in zip(problem.machines, design.x[period].tolist(), design.y[period].tolist(), strict=True):
         if not (0 <= x < problem.length and 0 <= y < problem.width):
             yield "on the floor", f"{machine} at ({x}, {y}) is off the {problem.length} x {problem.width} floor"
         if (x, y) in problem.restrictions.blocked:
             yield "blocked", f"{machine} stands on the blocked square ({x}, {y})"
-        if standing.setdefault((x, y), machine) != machine:
-            yield "machines apart", f"{standing[x, y]} and {machine} both stand at ({x}, {y})"
+        if occupant.setdefault((x, y), machine) != machine:
+            yield "machines apart", f"{occupant[x, y]} and {machine} both stand at ({x}, {y})"
 
 
 def _cells(problem: FloorProblem, design: FloorDesign, period: int) -> Iterator[tuple[str, str]]:

@@ -1,5 +1,7 @@
 """Cells, their layout and reliable routes (Golmohammadi, Honarvar, Tian and Hosseini-Nasab, 2019)."""
 
+from functools import partial
+
 from ...core.contract import ShopModel
 from ..floor.infeasibility_tests import infeasibility_tests
 from ..floor.reading import READS
@@ -22,6 +24,7 @@ MODEL = ShopModel(
     to_tables=to_tables,
     from_tables=from_tables,
     formulations={"paper": paper.formulation, "tight": tight.formulation},
+    unreduced={"paper": partial(paper.formulation, reduced=False), "tight": partial(tight.formulation, reduced=False)},
     nonzeros=nonzeros,
     measures=measures,
     trade_off=TRADE_OFF,

@@ -3,22 +3,19 @@
 from ...core.contract import Formulation
 from ...linearize import Model, total
 from ..floor.design import FloorDesign
+from ..floor.flows import period_flows
 from ..floor.problem import FloorProblem
 from ..floor.tight import TightFloor
-from ..floor.traffic import traffic
-from .choices import RouteChoice
+from .variables import Variables
 
 
-def formulation(problem: FloorProblem) -> Formulation[FloorDesign]:
+def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[FloorDesign]:
     model = Model("reliable-layout")
-    floor, routes, moves = TightFloor(model, problem), RouteChoice(model, problem), traffic(problem, 0)
-    model.add("one route a part", routes.one_route_a_part())
-    optional = (floor.handling(0, rates, routes.takes[route]) for route, rates in moves.optional.items())
-    handling, hazard = floor.handling(0, moves.certain) + total(optional), routes.hazard()
+    floor, flows = TightFloor(model, problem, reduced), period_flows(problem, 0)
+    takes = model.binary("takes", range(len(problem.routes)))
+    model.add("one route a part", {i: total(takes[r] for r in own) == 1 for i, own in enumerate(problem.routes_of)})
+    optional = (floor.handling(0, rates, takes[r]) for r, rates in flows.optional.items())
+    handling = floor.handling(0, flows.certain) + total(optional)
+    hazard = total(route.hazard * takes[r] for r, route in enumerate(problem.routes))
     model.minimize(handling=handling, reliability=problem.reliability_weight * hazard)
-    return Formulation(
-        model,
-        lambda design: floor.start(floor.in_order(design)) | routes.start(design),
-        lambda point: routes.design(point, floor.layout(point)),
-        {"handling": handling, "hazard": hazard},
-    )
+    return Variables(floor, takes).formulation(model, floor.canonical, reduced, handling=handling, hazard=hazard)

@@ -1,4 +1,4 @@
-"""Anneals a population of layouts, between temperatures that it measures for itself."""
+"""Population annealing of layouts, between temperatures that it measures for itself."""
 
 import math
 from collections.abc import Callable
@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.annealing import geometric
 from ...core.rng import new_rng
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Ints
 from ...linearize.tolerances import ROUNDING
-from .cell_walk import CellWalk
-from .one_cell_walk import OneCellWalk, suits_one_cell
-from .walk import Focus, Found, Over, Walk, advance, cheapest, everything
+from .local_search import LocalSearch, Scope, SearchOver, Solution, advance, cheapest, full_scope
+from .penalty_search import PenaltySearch
+from .qap_search import QapSearch, is_quadratic_assignment
 
 MEASUREMENTS = 5
 MEASURED_PERIODS = 5
@@ -22,60 +23,60 @@ HOT, COLD = 0.3, 0.05
 """The shares of its whole fall that the cost has still to make at the two ends of an anneal."""
 SWEEPS_A_MEMBER = 8
 """In each stage, a population of k layouts gives each k times so many sweeps."""
-CULLED = 0.2
+REPLACED = 0.2
 
 
-class Heat(NamedTuple):
+class Temperatures(NamedTuple):
     hot: float
     cold: float
     frozen: float
 
 
 class Annealer:
-    """Hands each layout that is its best so far to `report`, and raises `Over` when the run is."""
+    """Hands each layout that is its best so far to `report`, and raises `SearchOver` when the run is."""
 
     def __init__(
         self, problem: FloorProblem, run: Run[FloorDesign], rng: np.random.Generator, report: Callable[[Ints], None]
     ) -> None:
         self._problem, self._run, self._rng, self._report = problem, run, rng, report
-        kind = OneCellWalk if suits_one_cell(problem) else CellWalk
-        self._walk: Walk = kind(problem, new_rng(int(rng.integers(2**63))))
+        kind = QapSearch if is_quadratic_assignment(problem) else PenaltySearch
+        self._search: LocalSearch = kind(problem, new_rng(int(rng.integers(2**63))))
         self._reported = math.inf
-        self._measured: list[Heat] = []
-        self.everything = everything(problem)
+        self._measured: list[Temperatures] = []
+        self.full_scope = full_scope(problem)
 
     def calibrate(self, draw: Callable[[], Ints]) -> None:
         """Must come first. One measurement is rough, so the first few calls each add one."""
         if len(self._measured) < MEASUREMENTS:
             self._measured.append(self._measure(draw()))
-            self.heat = Heat(*np.exp(np.median(np.log(self._measured), axis=0)).tolist())
+            self.temperatures = Temperatures(*np.exp(np.median(np.log(self._measured), axis=0)).tolist())
 
-    def anneal(self, draw: Callable[[], Ints], sweeps: float) -> Found:
-        return self._cool(draw, self.heat.hot, sweeps, self.everything)
+    def anneal(self, draw: Callable[[], Ints], sweeps: float) -> Solution:
+        return self._cool(draw, self.temperatures.hot, sweeps, self.full_scope)
 
-    def reheat(self, layout: Ints, warmth: float, sweeps: float, focus: Focus | None = None) -> Found:
-        """Start between the cold end, for a warmth of 0, and the hot end, for 1."""
-        hot = self.heat.cold * (self.heat.hot / self.heat.cold) ** warmth
-        return self._cool(lambda: layout, hot, sweeps, focus or self.everything)
+    def reheat(self, layout: Ints, level: float, sweeps: float, scope: Scope | None = None) -> Solution:
+        """Start between the cold end, for a level of 0, and the hot end, for 1."""
+        hot = geometric(self.temperatures.cold, self.temperatures.hot, level)
+        return self._cool(lambda: layout, hot, sweeps, scope or self.full_scope)
 
-    def share(self, focus: Focus) -> float:
-        """How long a sweep of it takes, against one of everything."""
-        return self._walk.sweep(focus) / self._walk.sweep(self.everything)
+    def share(self, scope: Scope) -> float:
+        """How long a sweep of it takes, against one of the full scope."""
+        return self._search.sweep(scope) / self._search.sweep(self.full_scope)
 
-    def _measure(self, layout: Ints) -> Heat:
-        """Cool quickly from far too hot until nothing climbs, and see where the cost made the last part of its fall."""
+    def _measure(self, layout: Ints) -> Temperatures:
+        """Cool quickly from far too hot until frozen, and see where the cost made the last part of its fall."""
         problem, legs = self._problem, self._problem.legs
-        stakes = np.maximum(legs.intra, legs.inter).sum() / len(problem.periods) + problem.exception_cost.sum()
-        temperature = float(4 * stakes / len(problem.machines) + 2 * problem.relocation_cost.max()) or 1.0
+        scale = np.maximum(legs.intra, legs.inter).sum() / len(problem.periods) + problem.exception_cost.sum()
+        temperature = float(4 * scale / len(problem.machines) + 2 * problem.relocation_cost.max()) or 1.0
         first = int(self._rng.integers(max(1, len(layout) - MEASURED_PERIODS + 1)))
-        focus = self.everything._replace(first=first, stop=min(first + MEASURED_PERIODS, len(layout)))
-        self._walk.load(layout, focus)
+        scope = self.full_scope._replace(first=first, stop=min(first + MEASURED_PERIODS, len(layout)))
+        self._search.load(layout, scope)
         temperatures: list[float] = []
         costs, still = [], 0
         while still < 3 and len(temperatures) < 200:
-            still = 0 if self._advance(temperature, 1.5, focus) else still + 1
+            still = 0 if self._advance(temperature, 1.5, scope) else still + 1
             temperatures.append(temperature)
-            costs.append(self._walk.cost)
+            costs.append(self._search.cost)
             temperature *= 0.8
         least = min(self._take_best().cost, max(costs[-5:]))
         # A prohibitive cost, such as on moving a machine, would otherwise hide all the others.
@@ -83,46 +84,46 @@ class Annealer:
         stages_above = (sum(cost > least + share * fall for cost in costs) for share in (HOT, COLD))
         hot, cold = (temperatures[max(0, stages - 1)] for stages in stages_above)
         cold = min(cold, hot / 3)
-        return Heat(hot, cold, min(temperature, cold / 2))
+        return Temperatures(hot, cold, min(temperature, cold / 2))
 
-    def _cool(self, draw: Callable[[], Ints], hot: float, sweeps: float, focus: Focus) -> Found:
+    def _cool(self, draw: Callable[[], Ints], hot: float, sweeps: float, scope: Scope) -> Solution:
         """Cool several layouts side by side; after each stage, copies of the best replace the worst."""
         stages = min(max(round(0.8 * math.sqrt(sweeps)), 4), 20)
         size = max(1, round(math.sqrt(sweeps / stages / SWEEPS_A_MEMBER)))
-        population = [Found(math.inf, draw()) for _ in range(size)]
+        population = [Solution(math.inf, draw()) for _ in range(size)]
         best, each = population[0], sweeps / stages / size
         for stage in range(stages):
-            temperature = hot * (self.heat.cold / hot) ** (stage / (stages - 1))
+            temperature = geometric(hot, self.temperatures.cold, stage / (stages - 1))
             for index, (_, layout) in enumerate(population):
                 if loaded := size > 1 or stage == 0:
                     # Forget where it began, or a layout would never leave a good place for a better one.
-                    self._walk.load(layout, focus)
-                    self._advance(temperature, each / 2, focus)
+                    self._search.load(layout, scope)
+                    self._advance(temperature, each / 2, scope)
                     self._take_best()
-                self._advance(temperature, each / 2 if loaded else each, focus)
+                self._advance(temperature, each / 2 if loaded else each, scope)
                 population[index] = self._take_best()
             population.sort(key=lambda found: found.cost)
-            best, culled = cheapest(best, population[0]), int(CULLED * size + self._rng.random())
-            population[size - culled :] = population[:culled]
-        return self._quench(best.layout, 3 + sweeps / 15, focus)
+            best, replaced = cheapest(best, population[0]), int(REPLACED * size + self._rng.random())
+            population[size - replaced :] = population[:replaced]
+        return self._quench(best.layout, 3 + sweeps / 15, scope)
 
-    def _quench(self, layout: Ints, sweeps: float, focus: Focus) -> Found:
-        _, cold, frozen = self.heat
+    def _quench(self, layout: Ints, sweeps: float, scope: Scope) -> Solution:
+        _, cold, frozen = self.temperatures
         stages = min(2 + int(sweeps / 4), 10)
-        self._walk.load(layout, focus)
+        self._search.load(layout, scope)
         for stage in range(1, stages + 1):
-            self._advance(cold * (frozen / cold) ** (stage / stages), sweeps / stages, focus)
+            self._advance(geometric(cold, frozen, stage / stages), sweeps / stages, scope)
         return self._take_best()
 
-    def _advance(self, temperature: float, sweeps: float, focus: Focus) -> int:
+    def _advance(self, temperature: float, sweeps: float, scope: Scope) -> int:
         try:
-            return advance(self._walk, self._run, temperature, sweeps * self._walk.sweep(focus))
-        except Over:
+            return advance(self._search, self._run, temperature, sweeps * self._search.sweep(scope))
+        except SearchOver:
             self._take_best()
             raise
 
-    def _take_best(self) -> Found:
-        found = self._walk.take_best()
+    def _take_best(self) -> Solution:
+        found = self._search.take_best()
         if found.cost < self._reported * (1 - ROUNDING):
             self._reported = found.cost
             self._report(found.layout)

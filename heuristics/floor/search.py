@@ -13,20 +13,20 @@ from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Ints
 from ...linearize.tolerances import CLOCK_TICK
 from .annealing import Annealer
-from .board import layout_of, pinned_layout
-from .mending import FeasibleStarts
-from .walk import Focus, Found, Over, cheapest
+from .local_search import Scope, SearchOver, Solution, cheapest
+from .repair import FeasibleStarts
+from .state import layout_of, pinned_layout
 
 FIRST_SWEEPS = 80.0
 SHORTEST_REHEAT = 15.0
 LARGE = 80
 """Machines times periods. Below it many rounds and much refining pay best; from it on, few long anneals."""
-FOCUS_MACHINES = 24
+SCOPE_MACHINES = 24
 
 
 def search(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     if not infeasibility_tests(problem):
-        with suppress(Over):
+        with suppress(SearchOver):
             _Search(_without_idle_cells(problem), run).go()
 
 
@@ -57,8 +57,8 @@ class _Search:
         self._fresh = FeasibleStarts(problem, run, self._rng).draw
         self._offer(self._fresh())
         self._annealer = Annealer(problem, run, self._rng, self._offer)
-        steady = _as_one_period(problem)
-        self._steady = None if steady is None else Annealer(steady, run, self._rng, self._offer)
+        static = _as_one_period(problem)
+        self._static = None if static is None else Annealer(static, run, self._rng, self._offer)
 
     def go(self) -> None:
         size = min(1.0, math.prod(self._problem.shape) / LARGE)
@@ -66,9 +66,9 @@ class _Search:
         sweeps = FIRST_SWEEPS
         while True:
             left = self._budget_left()
-            self._refine(self._anneal_afresh(sweeps), refining * sweeps)
+            self._refine(self._restart(sweeps), refining * sweeps)
             if (best := self._run.best) is not None:
-                self._refine(Found(math.inf, layout_of(best, self._problem)), refining * sweeps / 2)
+                self._refine(Solution(math.inf, layout_of(best, self._problem)), refining * sweeps / 2)
             affordable = sweeps * self._budget_left() / max(left - self._budget_left(), CLOCK_TICK)
             sweeps *= growth
             if affordable < sweeps * (1 + growth):  # This is the last round, so make it fit.
@@ -79,14 +79,14 @@ class _Search:
         run = self._run
         return run.seconds_left() if run.limits.evaluations is None else run.evaluations_left()
 
-    def _anneal_afresh(self, sweeps: float) -> Found:
+    def _restart(self, sweeps: float) -> Solution:
         """Periods that cool apart settle on unrelated layouts, so also try to cool them from one that they share."""
-        annealer, steady, periods = self._annealer, self._steady, len(self._problem.periods)
-        if steady is None:
+        annealer, static, periods = self._annealer, self._static, len(self._problem.periods)
+        if static is None:
             annealer.calibrate(self._fresh)
             return annealer.anneal(self._fresh, sweeps)
-        steady.calibrate(self._fresh_period)
-        shared = steady.anneal(self._fresh_period, sweeps * min(periods, 8) / 2).layout.repeat(periods, axis=0)
+        static.calibrate(self._fresh_period)
+        shared = static.anneal(self._fresh_period, sweeps * min(periods, 8) / 2).layout.repeat(periods, axis=0)
         annealer.calibrate(self._fresh)
         parted = annealer.reheat(shared, self._rng.uniform(0, 0.8), sweeps / 3)
         return cheapest(parted, annealer.anneal(self._fresh, sweeps / 3))
@@ -94,26 +94,27 @@ class _Search:
     def _fresh_period(self) -> Ints:
         return self._fresh()[:1]
 
-    def _refine(self, found: Found, sweeps: float) -> None:
+    def _refine(self, found: Solution, sweeps: float) -> None:
         """A chain of short anneals, each from the last result that was not much worse than its own start."""
         annealer, rng, stretch = self._annealer, self._rng, max(2, sweeps / 4 / SHORTEST_REHEAT)
         while sweeps > 0:
-            focus, length = self._focus(found.layout), SHORTEST_REHEAT * stretch ** rng.random()
-            again = annealer.reheat(found.layout, rng.uniform(0.2, 0.9), length, focus)
-            if again.cost <= found.cost + rng.exponential(annealer.heat.hot / 5):
+            scope, length = self._scope(found.layout), SHORTEST_REHEAT * stretch ** rng.random()
+            again = annealer.reheat(found.layout, rng.uniform(0.2, 0.9), length, scope)
+            # The Metropolis test, with the acceptable rise drawn from its exponential distribution.
+            if again.cost <= found.cost + rng.exponential(annealer.temperatures.hot / 5):
                 found = again
-            sweeps -= length * annealer.share(focus)
+            sweeps -= length * annealer.share(scope)
 
-    def _focus(self, layout: Ints) -> Focus:
-        """At times everything; mostly a range of periods, and the machines around one."""
+    def _scope(self, layout: Ints) -> Scope:
+        """At times the full scope; mostly a range of periods, and the machines around one."""
         rng, (periods, machines) = self._rng, self._problem.shape
         if rng.random() < 0.3:
-            return self._annealer.everything
+            return self._annealer.full_scope
         length = int((periods + 1) ** rng.random())
         first = min(max(int(rng.integers(1 - length, periods)), 0), periods - length)
         squares = layout[first, :, :2]
         distance = np.abs(squares - squares[rng.integers(machines)]).max(axis=1) + rng.random(machines)
-        return Focus(first, first + length, np.argsort(distance)[: int(FOCUS_MACHINES * rng.uniform(0.7, 1.5))])
+        return Scope(first, first + length, np.argsort(distance)[: int(SCOPE_MACHINES * rng.uniform(0.7, 1.5))])
 
     def _offer(self, layout: Ints) -> None:
         """A layout of one period stands for all."""

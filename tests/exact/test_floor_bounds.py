@@ -41,7 +41,7 @@ def proved(model, problem, start=None, seconds=120):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_tree_equals_enumeration_on_random_shops(seed):
+def test_branch_and_bound_equals_enumeration_on_random_shops(seed):
     name, oracle, shop = random_shop(seed)
     model = model_named(name)
     run, optimum = proved(model, model.problem(shop)), oracle.brute_force(shop)

@@ -11,13 +11,13 @@ from planted_floors import planted_floor
 from cellwright.core.rng import new_rng
 from cellwright.core.run import Limits, Run
 from cellwright.formulations.floor.design import completed
-from cellwright.heuristics.floor.board import layout_of
-from cellwright.heuristics.floor.cell_walk import CellWalk
-from cellwright.heuristics.floor.mending import FeasibleStarts
-from cellwright.heuristics.floor.one_cell_walk import OneCellWalk, suits_one_cell
+from cellwright.heuristics.floor.construction import RandomLayouts
+from cellwright.heuristics.floor.local_search import Scope, full_scope
+from cellwright.heuristics.floor.penalty_search import PenaltySearch
+from cellwright.heuristics.floor.qap_search import QapSearch, is_quadratic_assignment
+from cellwright.heuristics.floor.repair import FeasibleStarts
 from cellwright.heuristics.floor.search import search
-from cellwright.heuristics.floor.start import Starts
-from cellwright.heuristics.floor.walk import Focus, everything
+from cellwright.heuristics.floor.state import layout_of
 from cellwright.instances import read
 from cellwright.registry import model_named
 
@@ -58,56 +58,56 @@ def searched_shop(shop, evaluations, **options):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("floor", FLOORS)
-def test_the_sum_of_a_walks_moves_is_the_cost_of_its_layout(floor, seed):
+def test_the_sum_of_the_deltas_is_the_cost_of_its_layout(floor, seed):
     model, problem = planted_floor(seed, **FLOORS[floor])
     least_hazard = problem.reliability_weight * sum(problem.hazards[routes].min() for routes in problem.routes_of)
-    for kind in [CellWalk, OneCellWalk] if suits_one_cell(problem) else [CellWalk]:
-        walk, costs = kind(problem, new_rng(seed)), set()
+    for kind in [PenaltySearch, QapSearch] if is_quadratic_assignment(problem) else [PenaltySearch]:
+        local_search, costs = kind(problem, new_rng(seed)), set()
         for temperature in (300.0, 30.0, 5.0):
-            walk.load(first_layout(model, problem, int(temperature)), everything(problem))
+            local_search.load(first_layout(model, problem, int(temperature)), full_scope(problem))
             for _ in range(12):
-                walk.advance(temperature, 150)
-                walk.take_best()
-                standing = walk.take_best()
-                design = design_of(problem, standing.layout)
-                assert walk.cost + least_hazard == pytest.approx(model.objective(problem, design), abs=1e-7)
+                local_search.advance(temperature, 150)
+                local_search.take_best()
+                current = local_search.take_best()
+                design = design_of(problem, current.layout)
+                assert local_search.cost + least_hazard == pytest.approx(model.objective(problem, design), abs=1e-7)
                 broken = {violation.rule for violation in model.violations(problem, design)}
                 assert broken <= {"cells apart", "cell size", "pair"}
-                assert standing.cost == (math.inf if broken else walk.cost)
-                costs.add(standing.cost)
+                assert current.cost == (math.inf if broken else local_search.cost)
+                costs.add(current.cost)
         assert len(costs) > 10
 
 
-def test_a_walk_counts_faults_of_every_kind_and_keeps_only_layouts_without():
+def test_the_local_search_counts_violations_of_every_kind_and_keeps_only_layouts_without():
     model, problem = planted_floor(0, periods=2, restricted=0.3)
-    walk, met = CellWalk(problem, new_rng(0)), set()
-    walk.load(first_layout(model, problem), everything(problem))
-    walk.fines = 3.0, 3.0
+    local_search, met = PenaltySearch(problem, new_rng(0)), set()
+    local_search.load(first_layout(model, problem), full_scope(problem))
+    local_search.penalties = 3.0, 3.0
     for _ in range(400):
-        walk.advance(1e4, 20)
-        for found in (walk.take_best(), walk.take_best()):
+        local_search.advance(1e4, 20)
+        for found in (local_search.take_best(), local_search.take_best()):
             broken = {violation.rule for violation in model.violations(problem, design_of(problem, found.layout))}
             assert bool(broken) == (found.cost == math.inf)
             met.add(frozenset(broken))
     assert met >= {frozenset(), frozenset({"cells apart"}), frozenset({"cell size"}), frozenset({"pair"})}
 
 
-def test_a_walk_leaves_alone_what_is_out_of_its_focus():
+def test_the_local_search_leaves_alone_what_is_out_of_its_scope():
     model, problem = planted_floor(0, periods=4)
-    layout, walk = first_layout(model, problem), CellWalk(problem, new_rng(0))
-    walk.load(layout, Focus(1, 3, np.arange(5)))
-    walk.advance(1e3, 3000)
-    walk.take_best()
-    moved = (walk.take_best().layout != layout).any(axis=2)
+    layout, local_search = first_layout(model, problem), PenaltySearch(problem, new_rng(0))
+    local_search.load(layout, Scope(1, 3, np.arange(5)))
+    local_search.advance(1e3, 3000)
+    local_search.take_best()
+    moved = (local_search.take_best().layout != layout).any(axis=2)
     assert 0 < moved[1:3, :5].sum() == moved.sum()
 
 
 @pytest.mark.parametrize("slack", [0, 0.1, 0.5])
 @pytest.mark.parametrize(("machines", "cells"), [(6, 6), (20, 4), (100, 12)])
-def test_a_start_on_a_floor_without_restrictions_needs_no_mending(machines, cells, slack):
+def test_a_start_on_a_floor_without_restrictions_needs_no_repair(machines, cells, slack):
     for seed in range(3):
         model, problem = planted_floor(seed, machines=machines, cells=cells, slack=slack)
-        layout = Starts(problem, np.random.default_rng(seed)).draw()
+        layout = RandomLayouts(problem, np.random.default_rng(seed)).draw()
         assert model.violations(problem, design_of(problem, layout)) == []
 
 

@@ -130,7 +130,7 @@ def handling_costs(shop, period):
     chart = [row for row in shop.rows("flows") if row["period"] == period]
     chart_prices = {name: shop.setting(name) for name in ("intra_cost", "inter_cost")}
 
-    def walk(machines, prices, place, cell):
+    def handling(machines, prices, place, cell):
         return sum(
             (abs(place[one][0] - place[other][0]) + abs(place[one][1] - place[other][1]))
             * prices["intra_cost" if cell[one] == cell[other] else "inter_cost"]
@@ -139,9 +139,9 @@ def handling_costs(shop, period):
 
     for layout in product(placings(shop, period), groupings(shop, period)):
         if cells_are_apart(*layout):
-            charted = sum(row["trips"] * walk((row["from"], row["to"]), chart_prices, *layout) for row in chart)
+            charted = sum(row["trips"] * handling((row["from"], row["to"]), chart_prices, *layout) for row in chart)
             by_route = {
-                part: {route: carried[part] * walk(route, parts[part], *layout) for route in options}
+                part: {route: carried[part] * handling(route, parts[part], *layout) for route in options}
                 for part, options in routes.items()
             }
             yield *layout, charted, by_route

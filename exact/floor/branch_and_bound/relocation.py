@@ -1,4 +1,10 @@
-"""Bounds relocation in a partial layout: each machine's cheapest path through the periods."""
+"""Bounds relocation in a partial layout by each machine's shortest path through the periods.
+
+    label(t, s) = node_cost(t, s) + min(label(t - 1, s), relocation_cost + min over s' of label(t - 1, s'))
+
+A square s costs infinity where the machine cannot stand in period t, and else its `extra` (WITH_HANDLING) or nothing
+(RELOCATION_ONLY). Unplaced machines are allowed to collide, so this is a relaxation, and their paths add up.
+"""
 
 from typing import NamedTuple
 
@@ -6,56 +12,60 @@ import numpy as np
 
 from ....core.compiled import step
 from ....linearize.arrays import Floats, Ints
-from .board import Board, scanned
+from .partial_layout import PartialLayout, scanned
 from .stack import OPEN
 
-MOVES_ALONE, WITH_HANDLING = 0, 1
+RELOCATION_ONLY, WITH_HANDLING = 0, 1
 
 
 class Paths(NamedTuple):
     relocation_cost: Floats
-    detour: Floats
-    """By kind of path, item and scanned square: what passing through there adds to the machine's cheapest path."""
-    toll: Floats
-    ahead: Floats
+    reduced_cost: Floats
+    """By kind of path, item and scanned square: what passing through there adds to the machine's shortest path."""
+    node_cost: Floats
+    label: Floats
 
 
-def new_paths(board: Board, relocation_cost: Floats) -> Paths:
-    items, squares = len(board.cell), len(board.scan_x)
-    toll = np.zeros((items // board.machines, squares))
-    return Paths(relocation_cost, np.zeros((2, items, squares)), toll, np.zeros(squares))
+def new_paths(partial: PartialLayout, relocation_cost: Floats) -> Paths:
+    items, squares = len(partial.cell), len(partial.scan_x)
+    node_cost = np.zeros((items // partial.machines, squares))
+    return Paths(relocation_cost, np.zeros((2, items, squares)), node_cost, np.zeros(squares))
 
 
 @step
-def cheapest_path(board: Board, paths: Paths, extra: Floats, square: Ints, machine: int, kind: int, size: int) -> float:
-    """The path's cost, by one pass through the periods; a pass back sets the machine's detours."""
-    toll, ahead, detour, periods = paths.toll, paths.ahead, paths.detour, len(paths.toll)
+def shortest_path(
+    partial: PartialLayout, paths: Paths, extra: Floats, square: Ints, machine: int, kind: int, size: int
+) -> float:
+    """The path's cost, by one pass through the periods; a pass back sets the machine's reduced costs."""
+    node_cost, label, reduced_cost, periods = paths.node_cost, paths.label, paths.reduced_cost, len(paths.node_cost)
     move, cost = paths.relocation_cost[machine], 0.0
-    _set_tolls(board, toll, extra, square, machine, kind, size)
+    _set_node_costs(partial, node_cost, extra, square, machine, kind, size)
     for backwards in range(2):
         least = 0.0
         for at in range(size):
-            ahead[at] = 0.0
+            label[at] = 0.0
         for turn in range(periods):
             period = periods - 1 - turn if backwards else turn
-            item, by_moving, least = period * board.machines + machine, least + move, np.inf
+            item, by_moving, least = period * partial.machines + machine, least + move, np.inf
             for at in range(size):
-                arrival = min(ahead[at], by_moving)
-                ahead[at] = arrival + toll[period, at]
-                least = min(least, ahead[at])
-                detour[kind, item, at] = detour[kind, item, at] + arrival - cost if backwards else ahead[at]
+                arrival = min(label[at], by_moving)
+                label[at] = arrival + node_cost[period, at]
+                least = min(least, label[at])
+                reduced_cost[kind, item, at] = reduced_cost[kind, item, at] + arrival - cost if backwards else label[at]
         cost = least
     return cost
 
 
 @step
-def _set_tolls(board: Board, toll: Floats, extra: Floats, square: Ints, machine: int, kind: int, size: int) -> None:
-    for period in range(len(toll)):
-        item = period * board.machines + machine
+def _set_node_costs(
+    partial: PartialLayout, node_cost: Floats, extra: Floats, square: Ints, machine: int, kind: int, size: int
+) -> None:
+    for period in range(len(node_cost)):
+        item = period * partial.machines + machine
         if square[item] == OPEN:
             for at in range(size):
-                toll[period, at] = extra[item, at] if kind == WITH_HANDLING or extra[item, at] == np.inf else 0.0
+                node_cost[period, at] = extra[item, at] if kind == WITH_HANDLING or extra[item, at] == np.inf else 0.0
         else:
             for at in range(size):
-                toll[period, at] = np.inf
-            toll[period, scanned(board, board.x[item], board.y[item])] = 0.0
+                node_cost[period, at] = np.inf
+            node_cost[period, scanned(partial, partial.x[item], partial.y[item])] = 0.0

@@ -1,4 +1,8 @@
-"""Solves windows of consecutive periods, longer and longer. The optima of windows that do not overlap add up."""
+"""Decomposition by periods: solves windows of consecutive periods, longer and longer.
+
+For any partition of the periods into windows, optimum >= sum of the windows' optima, since that only leaves out the
+relocations between windows.
+"""
 
 import math
 import time
@@ -11,25 +15,25 @@ import numpy as np
 from ....core.run import Run
 from ....formulations.floor.design import FloorDesign, completed
 from ....formulations.floor.problem import FloorProblem
-from .explorer import Cells, Explorer, Layout, Stopped, fits
-from .threshold import Threshold
+from .driver import BranchAndBound, Cells, Layout, Stopped, fits
+from .iterative_deepening import IterativeDeepening
 
 SOURCE = "branch and bound"
-MOST_REMEMBERED = 500_000
+MOST_CACHED = 500_000
 DIVES = 300
 
 
-class Windows:
+class TimeWindows:
     """`problem` is the run's, or a relaxation of it, whose layouts are offered only if they keep the run's rules."""
 
     def __init__(self, problem: FloorProblem, run: Run[FloorDesign], period_bounds: Sequence[float]) -> None:
-        self.problem, self.run, self.explorer = problem, run, Explorer(problem, run.over)
+        self.problem, self.run, self.tree = problem, run, BranchAndBound(problem, run.over)
         self.horizon = range(len(problem.periods))
         self.bounds = {range(period, period + 1): bound for period, bound in enumerate(period_bounds)}
         self._solved: set[range] = set()
         self._layouts = np.full((3, *problem.shape), -1)
-        self._remembered: dict[tuple[int, bytes], tuple[float, Layout | None]] = {}
-        self._ceiling = _ceiling(problem)
+        self._cache: dict[tuple[int, bytes], tuple[float, Layout | None]] = {}
+        self._upper_bound = _upper_bound(problem)
         self._window, self._limit = self.horizon, math.inf
 
     def solve(self) -> None:
@@ -47,46 +51,52 @@ class Windows:
         seconds = self.run.seconds_left() / 10 / len(self.horizon)
         for period in self.horizon:
             self._window, self._limit = range(period, period + 1), math.inf
-            self.explorer.should_stop = _stop_after(self.run, seconds)
+            self.tree.should_stop = _stop_after(self.run, seconds)
             with suppress(Stopped):
-                for cells in islice(self.explorer.cells(period, self._current_limit), DIVES):
-                    self._found(self.explorer.layout(period, [cells], self._limit, 20 * len(cells.cell)))
-        self.explorer.should_stop = self.run.over
+                for cells in islice(self.tree.cells(period, self._current_limit), DIVES):
+                    self._found(self.tree.layout(period, [cells], self._limit, 20 * len(cells.cell)))
+        self.tree.should_stop = self.run.over
 
     def _solve_together(self, windows: list[range]) -> None:
         """Give the next round to the window that has had the least time."""
         unsolved = [window for window in windows if window not in self._solved]
-        pace = {window: Threshold(self._known(window) or self._ceiling / 100) for window in unsolved}
-        while pace:
-            window = min(pace, key=lambda window: pace[window].seconds)
-            known = self.run.objective if window == self.horizon else math.inf
-            limit = pace[window].next_limit(self._known(window), known, self.run.seconds_left() / len(pace))
-            started, work = time.monotonic(), self.explorer.work
-            self._round(window, limit if limit < self._ceiling else math.inf)
-            pace[window].record(self.explorer.work - work, time.monotonic() - started)
-            self.run.certify(self._known(self.horizon), SOURCE)
+        schedules = {
+            window: IterativeDeepening(self._lower_bound(window) or self._upper_bound / 100) for window in unsolved
+        }
+        while schedules:
+            window = min(schedules, key=lambda window: schedules[window].seconds)
+            incumbent = self.run.objective if window == self.horizon else math.inf
+            limit = schedules[window].next_limit(
+                self._lower_bound(window), incumbent, self.run.seconds_left() / len(schedules)
+            )
+            started, work = time.monotonic(), self.tree.work
+            self._round(window, limit if limit < self._upper_bound else math.inf)
+            schedules[window].record(self.tree.work - work, time.monotonic() - started)
+            self.run.certify(self._lower_bound(self.horizon), SOURCE)
             if self.run.over():
                 raise Stopped
             if window in self._solved:
-                del pace[window]
+                del schedules[window]
 
     def _round(self, window: range, limit: float) -> None:
         """Find the window's optimum if it is below the limit, and else prove the limit."""
         self._window, self._limit = window, limit
         if len(window) == 1:
-            for cells in self.explorer.cells(window.start, self._current_limit):
+            for cells in self.tree.cells(window.start, self._current_limit):
                 self._found(self._best(window.start, [cells], self._current_limit()))
         else:
             self._extend([], 0.0, [self._candidates(period) for period in window])
-        self.bounds[window] = max(self._known(window), self._current_limit())
+        self.bounds[window] = max(self._lower_bound(window), self._current_limit())
         if self._limit < limit or limit == math.inf:
             self._solved.add(window)
 
     def _candidates(self, period: int) -> list[Cells]:
         """The period's cells whose own optimum leaves room for the rest of the window, cheapest first."""
-        rest = self._known(range(self._window.start, period)) + self._known(range(period + 1, self._window.stop))
+        rest = self._lower_bound(range(self._window.start, period)) + self._lower_bound(
+            range(period + 1, self._window.stop)
+        )
         limit, found = self._current_limit() - rest, []
-        for cells in self.explorer.cells(period, lambda: limit):
+        for cells in self.tree.cells(period, lambda: limit):
             if layout := self._best(period, [cells], limit):
                 found.append(cells._replace(cost=layout.cost))
         return sorted(found, key=lambda cells: cells.cost)
@@ -94,7 +104,7 @@ class Windows:
     def _extend(self, chosen: list[Cells], cost: float, candidates: list[list[Cells]]) -> None:
         """Try all cells for the window's next period, after those chosen, whose best layout has this cost."""
         first = self._window.start
-        rest = self._known(range(first + len(chosen) + 1, self._window.stop))
+        rest = self._lower_bound(range(first + len(chosen) + 1, self._window.stop))
         for cells in candidates[len(chosen)]:
             if cost + cells.cost + rest >= self._current_limit():
                 break
@@ -107,13 +117,13 @@ class Windows:
 
     def _best(self, first: int, cells: list[Cells], limit: float) -> Layout | None:
         if len(cells) == len(self.horizon):
-            return self.explorer.layout(first, cells, limit)
+            return self.tree.layout(first, cells, limit)
         key = first, b"".join(formed.cell.tobytes() for formed in cells)
-        tried, layout = self._remembered.get(key, (0.0, None))
+        tried, layout = self._cache.get(key, (0.0, None))
         if layout is None and tried < limit:
-            layout = self.explorer.layout(first, cells, limit)
-            if key in self._remembered or len(self._remembered) * len(key[1]) < MOST_REMEMBERED * 100:
-                self._remembered[key] = limit, layout
+            layout = self.tree.layout(first, cells, limit)
+            if key in self._cache or len(self._cache) * len(key[1]) < MOST_CACHED * 100:
+                self._cache[key] = limit, layout
         return layout if layout and layout.cost < limit else None
 
     def _found(self, layout: Layout | None) -> None:
@@ -130,7 +140,7 @@ class Windows:
     def _current_limit(self) -> float:
         return min(self._limit, self.run.objective)
 
-    def _known(self, periods: range) -> float:
+    def _lower_bound(self, periods: range) -> float:
         """The best sum of bounds of windows that tile these periods."""
         best = {periods.start: 0.0}
         for window in sorted(self.bounds, key=lambda window: window.start):
@@ -144,7 +154,7 @@ def _stop_after(run: Run[FloorDesign], seconds: float) -> Callable[[], bool]:
     return lambda: run.over() or time.monotonic() > deadline
 
 
-def _ceiling(problem: FloorProblem) -> float:
+def _upper_bound(problem: FloorProblem) -> float:
     """More than any design costs."""
     handling = np.maximum(problem.legs.intra, problem.legs.inter).sum() * (problem.length + problem.width)
     each_period = problem.relocation_cost.sum() + problem.exception_cost.sum() * len(problem.machines)

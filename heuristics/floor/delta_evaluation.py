@@ -1,4 +1,4 @@
-"""What a move changes in the cost, from the legs of the machines that it moves.
+"""Delta evaluation: what a move changes in the cost, from the legs of the machines that it moves.
 
 A part's route and a part's cell are both choices: the layout gives each option a cost, and the cheapest is paid.
 """
@@ -10,7 +10,7 @@ import numpy as np
 from ...core.compiled import step
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Floats, Ints, Records
-from .board import STANDING, TRIAL, toggle
+from .state import CURRENT, TRIAL, toggle
 
 LANES = 4
 """Options come in whole groups of so many, which gives most choices a loop of the same, predictable length."""
@@ -19,35 +19,35 @@ LEG = np.dtype([("other", "u4"), ("option", "u4"), ("rates", "f8", 2)])
 LINK = np.dtype([("choice", "u4"), ("exception_cost", "f8")], align=True)
 CHOICE = np.dtype([("first", "u4"), ("stop", "u4"), ("cost", "f8", 2)])
 RANGES = ("first_leg", "first_optional", "stop_leg", "first_link", "stop_link")
-SLOT = np.dtype([*((name, "u4") for name in RANGES), ("relocation_cost", "f8")], align=True)
+ITEM = np.dtype([*((name, "u4") for name in RANGES), ("relocation_cost", "f8")], align=True)
 
 
-class Prices(NamedTuple):
-    slots: Records
-    """Each slot's ranges in `legs` (those that every design has come first) and in `links`."""
+class DeltaTables(NamedTuple):
+    items: Records
+    """Each item's ranges in `legs` (those that every design has come first) and in `links`."""
     legs: Records
     """Every leg stands twice, once for each end. Its rates are the intra-cell and the inter-cell one."""
     links: Records
-    """The choices that a slot bears on."""
+    """The choices that an item bears on."""
     choices: Records
     options: Floats
-    """Their costs, STANDING and on TRIAL."""
+    """Their costs, CURRENT and TRIAL."""
 
 
-def new_prices(problem: FloorProblem) -> Prices:
-    """Prices for a board with every machine in cell 0 at the origin. They leave out each part's least hazard."""
+def new_delta_tables(problem: FloorProblem) -> DeltaTables:
+    """Tables for a state with every machine in cell 0 at the origin. They leave out each part's least hazard."""
     periods, machines = problem.shape
     paying = np.flatnonzero(problem.exception_cost)
     choices, options, option_of_route = _choices(problem, paying)
     legs, leg_keys = _legs(problem, option_of_route)
-    links, link_slots = _links(problem, paying)
-    slots = np.zeros(periods * machines, SLOT)
-    slots["relocation_cost"] = np.tile(problem.relocation_cost, periods)
-    bounds = np.searchsorted(leg_keys, np.arange(2 * len(slots) + 1))
-    slots["first_leg"], slots["first_optional"], slots["stop_leg"] = bounds[:-1:2], bounds[1::2], bounds[2::2]
-    bounds = np.searchsorted(link_slots, np.arange(len(slots) + 1))
-    slots["first_link"], slots["stop_link"] = bounds[:-1], bounds[1:]
-    return Prices(slots, legs, links, choices, np.stack([options, options]))
+    links, link_items = _links(problem, paying)
+    items = np.zeros(periods * machines, ITEM)
+    items["relocation_cost"] = np.tile(problem.relocation_cost, periods)
+    bounds = np.searchsorted(leg_keys, np.arange(2 * len(items) + 1))
+    items["first_leg"], items["first_optional"], items["stop_leg"] = bounds[:-1:2], bounds[1::2], bounds[2::2]
+    bounds = np.searchsorted(link_items, np.arange(len(items) + 1))
+    items["first_link"], items["stop_link"] = bounds[:-1], bounds[1:]
+    return DeltaTables(items, legs, links, choices, np.stack([options, options]))
 
 
 def _choices(problem: FloorProblem, paying: Ints) -> tuple[Records, Floats, Ints]:
@@ -67,7 +67,7 @@ def _choices(problem: FloorProblem, paying: Ints) -> tuple[Records, Floats, Ints
 
 
 def _legs(problem: FloorProblem, option_of_route: Ints) -> tuple[Records, Ints]:
-    """Legs with the same ends and option, added up. Their keys ascend: twice the slot, plus one if optional."""
+    """Legs with the same ends and option, added up. Their keys ascend: twice the item, plus one if optional."""
     given, machines = problem.legs, len(problem.machines)
     origin, target = given.period * machines + given.origin, given.period * machines + given.target
     route = np.tile(np.where(problem.certain_legs, -1, given.route), 2)
@@ -82,50 +82,50 @@ def _legs(problem: FloorProblem, option_of_route: Ints) -> tuple[Records, Ints]:
 
 
 def _links(problem: FloorProblem, paying: Ints) -> tuple[Records, Ints]:
-    """The links, and the slot of each, ascending."""
+    """The links, and the item of each, ascending."""
     periods, machines = problem.shape
     optional = problem.legs.where(~problem.certain_legs)
     part = np.array([route.part for route in problem.routes], dtype=np.int64)[optional.route]
     ends = np.concatenate([optional.origin, optional.target]) + np.tile(optional.period, 2) * machines
-    route_slot, route_choice = np.unique([ends, np.tile(part, 2)], axis=1)
+    route_item, route_choice = np.unique([ends, np.tile(part, 2)], axis=1)
     payer, machine = problem.visits[paying].nonzero()
     period = np.arange(periods)[:, None]
-    slot = np.append(route_slot, period * machines + machine)
-    links = np.zeros(len(slot), LINK)
+    item = np.append(route_item, period * machines + machine)
+    links = np.zeros(len(item), LINK)
     links["choice"] = np.append(route_choice, len(problem.parts) + period * len(paying) + payer)
-    links["exception_cost"][len(route_slot) :] = np.tile(problem.exception_cost[paying[payer]], periods)
-    return links[slot.argsort(kind="stable")], np.sort(slot)
+    links["exception_cost"][len(route_item) :] = np.tile(problem.exception_cost[paying[payer]], periods)
+    return links[item.argsort(kind="stable")], np.sort(item)
 
 
 @step
-def make_move(prices: Prices, seats: Records, changes: Records, machines: int) -> float:
-    """Seat the changes one by one, and return the rise in cost. `settle` must follow."""
-    rise, options = 0.0, prices.options[TRIAL]
+def make_move(deltas: DeltaTables, positions: Records, changes: Records, machines: int) -> float:
+    """Make the changes one by one, and return the rise in cost. `commit_or_undo` must follow."""
+    rise, options = 0.0, deltas.options[TRIAL]
     for index in range(len(changes)):
-        toggle(seats, changes[index : index + 1])
+        toggle(positions, changes[index : index + 1])
         old = changes[index]
-        new, slot = seats[old.slot], prices.slots[old.slot]
+        new, item = positions[old.item], deltas.items[old.item]
         x, y, cell, new_x, new_y, new_cell = old.x, old.y, old.cell, new.x, new.y, new.cell
-        first_optional = slot.first_optional
-        for at in range(slot.first_leg, slot.stop_leg):
-            leg = prices.legs[np.uint32(at)]
-            other = seats[leg.other]
+        first_optional = item.first_optional
+        for at in range(item.first_leg, item.stop_leg):
+            leg = deltas.legs[np.uint32(at)]
+            other = positions[leg.other]
             change = (abs(new_x - other.x) + abs(new_y - other.y)) * leg.rates[np.uint32(new_cell != other.cell)]
             change -= (abs(x - other.x) + abs(y - other.y)) * leg.rates[np.uint32(cell != other.cell)]
             if at < first_optional:
                 rise += change
             else:
                 options[leg.option] += change
-        for beside in (old.slot - machines, old.slot + machines):
-            if 0 <= beside < len(seats):
-                seat = seats[beside]
-                stayed, stays = (seat.x == x) & (seat.y == y), (seat.x == new_x) & (seat.y == new_y)
-                rise += slot.relocation_cost * (int(stayed) - int(stays))
-        if cell == new_cell and first_optional == slot.stop_leg:
+        for beside in (old.item - machines, old.item + machines):
+            if 0 <= beside < len(positions):
+                position = positions[beside]
+                stayed, stays = (position.x == x) & (position.y == y), (position.x == new_x) & (position.y == new_y)
+                rise += item.relocation_cost * (int(stayed) - int(stays))
+        if cell == new_cell and first_optional == item.stop_leg:
             continue
-        for at in range(slot.first_link, slot.stop_link):
-            link = prices.links[np.uint32(at)]
-            choice = prices.choices[link.choice]
+        for at in range(item.first_link, item.stop_link):
+            link = deltas.links[np.uint32(at)]
+            choice = deltas.choices[link.choice]
             if link.exception_cost:
                 options[choice.first + cell] += link.exception_cost
                 options[choice.first + new_cell] -= link.exception_cost
@@ -140,18 +140,18 @@ def make_move(prices: Prices, seats: Records, changes: Records, machines: int) -
 
 
 @step
-def settle(prices: Prices, seats: Records, changes: Records, keep: bool) -> None:
-    """Make the trial costs of the choices stand, or else take them back."""
-    source, target = (np.uint32(TRIAL), np.uint32(STANDING)) if keep else (np.uint32(STANDING), np.uint32(TRIAL))
+def commit_or_undo(deltas: DeltaTables, positions: Records, changes: Records, keep: bool) -> None:
+    """Keep the trial costs of the choices, or else take them back."""
+    source, target = (np.uint32(TRIAL), np.uint32(CURRENT)) if keep else (np.uint32(CURRENT), np.uint32(TRIAL))
     for index in range(len(changes)):
         change = changes[index]
-        slot = prices.slots[change.slot]
-        if change.cell == seats[change.slot].cell and slot.first_optional == slot.stop_leg:
+        item = deltas.items[change.item]
+        if change.cell == positions[change.item].cell and item.first_optional == item.stop_leg:
             continue
-        for at in range(slot.first_link, slot.stop_link):
-            choice = prices.choices[prices.links[np.uint32(at)].choice]
+        for at in range(item.first_link, item.stop_link):
+            choice = deltas.choices[deltas.links[np.uint32(at)].choice]
             choice.cost[target], group = choice.cost[source], choice.first
             while group < choice.stop:
                 for lane in range(LANES):
-                    prices.options[target, np.uint32(group + lane)] = prices.options[source, np.uint32(group + lane)]
+                    deltas.options[target, np.uint32(group + lane)] = deltas.options[source, np.uint32(group + lane)]
                 group += LANES

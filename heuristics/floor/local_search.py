@@ -10,27 +10,27 @@ from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Ints
 
-GAUGE = np.dtype([("cost", "f8"), ("best_cost", "f8"), ("fine", "f8"), ("faults", "i8")])
-CLIMB = 1e-3
+SUMMARY = np.dtype([("cost", "f8"), ("best_cost", "f8"), ("penalty", "f8"), ("violations", "i8")])
+LEAST_UPHILL = 1e-3
 """The least rise that counts as one, as a share of the temperature."""
 
 
-class Over(Exception):
+class SearchOver(Exception):
     """The run has ended."""
 
 
-class Found(NamedTuple):
+class Solution(NamedTuple):
     cost: float
     """Less a constant that depends on the problem alone. Infinite if the layout breaks a rule."""
     layout: Ints
     """x, y and cell, by period and machine."""
 
 
-def cheapest(one: Found, other: Found) -> Found:
+def cheapest(one: Solution, other: Solution) -> Solution:
     return one if one.cost <= other.cost else other
 
 
-class Focus(NamedTuple):
+class Scope(NamedTuple):
     """The periods and machines to work on."""
 
     first: int
@@ -38,41 +38,41 @@ class Focus(NamedTuple):
     machines: Ints
 
 
-def everything(problem: FloorProblem) -> Focus:
-    return Focus(0, len(problem.periods), np.arange(len(problem.machines)))
+def full_scope(problem: FloorProblem) -> Scope:
+    return Scope(0, len(problem.periods), np.arange(len(problem.machines)))
 
 
-class Walk(Protocol):
+class LocalSearch(Protocol):
     """A layout that moves at random, by the Metropolis rule."""
 
-    def sweep(self, focus: Focus) -> int:
+    def sweep(self, scope: Scope) -> int:
         """About how many moves it takes to try each machine everywhere that matters."""
 
     @property
-    def burst(self) -> int:
+    def batch(self) -> int:
         """How many moves take some hundredths of a second."""
 
     @property
     def cost(self) -> float:
         """Of the layout as it stands, whatever rules it breaks."""
 
-    def load(self, layout: Ints, focus: Focus) -> None: ...
+    def load(self, layout: Ints, scope: Scope) -> None: ...
 
     def advance(self, temperature: float, moves: int) -> int:
         """Try this many moves. Returns how many were made that raised the cost."""
 
-    def take_best(self) -> Found:
+    def take_best(self) -> Solution:
         """The best layout since the last call or `load`. If none was feasible, the one that stands."""
 
 
-def advance(walk: Walk, run: Run[FloorDesign], temperature: float, moves: float) -> int:
-    """Advance in bursts that are charged to the run, and raise `Over` once that is."""
-    left, climbs = math.ceil(moves), 0
+def advance(local_search: LocalSearch, run: Run[FloorDesign], temperature: float, moves: float) -> int:
+    """Advance in batches that are charged to the run, and raise `SearchOver` once that is."""
+    left, uphill = math.ceil(moves), 0
     while left > 0:
         if run.search_over():
-            raise Over
-        burst = int(min(left, walk.burst, run.evaluations_left()))
-        climbs += walk.advance(temperature, burst)
-        run.spend(burst)
-        left -= burst
-    return climbs
+            raise SearchOver
+        batch = int(min(left, local_search.batch, run.evaluations_left()))
+        uphill += local_search.advance(temperature, batch)
+        run.spend(batch)
+        left -= batch
+    return uphill

@@ -1,6 +1,6 @@
-"""Random first layouts: seat the machines in rooms, one for each cell.
+"""Random first layouts: place the machines in the regions of a slicing floorplan, one for each cell.
 
-They keep the pins and blocked squares. Where the rooms do not suit, they have faults, which mending.py removes.
+They keep the pins and blocked squares. Where the regions do not suit, they have violations, which repair.py removes.
 """
 
 import numpy as np
@@ -8,31 +8,31 @@ import numpy as np
 from ...formulations.floor.infeasibility_tests import groups
 from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Ints
-from .board import blocked_squares, pinned_layout
-from .rooms import Planner, Room
+from .slicing import Region, Slicer
+from .state import blocked_squares, pinned_layout
 
 
-class Starts:
+class RandomLayouts:
     def __init__(self, problem: FloorProblem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         self._blocked, self._group, self._pins = blocked_squares(problem), groups(problem), pinned_layout(problem)
         for pins in self._pins:
             self._share_cell_pins(pins[:, 2])
         self._most_pins = self._pins[(self._pins != FREE).sum(axis=(1, 2)).argmax()]
-        self._planner = Planner(problem, self._blocked, self._most_pins, rng)
+        self._slicer = Slicer(problem, self._blocked, self._most_pins, rng)
 
     def draw(self) -> Ints | None:
         """Periods with the same pins get the same layout. None if the pins could not be kept."""
-        rooms = self._planner.draw()
-        squares = self._squares(rooms, self._cells(rooms))
+        regions = self._slicer.draw()
+        squares = self._squares(regions, self._cells(regions))
         order = self._rng.permutation(len(self._group))
-        seated: dict[bytes, Ints] = {}
+        placed: dict[bytes, Ints] = {}
         for pins in self._pins:
-            if pins.tobytes() not in seated:
-                if (seats := self._seat(squares, pins, order)) is None:
+            if pins.tobytes() not in placed:
+                if (positions := self._place(squares, pins, order)) is None:
                     return None
-                seated[pins.tobytes()] = seats
-        return np.stack([seated[pins.tobytes()] for pins in self._pins])
+                placed[pins.tobytes()] = positions
+        return np.stack([placed[pins.tobytes()] for pins in self._pins])
 
     def _share_cell_pins(self, cell: Ints) -> None:
         """A pin to a cell holds for all machines that must be together with the pinned one."""
@@ -40,45 +40,47 @@ class Starts:
         of_group[self._group[cell != FREE]] = cell[cell != FREE]
         cell[:] = of_group[self._group]
 
-    def _cells(self, rooms: list[Room]) -> list[int]:
-        """The cell of each room: the one that pins put there, or else larger rooms for cells with more pins."""
-        planner = self._planner
+    def _cells(self, regions: list[Region]) -> list[int]:
+        """The cell of each region: the one that pins put there, or else larger regions for cells with more pins."""
+        slicer = self._slicer
         cell_of: dict[int, int] = {}
-        for cell, anchor in planner.anchors.items():
-            cell_of |= {index: cell for index, room in enumerate(rooms) if room.holds(anchor)}
-        pinned = np.bincount(self._most_pins[:, 2] - FREE, minlength=len(rooms) + 1)[1:] + self._rng.random(len(rooms))
-        cells_left = sorted({*range(len(rooms))} - {*cell_of.values()}, key=lambda cell: pinned[cell])
-        rooms_left = sorted({*range(len(rooms))} - {*cell_of}, key=lambda index: planner.capacity(rooms[index]))
-        cell_of |= dict(zip(rooms_left, cells_left, strict=True))
-        return [cell_of[index] for index in range(len(rooms))]
+        for cell, box in slicer.pinned_boxes.items():
+            cell_of |= {index: cell for index, region in enumerate(regions) if region.holds(box)}
+        pinned = np.bincount(self._most_pins[:, 2] - FREE, minlength=len(regions) + 1)[1:] + self._rng.random(
+            len(regions)
+        )
+        cells_left = sorted({*range(len(regions))} - {*cell_of.values()}, key=lambda cell: pinned[cell])
+        regions_left = sorted({*range(len(regions))} - {*cell_of}, key=lambda index: slicer.capacity(regions[index]))
+        cell_of |= dict(zip(regions_left, cells_left, strict=True))
+        return [cell_of[index] for index in range(len(regions))]
 
-    def _squares(self, rooms: list[Room], cells: list[int]) -> Ints:
-        """Rows of x, y and cell for the rooms' usable squares, from the middle outwards."""
+    def _squares(self, regions: list[Region], cells: list[int]) -> Ints:
+        """Rows of x, y and cell for the regions' usable squares, from the middle outwards."""
         blocks = []
-        for (left, bottom, right, top), cell in zip(rooms, cells, strict=True):
+        for (left, bottom, right, top), cell in zip(regions, cells, strict=True):
             x, y = (~self._blocked[left:right, bottom:top]).nonzero()
             blocks.append(np.stack([x + left, y + bottom, np.full(len(x), cell)]))
         squares = np.concatenate(blocks, axis=1)
         from_middle = np.abs(squares[:2] - squares[:2].mean(axis=1, keepdims=True)).sum(axis=0)
         return squares[:, from_middle.argsort(kind="stable")]
 
-    def _seat(self, squares: Ints, pins: Ints, rank: Ints) -> Ints | None:
+    def _place(self, squares: Ints, pins: Ints, rank: Ints) -> Ints | None:
         """One period's layout. Pinned machines choose first, then large groups; each takes the cell that suits best."""
         problem, (x, y, cell_of) = self._problem, squares
         free, sizes = np.ones(len(x), dtype=np.bool_), np.zeros(problem.cells, dtype=np.int64)
-        seats, group_cell = pins.copy(), pins[:, 2].copy()
+        positions, group_cell = pins.copy(), pins[:, 2].copy()
         group_size = np.bincount(self._group)[self._group]
         for machine in np.lexsort((rank[self._group], -group_size, -((pins != FREE) @ [2, 2, 1]))).tolist():
             (pin_x, pin_y, pin_cell), group = pins[machine].tolist(), self._group[machine]
-            merit = (sizes < problem.min_cell_size) + 2 * (sizes + group_size[machine] <= problem.max_cell_size)
-            merit += 4 * (sizes < problem.max_cell_size) + 8 * (np.arange(problem.cells) == group_cell[group])
+            score = (sizes < problem.min_cell_size) + 2 * (sizes + group_size[machine] <= problem.max_cell_size)
+            score += 4 * (sizes < problem.max_cell_size) + 8 * (np.arange(problem.cells) == group_cell[group])
             fits = free if pin_x == FREE else free & (x == pin_x)
             fits = fits if pin_y == FREE else fits & (y == pin_y)
-            square = np.where(fits, merit[cell_of], -1).argmax()
+            square = np.where(fits, score[cell_of], -1).argmax()
             if not fits[square]:
                 return None
             cell = cell_of[square] if pin_cell == FREE else pin_cell
-            seats[machine] = x[square], y[square], cell
+            positions[machine] = x[square], y[square], cell
             free[square], group_cell[group] = False, cell
             sizes[cell] += 1
-        return seats
+        return positions

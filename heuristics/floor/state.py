@@ -1,6 +1,6 @@
 """Where the machines stand, and the move under trial.
 
-A slot is one machine in one period: `period * machines + machine`. A move is the first few rows of `changes`.
+An item is one machine in one period: `period * machines + machine`. A move is the first few rows of `changes`.
 """
 
 from typing import NamedTuple
@@ -13,25 +13,25 @@ from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Bools, Ints, Records
 
-SEAT = np.dtype([("x", "i8"), ("y", "i8"), ("cell", "i8")])
-CHANGE = np.dtype([("slot", "u4"), ("period", "u4"), ("x", "i8"), ("y", "i8"), ("cell", "i8")])
+POSITION = np.dtype([("x", "i8"), ("y", "i8"), ("cell", "i8")])
+CHANGE = np.dtype([("item", "u4"), ("period", "u4"), ("x", "i8"), ("y", "i8"), ("cell", "i8")])
 EMPTY, UNUSABLE = -1, -2
-STANDING, TRIAL = 0, 1
+CURRENT, TRIAL = 0, 1
 
 
-class Board(NamedTuple):
+class LayoutState(NamedTuple):
     machines: int
     cells: int
-    seats: Records
-    """By slot."""
+    positions: Records
+    """By item."""
     occupants: NDArray[np.int32]
-    """By period, x and y: the slot, EMPTY or UNUSABLE, plus one. A vast floor is then zeros that take no memory."""
+    """By period, x and y: the item, EMPTY or UNUSABLE, plus one. A vast floor is then zeros that take no memory."""
     changes: Records
 
 
-def seats_of(layout: Ints) -> Records:
+def positions_of(layout: Ints) -> Records:
     """A layout holds x, y and cell, by period and machine."""
-    return np.ascontiguousarray(layout, dtype=np.int64).view(SEAT).ravel()
+    return np.ascontiguousarray(layout, dtype=np.int64).view(POSITION).ravel()
 
 
 def layout_of(design: FloorDesign, problem: FloorProblem) -> Ints:
@@ -55,28 +55,28 @@ def blocked_squares(problem: FloorProblem) -> Bools:
     return blocked
 
 
-def new_board(problem: FloorProblem) -> Board:
+def new_state(problem: FloorProblem) -> LayoutState:
     """Every machine starts in cell 0 at the origin, though not as its occupant."""
     periods, machines = problem.shape
     occupants = np.zeros((periods, problem.length, problem.width), np.int32)
     occupants[:, blocked_squares(problem)] = UNUSABLE + 1
-    slots = periods * machines
-    return Board(machines, problem.cells, np.zeros(slots, SEAT), occupants, np.zeros(slots, CHANGE))
+    items = periods * machines
+    return LayoutState(machines, problem.cells, np.zeros(items, POSITION), occupants, np.zeros(items, CHANGE))
 
 
 @step
 def occupant(occupants: NDArray[np.int32], period: int, x: int, y: int) -> int:
-    """A slot, EMPTY or UNUSABLE."""
+    """An item, EMPTY or UNUSABLE."""
     if (x < 0) | (x >= occupants.shape[1]) | (y < 0) | (y >= occupants.shape[2]):
         return UNUSABLE
     return int(occupants[period, x, y] - 1)
 
 
 @step
-def propose(changes: Records, count: int, period: int, slot: int, x: int, y: int, cell: int) -> int:
-    """Add a change to the move, which must not yet have one for this slot. Returns the new count."""
+def propose(changes: Records, count: int, period: int, item: int, x: int, y: int, cell: int) -> int:
+    """Add a change to the move, which must not yet have one for this item. Returns the new count."""
     change = changes[count]
-    change.slot, change.period, change.x, change.y, change.cell = slot, period, x, y, cell
+    change.item, change.period, change.x, change.y, change.cell = item, period, x, y, cell
     return count + 1
 
 
@@ -85,29 +85,29 @@ def keeps_pins(pins: Records, changes: Records) -> bool:
     broken = False
     for index in range(len(changes)):
         change = changes[index]
-        pin = pins[change.slot]
+        pin = pins[change.item]
         broken |= ((pin.x != FREE) & (pin.x != change.x)) | ((pin.y != FREE) & (pin.y != change.y))
         broken |= (pin.cell != FREE) & (pin.cell != change.cell)
     return not broken
 
 
 @step
-def toggle(seats: Records, changes: Records) -> None:
-    """Exchange these changes with the seats that they name: once makes them, and once more takes them back."""
+def toggle(positions: Records, changes: Records) -> None:
+    """Exchange these changes with the positions that they name: once makes them, and once more takes them back."""
     for index in range(len(changes)):
         change = changes[index]
-        seat = seats[change.slot]
-        seat.x, change.x = change.x, seat.x
-        seat.y, change.y = change.y, seat.y
-        seat.cell, change.cell = change.cell, seat.cell
+        position = positions[change.item]
+        position.x, change.x = change.x, position.x
+        position.y, change.y = change.y, position.y
+        position.cell, change.cell = change.cell, position.cell
 
 
 @step
-def occupy(occupants: NDArray[np.int32], seats: Records, changes: Records) -> None:
+def occupy(occupants: NDArray[np.int32], positions: Records, changes: Records) -> None:
     """Bring the occupants up to date with changes that were made."""
     for index in range(len(changes)):
         left = changes[index]
-        seat = seats[left.slot]
-        if occupants[left.period, left.x, left.y] == left.slot + 1:
+        position = positions[left.item]
+        if occupants[left.period, left.x, left.y] == left.item + 1:
             occupants[left.period, left.x, left.y] = 0
-        occupants[left.period, seat.x, seat.y] = left.slot + 1
+        occupants[left.period, position.x, position.y] = left.item + 1

@@ -15,13 +15,13 @@ class Rate(NamedTuple):
     inter: float = 0.0
 
 
-class Traffic(NamedTuple):
+class Flows(NamedTuple):
     certain: dict[Pair, Rate]
     optional: dict[int, dict[Pair, Rate]]
     """By route, for the parts that have several: what the route adds to the moves that all of them make."""
 
 
-def traffic(problem: FloorProblem, period: int) -> Traffic:
+def period_flows(problem: FloorProblem, period: int) -> Flows:
     legs = problem.legs.where(problem.legs.period == period)
     by_route: dict[int, dict[Pair, Rate]] = defaultdict(dict)
     for _, origin, target, route, _, intra, inter in legs.rows():
@@ -35,7 +35,7 @@ def traffic(problem: FloorProblem, period: int) -> Traffic:
                 _add(by_route[route], pair, -shared.intra, -shared.inter)
         if len(routes) > 1:
             optional.update({route: _costly(by_route[route]) for route in routes})
-    return Traffic(_costly(certain), optional)
+    return Flows(_costly(certain), optional)
 
 
 def _add(rates: dict[Pair, Rate], pair: Pair, intra: float, inter: float) -> None:

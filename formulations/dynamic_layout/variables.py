@@ -1,0 +1,69 @@
+"""Between the variables of either formulation and a design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import product
+
+from ...core.contract import Decisions, Formulation
+from ...linearize import Expr, Model, Point, Var, minimum, total
+from ..floor.design import FloorDesign, completed
+from ..floor.problem import FloorProblem
+from ..floor.variables import FloorVariables
+
+
+def modelled_parts(problem: FloorProblem, reduced: bool) -> list[int]:
+    """A reduced formulation has no family for a part whose exceptions cost nothing."""
+    return [part for part, cost in enumerate(problem.exception_cost) if cost or not reduced]
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    floor: FloorVariables
+    family: Mapping[tuple[int, int, int], Var]
+    relocated: Mapping[tuple[int, int], Var]
+
+    def formulation(
+        self, model: Model, relabel: Callable[[FloorDesign], FloorDesign], reduced: bool
+    ) -> Formulation[FloorDesign]:
+        """A reduced one relabels its starts, and gives each layout its best families."""
+        return Formulation(
+            model,
+            lambda design: self._start(relabel(design) if reduced else design),
+            lambda point: self._design(point, keep_families=not reduced),
+            decisions=self._decisions,
+        )
+
+    def _start(self, design: FloorDesign) -> dict[Var, float]:
+        x, y = design.x, design.y
+        return (
+            self.floor.start(design)
+            | {family: float(design.part_cell[t, j] == c) for (t, j, c), family in self.family.items()}
+            | {z: float((x[t, m], y[t, m]) != (x[t - 1, m], y[t - 1, m])) for (t, m), z in self.relocated.items()}
+        )
+
+    def _design(self, point: Point, keep_families: bool) -> FloorDesign:
+        design = completed(self.floor.problem, *self.floor.layout(point))
+        for (t, j, c), family in self.family.items():
+            if keep_families and point.whole(family):
+                design.part_cell[t, j] = c
+        return design
+
+    def _decisions(self) -> Decisions:
+        problem, zero = self.floor.problem, total([])
+        periods, parts, machines = (list(enumerate(one)) for one in (problem.periods, problem.parts, problem.machines))
+        return {
+            **self.floor.decisions(),
+            "part_joins": {
+                (period, part, c + 1): self.family.get((t, j, c), zero)
+                for (t, period), (j, part), c in product(periods, parts, range(problem.cells))
+            },
+            "moves": {
+                (period, machine): self._moves(t, m) if t else zero
+                for (t, period), (m, machine) in product(periods, machines)
+            },
+        }
+
+    def _moves(self, t: int, m: int) -> Expr:
+        """Not `relocated`, which may be 1 for a machine that stays: only its cost holds it down."""
+        x, y = self.floor.x, self.floor.y
+        return minimum(1, abs(x[t, m] - x[t - 1, m]) + abs(y[t, m] - y[t - 1, m]))
