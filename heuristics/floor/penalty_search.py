@@ -24,18 +24,11 @@ PENALTY_STEP = 1e-3
 
 class PenaltySearch:
     def __init__(self, problem: FloorProblem, rng: RngState) -> None:
-        self._state, self._deltas, self._violations = (
-            new_state(problem),
-            new_delta_tables(problem),
-            new_violations(problem),
-        )
+        self._state, self._deltas = new_state(problem), new_delta_tables(problem)
+        self._violations, self._summary = new_violations(problem), np.zeros(1, SUMMARY)
         self._rng, self._first_options = rng, self._deltas.options.copy()
         self._given_pins = positions_of(pinned_layout(problem))
-        self._pins, self._best, self._summary = (
-            self._given_pins.copy(),
-            self._state.positions.copy(),
-            np.zeros(1, SUMMARY),
-        )
+        self._pins, self._best = self._given_pins.copy(), self._state.positions.copy()
         self.penalties = 8.0, 1e4
         """The least and the most penalty on a violation, as multiples of the temperature."""
         periods, machines = problem.shape
@@ -74,9 +67,8 @@ class PenaltySearch:
     def take_best(self) -> Solution:
         summary, positions = self._summary[0], self._state.positions
         cost = float(summary["best_cost"])
-        layout = (
-            (self._best if cost < math.inf else positions).view(np.int64).reshape(-1, self._state.machines, 3).copy()
-        )
+        best = self._best if cost < math.inf else positions
+        layout = best.view(np.int64).reshape(-1, self._state.machines, 3).copy()
         self._best[:], summary["best_cost"] = positions, math.inf if summary["violations"] else summary["cost"]
         return Solution(cost, layout)
 

@@ -158,10 +158,10 @@ def test_a_start_may_use_any_cell_numbers():
 
 
 def test_a_floor_that_no_cells_can_tile_ends_with_the_budget_and_no_design():
-    shop = read("small-reliable-layout").with_settings(floor_length=3, floor_width=2, cells=2, max_cell_size=3)
-    blocked = {"blocked": [{"x": 0, "y": 0}, {"x": 3, "y": 1}], "pins": [{"machine": "M1", "x": 1, "y": 0, "cell": 1}]}
-    blocked["pins"] += [{"machine": "M2", "x": 2, "y": 1, "cell": 1}, {"machine": "M3", "x": 2, "y": 0, "cell": 2}]
-    run = searched_shop(type(shop).from_dict(shop.with_settings(floor_length=4).to_dict() | blocked), 30_000)
+    """Six squares are left for six machines, but no line parts them three and three."""
+    shop = read("small-reliable-layout").with_settings(floor_length=4, floor_width=2, cells=2, max_cell_size=3)
+    blocked = {"blocked": [{"x": 0, "y": 0}, {"x": 1, "y": 0}]}
+    run = searched_shop(type(shop).from_dict(shop.to_dict() | blocked), 30_000)
     assert (run.best, run.evaluations) == (None, 30_000)
 
 
