@@ -59,7 +59,7 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     p1, q1 = model.continuous("left", hk, high=E), model.continuous("bottom", hk, high=F)
     p2, q2 = model.continuous("right", hk, high=E), model.continuous("top", hk, high=F)
     Y = model.binary("family", [(h, j, k) for h in periods for j in parts for k in cells[h]])
-    Z = model.binary("relocated", [(h, i) for h, i in hi if h > 0 and C[i]])
+    Z = model.binary("moves", [(h, i) for h, i in hi if h > 0 and C[i]])
 
     square = {(h, i): Rectangle(x[h, i], y[h, i], x[h, i] + 1, y[h, i] + 1) for h, i in hi}
     rectangle = {(h, k): Rectangle(p1[h, k], q1[h, k], p2[h, k], q2[h, k]) for h, k in hk}

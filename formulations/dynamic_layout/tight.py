@@ -16,13 +16,13 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     relocation_cost, exception_cost = problem.relocation_cost.tolist(), problem.exception_cost.tolist()
     parts = [(t, j) for t in periods for j in modelled_parts(problem, reduced)]
     family = model.binary("family", [(t, j, c) for t, j in parts for c in cells[t]])
-    relocated = model.binary("relocated", [(t, m) for t, m in x if t > 0 and relocation_cost[m]])
+    moves = model.binary("moves", [(t, m) for t, m in x if t > 0 and relocation_cost[m]])
     model.add("one family a part", {(t, j): total(family[t, j, c] for c in cells[t]) == 1 for t, j in parts})
-    for (t, m), moved in relocated.items():
+    for (t, m), moved in moves.items():
         model.add("relocation", {(t, m): implies(1 - moved, [x[t, m] == x[t - 1, m], y[t, m] == y[t - 1, m]])})
     model.minimize(
         handling=total(floor.handling(t, period_flows(problem, t).certain) for t in periods),
-        relocation=total(relocation_cost[m] * relocated[t, m] for t, m in relocated),
+        relocation=total(relocation_cost[m] * moves[t, m] for t, m in moves),
         exceptions=total(
             exception_cost[j] * (family[t, j, c] * (1 - joins[t, m, c]))
             for t, j, c in family
@@ -30,4 +30,4 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
             for m in sorted(set(problem.routes[j].machines))
         ),
     )
-    return Variables(floor, family, relocated).formulation(model, floor.canonical, reduced)
+    return Variables(floor, family, moves).formulation(model, floor.canonical, reduced)

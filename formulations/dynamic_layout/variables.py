@@ -20,7 +20,7 @@ def modelled_parts(problem: FloorProblem, reduced: bool) -> list[int]:
 class Variables:
     floor: FloorVariables
     family: Mapping[tuple[int, int, int], Var]
-    relocated: Mapping[tuple[int, int], Var]
+    moves: Mapping[tuple[int, int], Var]
 
     def formulation(
         self, model: Model, relabel: Callable[[FloorDesign], FloorDesign], reduced: bool
@@ -38,7 +38,7 @@ class Variables:
         return (
             self.floor.start(design)
             | {family: float(design.part_cell[t, j] == c) for (t, j, c), family in self.family.items()}
-            | {z: float((x[t, m], y[t, m]) != (x[t - 1, m], y[t - 1, m])) for (t, m), z in self.relocated.items()}
+            | {z: float((x[t, m], y[t, m]) != (x[t - 1, m], y[t - 1, m])) for (t, m), z in self.moves.items()}
         )
 
     def _design(self, point: Point, keep_families: bool) -> FloorDesign:
@@ -57,13 +57,13 @@ class Variables:
                 (period, part, c + 1): self.family.get((t, j, c), zero)
                 for (t, period), (j, part), c in product(periods, parts, range(problem.cells))
             },
-            "moves": {
-                (period, machine): self._moves(t, m) if t else zero
+            "relocated": {
+                (period, machine): self._relocated(t, m) if t else zero
                 for (t, period), (m, machine) in product(periods, machines)
             },
         }
 
-    def _moves(self, t: int, m: int) -> Expr:
-        """Not `relocated`, which may be 1 for a machine that stays: only its cost holds it down."""
+    def _relocated(self, t: int, m: int) -> Expr:
+        """Not `moves`, which may be 1 for a machine that stays: only its cost holds it down."""
         x, y = self.floor.x, self.floor.y
         return minimum(1, abs(x[t, m] - x[t - 1, m]) + abs(y[t, m] - y[t - 1, m]))

@@ -30,7 +30,7 @@ def random_rules(shop, seed):
         lambda d: d["joins"][1, "M1", cell] == 1,
         lambda d: d[axis][1, one] >= d[axis][1, other] + 1,
         lambda d: d["takes"][1, "P1", route] == 1 if "takes" in d else d["part_joins"][1, "P1", family] == 1,
-        lambda d: sum(d["moves"].values()) == moves if "moves" in d else True,
+        lambda d: sum(d["relocated"].values()) == moves if "relocated" in d else True,
     ]
 
 
@@ -67,7 +67,7 @@ def brute_force(shop, name, rules):
         first, floors.layout_costs(shop, 2, dynamic_layout.exceptions).items()
     ):
         moves = {one: before[one] != square for one, square in zip(shop.machines, squares, strict=True)}
-        if rules[-1]({"moves": moves}):
+        if rules[-1]({"relocated": moves}):
             totals.append(cost + later + sum(relocation[one] * moved for one, moved in moves.items()))
     return min(totals, default=None)
 
@@ -80,7 +80,9 @@ def nonzero_in_tables(tables):
         return found | {"takes": {(row["period"], row["part"], row["route"]): 1 for row in tables["routes"]}}
     return found | {
         "part_joins": {(row["period"], row["part"], row["cell"]): 1 for row in tables["parts"]},
-        "moves": {(period, one): 1 for (period, one), at in place.items() if place.get((period - 1, one), at) != at},
+        "relocated": {
+            (period, one): 1 for (period, one), at in place.items() if place.get((period - 1, one), at) != at
+        },
     }
 
 
