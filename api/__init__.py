@@ -7,7 +7,7 @@ since a worker process needs few of them and every run waits for its workers to 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .version import __version__ as __version__
+from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .checking import evaluate, verify

@@ -14,7 +14,7 @@ from .linearize.tolerances import ACCUMULATED, ROUNDING
 from .reports.record import Record
 from .reports.wording import number
 from .result import Result, result_of
-from .result_file import FILE_NAME, digest_of, fields_of, read_saved
+from .saving.result_file import FILE_NAME, digest_of, fields_of, read_saved
 
 
 def evaluate(shop: Any, design: Any, *, model: str | None = None, settings: Mapping[str, Any] | None = None) -> Result:

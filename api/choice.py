@@ -8,15 +8,24 @@ from typing import Any
 
 from .core.contract import ShopModel
 from .instances import Shop, ShopError, read
-from .registry import MODELS, model_named
+from .registry import MODELS, entry_named, model_named
+from .runtime.job import ModelSource
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A shop, the model chosen for it, and that model's reading of it."""
+
     shop: Shop
+    source: ModelSource
     model: ShopModel[Any, Any]
     problem: Any
     notes: tuple[str, ...] = ()
+
+    @property
+    def seeks_goal(self) -> bool:
+        """Whether the objective is a goal programme's score, which needs the optima of two other objectives."""
+        return "settings.objective" in self.model.reads and self.shop.setting("objective") == "goal"
 
 
 def shop_from(source: Any, settings: Mapping[str, Any] | None = None) -> Shop:
@@ -43,20 +52,20 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
     notes = []
     name = name or shop.model
     if not name:
-        shop, name, reason = _best_fed(shop)
+        shop, name, reason = _best_suited(shop)
         notes.append(reason)
     model = model_named(name)
     problem = model.problem(shop)
     if shop.model == "grouping" != name:
         notes.append(f"{name} follows the order of each part's steps. If this shop was a 0/1 matrix, it had no order.")
-    return Choice(shop, model, problem, (*notes, *_unused(shop, model)))
+    return Choice(shop, entry_named(name), model, problem, (*notes, *_unused(shop, model)))
 
 
-def _best_fed(shop: Shop) -> tuple[Shop, str, str]:
-    fed = [name for name, lacks in check(shop).items() if not lacks]
+def _best_suited(shop: Shop) -> tuple[Shop, str, str]:
+    suited = [name for name, lacks in check(shop).items() if not lacks]
     advice = "`cellwright check` lists what each model needs."
-    if fed:
-        name = max(fed, key=lambda name: len(shop.given() & model_named(name).reads))
+    if suited:
+        name = max(suited, key=lambda name: len(shop.given() & model_named(name).reads))
         return shop, name, f"No model was named, so this is {name}, which uses the most of this data. {advice}"
     if "flows" in shop.given():
         assumed = _plain_floor(shop)

@@ -13,7 +13,7 @@ from .choice import choose
 from .exact.milp import LARGEST_MILP
 from .instances import ShopError, atomic_write
 from .linearize import Model, ModelError, linearize
-from .request import Request
+from .runtime.request import Request
 from .solvers import SolverError
 from .solvers.export_limits import within_limits
 from .solvers.files import FILE_SUFFIXES, write_file
@@ -28,8 +28,9 @@ def formulate(
     """The shop's model in the language, before it is linearized."""
     Request(formulation=formulation)
     choice = choose(shop, model, settings)
-    if choice.shop.setting("objective") == "goal" and "settings.objective" in choice.model.reads:
+    if choice.seeks_goal:
         raise ShopError("The goal score is found on the Pareto front, not by one model. Set objective to cost or idle.")
+    formulation = choice.model.formulation_for(formulation)
     nonzeros = choice.model.nonzeros(choice.problem, formulation)
     if nonzeros > LARGEST_MILP:
         raise ShopError(

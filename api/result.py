@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .choice import Choice
+from .core.version import __version__
 from .instances import ShopError
-from .output_folder import OutputFolder
-from .outputs import save_all
 from .reports.record import Record
 from .reports.wording import verdict
 from .reports.workbook import tables_of
-from .result_file import FILE_NAME, fields_of, read_saved, to_saved
-from .version import __version__
+from .saving.output_folder import OutputFolder
+from .saving.outputs import save_all
+from .saving.result_file import FILE_NAME, fields_of, read_saved, to_saved
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,27 +1,36 @@
-"""The two calls that solve a shop."""
+"""The two calls that solve a shop. Its way leads down from here:
+
+solve                          reads the shop and chooses its model       choice.py
+  solve_choice                 workers, Ctrl-C, progress, saving
+    optimize                   quick tests and bounds, the start          optimization.py
+      Supervisor.run_job       a job a core; checks all that comes back   runtime/supervisor.py
+        search, prove          in the worker processes                    runtime/phases.py
+      result_of                costs the design again                     result.py
+"""
 
 import math
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from .choice import Choice, choose
-from .conducting import conduct
-from .output_folder import OutputFolder
-from .outputs import prepare_to_save, save_with_notes, seconds_to_save
-from .request import Request
+from .optimization import optimize
 from .result import Result
-from .runtime.crew import Crew
+from .runtime.cluster import connect
+from .runtime.cluster_search import search_one_round
+from .runtime.context import RunContext
 from .runtime.interrupts import stop_on_interrupt
+from .runtime.pool import WorkerPool
 from .runtime.progress import progress_line
-from .runtime.supervisor import Setting
+from .runtime.request import Request
+from .saving.output_folder import OutputFolder
+from .saving.outputs import prepare_to_save, save_with_notes, seconds_to_save
 
 # After Ctrl-C, no further picture is begun once this many seconds have gone to saving.
-HURRIED_SAVE = 0.7
+SAVE_SECONDS_AFTER_INTERRUPT = 0.7
 
 
 def solve(
@@ -46,10 +55,11 @@ def solve(
     progress: bool = False,
 ) -> Result:
     """Design a shop, given as a `Shop` or as anything that `read` takes. Ctrl-C returns the best design so far."""
+    started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, dict(parameters or {}))
     folder = None if out is None else OutputFolder(out)
-    return attend(partial(choose, shop, model, settings), request, start, folder, scheduler, progress)
+    return solve_choice(choose(shop, model, settings), request, started, start, folder, scheduler, progress)
 
 
 def pareto(
@@ -67,42 +77,40 @@ def pareto(
     progress: bool = False,
 ) -> Result:
     """The front of a model's two objectives, in `front`. The result's design is the point best by the shop's own."""
+    started = time.monotonic()
     request = Request(method, formulation, solver, time_limit, seed=seed, threads=threads)
     folder = None if out is None else OutputFolder(out)
-    return attend(partial(choose, shop, model, settings), request, out=folder, progress=progress, front=True)
+    return solve_choice(choose(shop, model, settings), request, started, out=folder, progress=progress, front=True)
 
 
-def attend(
-    read_and_choose: Callable[[], Choice],
+def solve_choice(
+    choice: Choice,
     request: Request,
+    started: float,
     start: Any = None,
     out: OutputFolder | None = None,
     scheduler: str | None = None,
     progress: bool = False,
     front: bool = False,
 ) -> Result:
-    """All that surrounds a run and counts against its time limit: reading, workers, Ctrl-C and saving."""
-    started = time.monotonic()
-    choice = read_and_choose()
+    """All that surrounds a run. Its time limit counts from `started`, on the clock of `time.monotonic()`."""
     with stop_on_interrupt() as stop:
         with ExitStack() as stack:
-            setting = Setting(stack.enter_context(Crew()), stop, started)
+            context = RunContext(stack.enter_context(WorkerPool()), stop, started)
             if out is not None:
                 out.ensure_writable()
                 prepare_to_save()
-                setting.closing_seconds = min(seconds_to_save(choice.shop), request.time_limit / 2)
+                context.closing_seconds = min(seconds_to_save(choice.shop), request.time_limit / 2)
             if progress:
-                setting.on_tick = stack.enter_context(progress_line())
+                context.on_tick = stack.enter_context(progress_line())
             if scheduler is not None:
-                from .runtime.cluster import connect
-                from .runtime.cluster_search import search_one_lap, searches_on
-
-                seconds = max(request.time_limit - setting.seconds(), 0.5) + 1
-                cluster = stack.enter_context(connect(scheduler, search_one_lap, stop, seconds))
-                setting.reinforce = partial(searches_on, cluster)
-            result = conduct(choice, request, setting, start, front)
+                seconds = max(request.time_limit - context.seconds(), 0.5) + 1
+                context.cluster = stack.enter_context(connect(scheduler, search_one_round, stop, seconds))
+            result = optimize(choice, request, context, start, front)
         if result.interrupted:
             result = replace(result, notes=[*result.notes, "The run was interrupted. This is the best found so far."])
         if out is not None:
-            result = save_with_notes(result, out, time.monotonic() + HURRIED_SAVE if stop.is_set() else math.inf)
+            result = save_with_notes(
+                result, out, time.monotonic() + SAVE_SECONDS_AFTER_INTERRUPT if stop.is_set() else math.inf
+            )
     return result

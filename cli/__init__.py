@@ -11,11 +11,11 @@ import typer
 
 from .. import __version__
 from ..core.run import CertificateError
+from ..core.warning import CellwrightWarning
 from ..instances import ShopError
 from ..linearize import ModelError
 from ..reports.terminal import say
 from ..solvers import SolverError
-from ..warning import CellwrightWarning
 from . import data, designs, runs
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

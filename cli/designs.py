@@ -7,11 +7,11 @@ import typer
 from typer import Argument, Option
 
 from .. import checking, inspection
-from ..outputs import save_reports, save_with_notes
 from ..reports.terminal import console, say, table
 from ..reports.wording import number, spoken
 from ..result import load
-from ..result_file import saved_path
+from ..saving.outputs import save_reports, save_with_notes
+from ..saving.result_file import saved_path
 from . import options as o
 
 

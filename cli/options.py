@@ -8,12 +8,12 @@ import typer
 from typer import Argument, Option
 
 from ..instances import Shop, ShopError, read
-from ..output_folder import OutputFolder
 from ..registry import MODELS
 from ..reports import terminal
-from ..request import FORMULATIONS, METHODS
 from ..result import Result
-from ..result_file import FILE_NAME
+from ..runtime.request import FORMULATIONS, METHODS
+from ..saving.output_folder import OutputFolder
+from ..saving.result_file import FILE_NAME
 from ..solvers import SOLVERS
 
 ShopName = Annotated[str, Argument(metavar="SHOP", help="A file, a folder of CSV files or a bundled example's name.")]

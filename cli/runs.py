@@ -1,5 +1,6 @@
 """The commands that search and solve."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +10,8 @@ from typer import Argument, Option
 from ..checking import tables_from
 from ..choice import choose
 from ..reports import terminal
-from ..request import Request
-from ..solving import attend
+from ..runtime.request import Request
+from ..solving import solve_choice
 from . import options as o
 
 
@@ -38,12 +39,13 @@ def solve(
     decimal: o.Decimal = None,
 ) -> None:
     """Design a shop, and bound how far that design is from the best."""
+    started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, o.assignments("--param", param))
-    reading = shop, settings, columns, encoding, decimal
     design = None if start is None else tables_from(start, encoding, decimal)
     folder = o.output_folder(out)
-    result = attend(lambda: choose(o.read_shop(*reading), model), request, design, folder, scheduler, progress=True)
+    choice = choose(o.read_shop(shop, settings, columns, encoding, decimal), model)
+    result = solve_choice(choice, request, started, design, folder, scheduler, progress=True)
     o.finish(result, as_json, folder)
 
 
@@ -64,10 +66,11 @@ def pareto(
     decimal: o.Decimal = None,
 ) -> None:
     """Trace the front of cost against hazard, or against idle time."""
+    started = time.monotonic()
     request = Request(method, formulation, solver, time_limit, seed=seed, threads=threads)
-    reading = shop, settings, columns, encoding, decimal
     folder = o.output_folder(out)
-    result = attend(lambda: choose(o.read_shop(*reading), model), request, out=folder, progress=True, front=True)
+    choice = choose(o.read_shop(shop, settings, columns, encoding, decimal), model)
+    result = solve_choice(choice, request, started, out=folder, progress=True, front=True)
     o.finish(result, as_json, folder)
 
 

@@ -56,19 +56,15 @@ class TradeOff(Generic[P]):
     """Settings that lean the model's own objective along the front, the first objective alone first."""
 
 
-def _no_measures(problem: object, design: object) -> dict[str, float]:
-    return {}
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ShopModel(Generic[P, D]):
+    """A folder in formulations/ gives the fields that have no default, and any others up to `forced_design`."""
+
     name: str
     reads: frozenset[str]
     """All data that the model uses: "table", "table.column" and "settings.name"."""
     problem: Callable[[Shop], P]
     """Raises one `ShopError` that lists everything the shop lacks for this model."""
-    infeasibility_tests: Callable[[P], list[str]]
-    """Quick proofs, in the user's terms, that no design exists."""
     costs: Callable[[P, D], dict[str, float]]
     """The objective by term. Works on designs that break rules, too."""
     rules: tuple[str, ...]
@@ -77,20 +73,33 @@ class ShopModel(Generic[P, D]):
     from_tables: Callable[[P, Tables], D]
     """Reads saved tables as they are, and completes those that a typed layout leaves out."""
     formulations: Mapping[str, Callable[[P], Formulation[D]]]
-    nonzeros: Callable[[P, str], float]
-    """About how large the named formulation's MILP is, without building it."""
-    quick_bound: Callable[[P], Bound] | None = None
-    """Needs no solver, no compiled code and next to no time."""
-    prove: Callable[[P, Run[D]], None] | None = None
-    """Raises the run's bound by the model's best means, until the run is over or they are spent."""
+    """By name: "paper", and "tight" if there is a stronger one."""
+    infeasibility_tests: Callable[[P], list[str]] = lambda problem: []
+    """Quick proofs, in the user's terms, that no design exists."""
+    nonzeros: Callable[[P, str], float] = lambda problem, formulation: 0.0
+    """About how large the named formulation's MILP is, without building it. Without it, any size is built."""
     unreduced: Mapping[str, Callable[[P], Formulation[D]]] = field(default_factory=dict)
     """For each formulation that leaves designs out, by symmetry or dominance, the same with all of them kept."""
-    measures: Callable[[P, D], dict[str, float]] = _no_measures
+    measures: Callable[[P, D], dict[str, float]] = lambda problem, design: {}
     """Figures of a design that are not terms of the objective."""
     trade_off: TradeOff[P] | None = None
     maximize: bool = False
     forced_design: Callable[[P], D | None] | None = None
     """An optimal design, where the rules leave nothing to search. Needs no solver and no compiled code."""
+
+    # The registry adds these from exact/ and heuristics/, where they exist.
+    quick_bound: Callable[[P], Bound] | None = None
+    """Needs no solver, no compiled code and next to no time."""
+    prove: Callable[[P, Run[D]], None] | None = None
+    """Raises the run's bound by the model's best means, until the run is over or they are spent."""
+    search: Callable[[P, Run[D]], None] | None = None
+    """Offers the run designs until its search is over."""
+    encoding: Callable[[P], Any] | None = None
+    """An `Encoding`, on which the papers' algorithms work."""
+
+    def formulation_for(self, wanted: str) -> str:
+        """The name of the formulation that serves where this one is asked for."""
+        return wanted if wanted in self.formulations else next(iter(self.formulations))
 
     def objective(self, problem: P, design: D) -> float:
         return float(sum(self.costs(problem, design).values()))

@@ -14,14 +14,14 @@ from .milp import fits, solver_options
 
 
 def trace(front: Front[D], run: Run[D], formulation: str) -> None:
-    """Walk the front from its cheapest end. Hard steps get a share of the time, and more on the next walk."""
+    """Sweep the front from its cheapest end. Hard steps get a share of the time, and more on the next sweep."""
     share = 0.1
     while not run.over() and not front.complete and share < 4 and fits(run, formulation):
-        _walk(front, run, formulation, share * run.seconds_left())
+        _sweep(front, run, formulation, share * run.seconds_left())
         share *= 3
 
 
-def _walk(front: Front[D], run: Run[D], formulation: str, seconds_a_step: float) -> None:
+def _sweep(front: Front[D], run: Run[D], formulation: str, seconds_a_step: float) -> None:
     cap, unbroken = math.inf, True
     while not run.over():
         cheapest, proved = _least(front, run, formulation, 0, cap, seconds_a_step)
@@ -31,8 +31,8 @@ def _walk(front: Front[D], run: Run[D], formulation: str, seconds_a_step: float)
             return
         point = cheapest
         if proved and not cheapest.proved:
-            leanest, proved = _least(front, run, formulation, 1, cheapest.first, seconds_a_step)
-            point = leanest or cheapest
+            least_second, proved = _least(front, run, formulation, 1, cheapest.first, seconds_a_step)
+            point = least_second or cheapest
             front.offer(replace(point, proved=proved))
         unbroken &= proved
         if unbroken and point.second <= 0:
@@ -43,19 +43,19 @@ def _walk(front: Front[D], run: Run[D], formulation: str, seconds_a_step: float)
 
 
 def _least(
-    front: Front[D], run: Run[D], name: str, aim: int, cap: float, seconds: float
+    front: Front[D], run: Run[D], name: str, minimized: int, cap: float, seconds: float
 ) -> tuple[FrontPoint[D] | None, bool]:
     """The known point that is least in one objective with the other capped, and whether that, or none, is proved."""
     bound = -math.inf
 
     def best_known() -> FrontPoint[D] | None:
-        allowed = [point for point in front.points if at_most((point.second, point.first)[aim], cap, FRONT_TIE)]
-        return allowed[-aim] if allowed else None
+        allowed = [point for point in front.points if at_most((point.second, point.first)[minimized], cap, FRONT_TIE)]
+        return allowed[-minimized] if allowed else None
 
     def proved() -> bool:
         if (point := best_known()) is None:
             return bound == math.inf
-        return relative_gap((point.first, point.second)[aim], bound) <= OPTIMAL_GAP / 2
+        return relative_gap((point.first, point.second)[minimized], bound) <= OPTIMAL_GAP / 2
 
     def offer(values: Floats) -> None:
         front.offer(front.point_of(formulation.design(linear.point(values))))
@@ -66,9 +66,9 @@ def _least(
 
     formulation = run.model.formulations[name](run.problem)
     model, objectives = formulation.model, [formulation.objectives[objective] for objective in front.names]
-    model.minimize(**{front.names[aim]: objectives[aim]})
+    model.minimize(**{front.names[minimized]: objectives[minimized]})
     if cap < math.inf:
-        model.add("epsilon constraint", objectives[1 - aim] <= cap * (1 + FRONT_TIE / 10))
+        model.add("epsilon constraint", objectives[1 - minimized] <= cap * (1 + FRONT_TIE / 10))
     linear = linearize(model)
     known = best_known()
     start = None if known is None else linear.lift(formulation.start(known.design))

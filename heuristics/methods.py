@@ -1,12 +1,11 @@
 """The heuristics by name. Nothing is compiled, and numba is not imported, until one runs."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
+from ..core.contract import ShopModel
 from ..core.run import Run
 from ..instances import ShopError
-from ..registry import folder_of
 from .parameters import DEFAULTS, KINDS, TUNED, conflicts
 
 ALGORITHM_MODULES = {
@@ -45,14 +44,19 @@ def checked_parameters(method: str, model_name: str, given: Mapping[str, Any]) -
     return values
 
 
+def require_method(method: str, model: ShopModel[Any, Any]) -> None:
+    part, function = ("search", model.search) if method == "search" else ("encoding", model.encoding)
+    if function is None:
+        raise ShopError(f"{model.name} has no {part}, which the method {method} needs. Use the method exact.")
+
+
 def run_method(method: str, problem: Any, run: Run[Any], params: Mapping[str, Any]) -> None:
     """Offer the run designs until its search is over."""
     values = checked_parameters(method, run.model.name, params)
-    folder = folder_of(run.model.name)
-    if method == "search":
-        import_module(f".{folder}.search", __package__).search(problem, run)
-        return
+    require_method(method, run.model)
+    if method == "search" and run.model.search:
+        run.model.search(problem, run)
+    elif run.model.encoding:
+        from .algorithms.loop import run_algorithm
 
-    from .algorithms.loop import run_algorithm
-
-    run_algorithm(method, import_module(f".{folder}.encoding", __package__).encoding(problem), run, values)
+        run_algorithm(method, run.model.encoding(problem), run, values)

@@ -7,8 +7,8 @@ from typing import Any
 
 from . import limits
 from .checking import Problems
-from .drawing import DRAWINGS, Draw
 from .errors import ShopError, listed, shown, suggestion
+from .generators import GENERATORS, Sampler
 from .kinds import Number
 from .schema import WHOLE
 from .shop import Shop
@@ -18,10 +18,10 @@ _SIZE_LIMITS = {"periods": limits.PERIODS, "cells": limits.CELL_COUNT}
 
 def generate(model: str, seed: int = 0, **sizes: int | str | None) -> Shop:
     """A feasible shop on the ranges of the model's paper. Sizes left out follow from those given."""
-    if model not in DRAWINGS:
-        raise ShopError(f"There is no model {shown(model)} to draw a shop for. {suggestion(model, DRAWINGS)}")
-    drawing, usual_machines, usual_parts = DRAWINGS[model]
-    _, *parameters = inspect.signature(drawing).parameters.values()
+    if model not in GENERATORS:
+        raise ShopError(f"There is no generator of shops for a model {shown(model)}. {suggestion(model, GENERATORS)}")
+    generator, usual_machines, usual_parts = GENERATORS[model]
+    _, *parameters = inspect.signature(generator).parameters.values()
     defaults = {"machines": None, "parts": None} | {parameter.name: parameter.default for parameter in parameters}
     problems = Problems()
     seed = problems.parse("generate", "seed", WHOLE, seed)
@@ -37,7 +37,9 @@ def generate(model: str, seed: int = 0, **sizes: int | str | None) -> Shop:
     if rows > limits.ROWS:
         raise ShopError(f"These sizes need up to {rows:,} rows, beyond the limit of {limits.ROWS:,}. Ask for less.")
     labels = {"name": f"{model}-{machines}x{parts}-seed{seed}", "model": model, "note": "Drawn at random."}
-    return Shop.from_dict(labels | drawing(Draw(seed, machines, parts), **chosen), origin=f"drawn with seed {seed}")
+    return Shop.from_dict(
+        labels | generator(Sampler(seed, machines, parts), **chosen), origin=f"drawn with seed {seed}"
+    )
 
 
 def _checked_sizes(

@@ -19,9 +19,9 @@ def cell_rows(record: Record) -> list[Row]:
     rows = []
     for period in record.periods():
         members: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for row in record.rows("machines", period):
+        for row in record.cell_members("machines", period):
             members[row["cell"]]["machines"].append(_described(row))
-        for row in record.rows("parts", period):
+        for row in record.cell_members("parts", period):
             members[row["cell"]]["parts"].append(row["part"])
         when = {"period": period} if len(record.periods()) > 1 else {}
         for cell, kinds in sorted(members.items()):
@@ -41,7 +41,7 @@ def _described(row: Row) -> str:
 
 
 def matrix_of(record: Record, period: int | None) -> Matrix:
-    machines = record.rows("machines", period)
+    machines = record.cell_members("machines", period)
     visits = _visits(record, period)
     ordered = sorted(
         dict.fromkeys([*((row["cell"], row["machine"]) for row in machines), *(machine for machine, _ in visits)]),
@@ -51,7 +51,7 @@ def matrix_of(record: Record, period: int | None) -> Matrix:
     for (cell, _), part in visits:
         votes[part][cell] += 1
     family = {part: cells.most_common(1)[0][0] for part, cells in votes.items()}
-    family |= {row["part"]: row["cell"] for row in record.rows("parts", period)}
+    family |= {row["part"]: row["cell"] for row in record.cell_members("parts", period)}
     parts = sorted(((family[part], part) for part in record.shop.parts if part in family), key=lambda part: part[0])
     row_of = {machine: at for at, machine in enumerate(ordered)}
     column_of = {part: at for at, (_, part) in enumerate(parts)}
@@ -60,7 +60,7 @@ def matrix_of(record: Record, period: int | None) -> Matrix:
 
 def _visits(record: Record, period: int | None) -> list[tuple[tuple[int, str], str]]:
     """Which part visits which (cell, machine)."""
-    machines = record.rows("machines", period)
+    machines = record.cell_members("machines", period)
     if "work" in record.design:
         cell_at = {row.get("location"): row["cell"] for row in machines}
         placed = [(row.get("cell", cell_at.get(row.get("location"))), row) for row in record.rows("work", period)]

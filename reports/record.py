@@ -73,6 +73,10 @@ class Record:
     def rows(self, table: str, period: int | None = None) -> list[Row]:
         return [row for row in self.design.get(table, []) if period is None or row.get("period", period) == period]
 
+    def cell_members(self, table: str, period: int | None) -> list[Row]:
+        """The rows of `machines` or `parts` that have a cell, as in every model that forms cells."""
+        return [row for row in self.rows(table, period) if "cell" in row]
+
     def cost_rows(self) -> list[Row]:
         """The objective by term, beside that of the start if there was one."""
         rows: list[Row] = [{"term": term, "value": value} for term, value in self.costs.items()]

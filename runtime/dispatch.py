@@ -1,4 +1,4 @@
-"""Hands tasks to the Dask workers that can run them, and takes them back from those that fail.
+"""Sends tasks to the Dask workers that can run them, and takes them back from those that fail.
 
 Each task goes to a named worker, so that a fault is known to be that worker's. What Dask is given to call comes from
 the standard library, so that neither a scheduler nor a worker without cellwright fails in unpickling it.
@@ -15,7 +15,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..version import __version__
+from ..core.version import __version__
 from .supervisor import LONGEST_COMPILING
 
 # A scheduler or worker that does not answer for this long counts as lost.
@@ -87,7 +87,7 @@ class Dispatcher:
                     self.state = "working"
                 elif all(worker.done() for worker in workers.values()):
                     self.state = "no usable workers" if workers else "no workers"
-                self._give_up_hopeless()
+                self._fail_exhausted_tasks()
                 await asyncio.sleep(POLL_SECONDS)
         finally:
             first_task.release()
@@ -180,7 +180,7 @@ class Dispatcher:
         task.failures[place] = reason
         self._retries.append(task)
 
-    def _give_up_hopeless(self) -> None:
+    def _fail_exhausted_tasks(self) -> None:
         for task in list(self._retries):
             # A lost worker may be about to be replaced, but one that is still there has had its try.
             if len(task.failures) >= MOST_FAILURES or (self._usable and self._usable.keys() <= task.failures.keys()):

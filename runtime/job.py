@@ -1,11 +1,11 @@
 """What a worker is asked to do, and how a request is shared among workers."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from ..core.contract import Bound
+from ..core.contract import Bound, ShopModel
 from ..instances import Shop
-from ..request import Request, cores
+from .request import Request, cores
 
 
 class Message(NamedTuple):
@@ -14,9 +14,15 @@ class Message(NamedTuple):
     source: str = ""
 
 
+class ModelSource(Protocol):
+    """What is sent to a worker in place of a model, whose functions could not be pickled."""
+
+    def load(self) -> ShopModel[Any, Any]: ...
+
+
 @dataclass(frozen=True)
 class Job:
-    model: str
+    model: ModelSource
     problem: Any
     request: Request
     deadline: float
@@ -28,7 +34,7 @@ class Job:
     phases: tuple[str, ...] = ()
 
 
-def shared_out(job: Job) -> list[Job]:
+def jobs_by_core(job: Job) -> list[Job]:
     """One job a core, each with its own seed."""
     request = job.request
     # Searches that trade designs depend on timing, and their number on the machine, so a budget goes to one.

@@ -1,4 +1,4 @@
-"""The stretches of work that a job is made of."""
+"""The phases that a job is made of. `jobs_by_core` says which of them each core runs."""
 
 import time
 from collections.abc import Callable
@@ -11,94 +11,94 @@ from ..core.run import Limits, Run
 from ..exact.epsilon_constraint import trace
 from ..exact.milp import solve_formulation
 from ..heuristics.methods import run_method
-from ..request import CERTIFYING
 from .job import Job, seed_of
+from .request import CERTIFYING
 
 
 @dataclass
-class Work:
+class JobState:
     job: Job
     run: Run[Any]
     front: Front[Any] | None = None
-    side_run: Run[Any] | None = None
+    subrun: Run[Any] | None = None
     """The search under way towards one part of the front."""
 
     def runs(self) -> list[Run[Any]]:
-        return [self.run] if self.side_run is None else [self.run, self.side_run]
+        return [self.run] if self.subrun is None else [self.run, self.subrun]
 
     def extend(self, seconds: float) -> None:
         for run in self.runs():
             run.extend(seconds)
 
 
-def search(work: Work) -> None:
-    _search(work, work.run)
+def search(state: JobState) -> None:
+    _search(state, state.run)
 
 
-def _search(work: Work, run: Run[Any]) -> None:
-    request = work.job.request
+def _search(state: JobState, run: Run[Any]) -> None:
+    request = state.job.request
     if not run.search_over():
         run_method("search" if request.method in CERTIFYING else request.method, run.problem, run, request.parameters)
 
 
-def search_briefly(work: Work) -> None:
+def search_briefly(state: JobState) -> None:
     """With one core, the prover has to wait for its start."""
-    run, limits = work.run, work.run.limits
+    run, limits = state.run, state.run.limits
     left = run.seconds_left()
     if limits.evaluations is None:
         run.limits = replace(limits, stagnation=limits.stagnation or min(1 + left / 30, 10), reserved=0.7 * left)
-    search(work)
+    search(state)
     run.limits = limits
 
 
-def await_start(work: Work) -> None:
+def await_start(state: JobState) -> None:
     """A good design prunes from the first node on, so let the search on the other core settle a little."""
-    run = work.run
+    run = state.run
     latest = time.monotonic() + min(run.seconds_left() / 8, 4.0)
     while time.monotonic() < latest and not run.over() and (run.best is None or run.seconds_stagnant() < 0.3):
         time.sleep(0.02)
 
 
-def prove(work: Work) -> None:
-    if work.job.request.formulation == "paper" or work.run.model.prove is None:
-        solve_formulation(work.run, work.job.request.formulation)
-    elif not work.run.over():
-        work.run.model.prove(work.run.problem, work.run)
+def prove(state: JobState) -> None:
+    if state.job.request.formulation == "paper" or state.run.model.prove is None:
+        solve_formulation(state.run, state.job.request.formulation)
+    elif not state.run.over():
+        state.run.model.prove(state.run.problem, state.run)
 
 
-def trace_front(work: Work) -> None:
-    assert work.front is not None
-    trace(work.front, work.run, work.job.request.formulation)
+def trace_front(state: JobState) -> None:
+    assert state.front is not None
+    trace(state.front, state.run, state.job.request.formulation)
 
 
-def sample_front(work: Work, lap: int = 0) -> None:
+def sample_front(state: JobState, restart: int = 0) -> None:
     """Search once with each emphasis, from the best point for it. Every design met on the way may be a point."""
-    run, front, shop = work.run, work.front, work.job.shop
+    run, front, shop = state.run, state.front, state.job.shop
     assert front is not None
     assert shop is not None
     assert run.model.trade_off is not None
     emphases = run.model.trade_off.emphases(run.problem)
-    seconds = min(0.2 * 2.0 ** min(lap, 6), run.seconds_left() / (5 * len(emphases)))
+    seconds = min(0.2 * 2.0 ** min(restart, 6), run.seconds_left() / (5 * len(emphases)))
     for emphasis in emphases:
         if run.over() or front.complete:
             return
         problem = run.model.problem(shop.with_settings(**emphasis))
-        work.side_run = side = Run(run.model, problem, Limits(seconds), seed=seed_of(run.seed, 64 * lap))
+        subrun = state.subrun = Run(run.model, problem, Limits(seconds), seed=seed_of(run.seed, 64 * restart))
         for point in front.points:
-            side.offer(point.design, "front")
-        side.on_change = lambda kind, design, source: front.offer(front.point_of(design)) if kind == "design" else None
-        _search(work, side)
-        run.spend(side.evaluations)
+            subrun.offer(point.design, "front")
+        subrun.on_change = lambda kind, design, _: front.offer(front.point_of(design)) if kind == "design" else None
+        _search(state, subrun)
+        run.spend(subrun.evaluations)
 
 
-def search_front(work: Work) -> None:
-    for lap in count(1):
-        if work.run.seconds_left() < 0.1 or work.run.over() or work.front is None or work.front.complete:
+def search_front(state: JobState) -> None:
+    for restart in count(1):
+        if state.run.seconds_left() < 0.1 or state.run.over() or state.front is None or state.front.complete:
             return
-        sample_front(work, lap)
+        sample_front(state, restart)
 
 
-PHASES: dict[str, Callable[[Work], None]] = {
+PHASES: dict[str, Callable[[JobState], None]] = {
     "search": search,
     "search briefly": search_briefly,
     "await start": await_start,

@@ -44,11 +44,11 @@ def progress_line() -> Iterator[Callable[[Supervisor], None]]:
 
     def draw(supervisor: Supervisor) -> None:
         nonlocal mentioned, drawn_at
-        if supervisor.setting.compile_seconds > 0.3 and not mentioned:
+        if supervisor.context.compile_seconds > 0.3 and not mentioned:
             mentioned = True
             screen.print(COMPILING) if screen.is_terminal else say(COMPILING, stderr=True)
-        if screen.is_terminal and supervisor.setting.seconds() > drawn_at + 0.1:
-            drawn_at = supervisor.setting.seconds()
+        if screen.is_terminal and supervisor.context.seconds() > drawn_at + 0.1:
+            drawn_at = supervisor.context.seconds()
             live.update(Text(_state(supervisor)), refresh=True)
 
     if screen.is_terminal:

@@ -1,4 +1,4 @@
-"""The program of a worker process: jobs and news come in on one pipe, and findings go out on another."""
+"""The program of a worker process: jobs and others' designs come in on one pipe, and results go out on another."""
 
 import os
 import pickle
@@ -12,18 +12,17 @@ from ..core import compile_watch
 from ..core.front import Front
 from ..core.run import CertificateError, Run
 from ..instances import ShopError
-from ..registry import model_named
-from .crew import end_descendants
 from .job import Job, Message
-from .phases import PHASES, Work
+from .phases import PHASES, JobState
+from .pool import end_descendants
 
 
 class Worker:
     def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
         self._incoming, self._outgoing = incoming, outgoing
         self._sending = threading.Lock()
-        self._waiting: queue.Queue[Work] = queue.Queue()
-        self._work: Work | None = None
+        self._waiting: queue.Queue[JobState] = queue.Queue()
+        self._state: JobState | None = None
         self._compiling_since = 0.0
         self._listener = threading.Thread(target=self._listen, daemon=True)
 
@@ -31,22 +30,22 @@ class Worker:
         compile_watch.on_compiling = self._on_compiling
         self._listener.start()
         while True:
-            work = self._waiting.get()
-            for phase in work.job.phases:
+            state = self._waiting.get()
+            for phase in state.job.phases:
                 try:
-                    PHASES[phase](work)
+                    PHASES[phase](state)
                 except (CertificateError, ShopError) as error:
                     self._send(Message("error", error))
                     break
                 except Exception as error:
                     self._send(Message("failure", f"{type(error).__name__}: {error}", phase))
-            self._send(Message("spent", work.run.evaluations))
+            self._send(Message("spent", state.run.evaluations))
             self._send(Message("done"))
 
     def _listen(self) -> None:
         try:
             while True:
-                self._hear(pickle.load(self._incoming))
+                self._handle(pickle.load(self._incoming))
         except EOFError:  # The supervisor is gone, however it ended.
             pass
         except Exception as error:
@@ -55,28 +54,28 @@ class Worker:
             end_descendants(os.getpid())
             os._exit(0)
 
-    def _hear(self, message: Message) -> None:
+    def _handle(self, message: Message) -> None:
         if message.kind == "job":
-            self._work = self._prepare(message.value)
-            self._waiting.put(self._work)
+            self._state = self._prepare(message.value)
+            self._waiting.put(self._state)
             return
-        assert self._work is not None
+        assert self._state is not None
         if message.kind == "design":
             try:
-                self._work.run.offer(message.value, message.source)
+                self._state.run.offer(message.value, message.source)
             except CertificateError as error:
                 self._send(Message("error", error))
-        elif message.kind == "point" and self._work.front is not None:
-            self._work.front.offer(message.value)
+        elif message.kind == "point" and self._state.front is not None:
+            self._state.front.offer(message.value)
         elif message.kind == "extend":
-            self._work.extend(message.value)
+            self._state.extend(message.value)
         elif message.kind == "cancel":
-            for run in self._work.runs():
+            for run in self._state.runs():
                 run.cancelled = True
-            self._send(Message("spent", self._work.run.evaluations))
+            self._send(Message("spent", self._state.run.evaluations))
 
-    def _prepare(self, job: Job) -> Work:
-        request, model = job.request, model_named(job.model)
+    def _prepare(self, job: Job) -> JobState:
+        request, model = job.request, job.model.load()
         limits = request.limits(job.deadline - time.time())
         run = Run(model, job.problem, limits, seed=request.seed, solver=request.solver, threads=request.threads or 1)
         if job.start is not None:
@@ -85,10 +84,10 @@ class Worker:
             run.certify(*job.bound)
         run.on_change = self._report
         if job.shop is None:
-            return Work(job, run)
+            return JobState(job, run)
         front = Front(model, job.problem)
         front.on_change = self._report
-        return Work(job, run, front)
+        return JobState(job, run, front)
 
     def _report(self, kind: str, value: Any, source: str) -> None:
         if threading.current_thread() is not self._listener:  # What the supervisor sent is no news to it.
@@ -97,8 +96,8 @@ class Worker:
     def _on_compiling(self, compiling: bool) -> None:
         if compiling:
             self._compiling_since = time.monotonic()
-        elif self._work is not None:
-            self._work.extend(time.monotonic() - self._compiling_since)
+        elif self._state is not None:
+            self._state.extend(time.monotonic() - self._compiling_since)
         self._send(Message("compiling", compiling))
 
     def _send(self, message: Message) -> None:

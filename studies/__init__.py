@@ -12,16 +12,16 @@ from matplotlib.figure import Figure
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..instances import atomic_write, write_workbook
-from ..output_folder import OutputFolder
 from ..reports.pictures.studies import study_pictures
 from ..reports.terminal import console
-from ..request import Request, cores
 from ..runtime.interrupts import stop_on_interrupt
+from ..runtime.request import Request, cores
+from ..saving.output_folder import OutputFolder
 from .cluster_runs import on_cluster
-from .ledger import RUNS, Ledger
-from .running import carry_out, locally
+from .running import locally, run_trials
 from .spec import read_spec
 from .statistics import runs_table, summary_table, tuning_table
+from .store import RUNS, RunStore
 from .trials import trials_of
 
 
@@ -52,8 +52,8 @@ def study(
     folder = OutputFolder(f"{spec.name}-results" if out is None else out)
     folder.ensure_writable()
     folder.ensure_writable(RUNS)
-    ledger = Ledger(folder)
-    to_do = [trial for trial in trials if ledger.read(trial.key) is None]
+    store = RunStore(folder)
+    to_do = [trial for trial in trials if store.read(trial.key) is None]
     screen = console(stderr=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     with stop_on_interrupt() as stop:
@@ -63,9 +63,9 @@ def study(
                 Progress(*columns, console=screen, disable=not (progress and screen.is_terminal)) as bar,
             ):
                 task = bar.add_task("runs", total=len(trials), completed=len(trials) - len(to_do))
-                carry_out(to_do, ledger, executor, stop, lambda: bar.advance(task))
-        ledger.restore()
-        runs = runs_table(trials, ledger)
+                run_trials(to_do, store, executor, stop, lambda: bar.advance(task))
+        store.restore()
+        runs = runs_table(trials, store)
         result = StudyResult(folder.path, runs.drop(columns="sign"), summary_table(runs), tuning_table(trials, runs))
         _save(result, folder)
     folder.warn()

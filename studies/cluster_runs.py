@@ -6,14 +6,14 @@ from contextlib import contextmanager
 
 from ..core.contract import Tables
 from ..core.run import CertificateError
+from ..core.warning import warn
 from ..instances import ShopError
 from ..runtime.cluster import Cluster, cancellation, connect
-from ..runtime.crew import Crew
 from ..runtime.dispatch import described
 from ..runtime.interrupts import StopFlag
-from ..warning import warn
-from .ledger import Saved
+from ..runtime.pool import WorkerPool
 from .running import Executor, failure, run_trial
+from .store import Saved
 from .trials import Trial
 
 WAIT_FOR_WORKERS = 30.0
@@ -23,15 +23,16 @@ WAIT_FOR_WORKERS = 30.0
 def on_cluster(address: str, stop: StopFlag) -> Iterator[Executor]:
     with connect(address, run_trial_on_worker, stop) as cluster:
         yield Executor(
-            lambda trial, start: cluster.submit(trial.request.time_limit, trial, start), _Watch(cluster).can_go_on
+            lambda trial, start: cluster.submit(trial.request.time_limit, trial, start),
+            _ClusterMonitor(cluster).can_go_on,
         )
 
 
 def run_trial_on_worker(trial: Trial, start: Tables | None) -> Saved:
     """Raises where the fault may be this machine's, so that another worker is tried."""
     try:
-        with Crew() as crew:
-            saved = run_trial(trial, start, crew, cancellation())
+        with WorkerPool() as pool:
+            saved = run_trial(trial, start, pool, cancellation())
     except (ShopError, CertificateError) as error:
         return failure(described(error))
     if saved is None or saved["status"] == "failed":
@@ -39,7 +40,7 @@ def run_trial_on_worker(trial: Trial, start: Tables | None) -> Saved:
     return saved
 
 
-class _Watch:
+class _ClusterMonitor:
     def __init__(self, cluster: Cluster) -> None:
         import dask
 

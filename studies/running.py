@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 from ..checking import design_from
 from ..choice import choose
-from ..conducting import conduct
 from ..core.contract import Tables
+from ..core.warning import warn
 from ..instances import ShopError
-from ..result_file import FORMAT
-from ..runtime.crew import Crew
+from ..optimization import optimize
+from ..runtime.context import RunContext
 from ..runtime.dispatch import ClusterError, described
 from ..runtime.interrupts import StopFlag
-from ..runtime.supervisor import Setting
-from ..warning import warn
-from .ledger import Ledger, Saved
+from ..runtime.pool import WorkerPool
+from ..saving.result_file import FORMAT
+from .store import RunStore, Saved
 from .trials import Trial
 
 
@@ -27,14 +27,14 @@ class Executor(NamedTuple):
     can_go_on: Callable[[], bool] = lambda: True
 
 
-def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: StopFlag) -> Saved | None:
+def run_trial(trial: Trial, start: Tables | None, pool: WorkerPool, stop: StopFlag) -> Saved | None:
     """None if it was interrupted, as half a run must not pass for a whole one."""
     choice = choose(trial.shop, trial.model)
     try:
         design_from(start or {}, choice)
     except ShopError:  # The neighbour has no design, or none that can be read for this shop.
         start = None
-    result = conduct(choice, trial.request, Setting(crew, stop), start)
+    result = optimize(choice, trial.request, RunContext(pool, stop), start)
     if result.interrupted:
         return None
     if result.status == "unknown" and any("crashed" in note for note in result.notes):
@@ -45,17 +45,17 @@ def run_trial(trial: Trial, start: Tables | None, crew: Crew, stop: StopFlag) ->
 @contextmanager
 def locally(cores: int, stop: StopFlag) -> Iterator[Executor]:
     """A thread watches each run, and each run is one worker process on one core."""
-    with Crew() as crew:
-        watchers = ThreadPoolExecutor(cores)
+    with WorkerPool() as pool:
+        threads = ThreadPoolExecutor(cores)
         try:
-            yield Executor(lambda trial, start: watchers.submit(run_trial, trial, start, crew, stop))
+            yield Executor(lambda trial, start: threads.submit(run_trial, trial, start, pool, stop))
         finally:
             stop.set()
-            watchers.shutdown(cancel_futures=True)
+            threads.shutdown(cancel_futures=True)
 
 
-def carry_out(
-    trials: list[Trial], ledger: Ledger, executor: Executor, stop: StopFlag, on_saved: Callable[[], None]
+def run_trials(
+    trials: list[Trial], store: RunStore, executor: Executor, stop: StopFlag, on_saved: Callable[[], None]
 ) -> None:
     """Run the trials, all of them still to do, each once its neighbour in a sweep is saved."""
     ended: queue.Queue[tuple[Trial, Any]] = queue.Queue()
@@ -66,7 +66,7 @@ def carry_out(
         followers[trial.after if trial.after in to_do else None].append(trial)
 
     def begin(trial: Trial) -> None:
-        neighbour = ledger.read(trial.after) if trial.after else None
+        neighbour = store.read(trial.after) if trial.after else None
         under_way[trial.key] = future = executor.submit(trial, (neighbour or {}).get("design"))
         future.add_done_callback(lambda done: ended.put((trial, done)))
 
@@ -80,7 +80,7 @@ def carry_out(
             continue
         del under_way[trial.key]
         if (saved := _outcome(future)) is not None:
-            ledger.write(trial.key, saved)
+            store.write(trial.key, saved)
             on_saved()
             for follower in followers[trial.key] if going else []:
                 begin(follower)

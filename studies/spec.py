@@ -65,10 +65,12 @@ def read_spec(source: str | os.PathLike[str] | Mapping[str, Any], quick: bool) -
     else:
         path = Path(source) if Path(source).is_file() else BUNDLED / f"{Path(source).name}.toml"
         given = _parsed(path, source)
-    problems = _misshapen(given)
+    problems = _shape_errors(given)
     if quick and not problems:
         given |= given.get("quick", {})
-        problems = _misshapen(given) if "quick" in given else ["there is no [quick] table. Add one, or run it whole."]
+        problems = (
+            _shape_errors(given) if "quick" in given else ["there is no [quick] table. Add one, or run it whole."]
+        )
     if problems := problems or _inconsistent(given):
         raise ShopError(*(f"{path.name}: {problem}" for problem in problems))
     kept = {item.name: given[item.name] for item in fields(Spec) if item.name in given}
@@ -85,10 +87,10 @@ def _parsed(path: Path, source: object) -> dict[str, Any]:
         content = path.read_bytes()
         return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except (OSError, ValueError, RecursionError) as error:
-        raise ShopError(f"{path} cannot be read as TOML: {error}. Mend that, and save it as UTF-8.") from None
+        raise ShopError(f"{path} cannot be read as TOML: {error}. Correct that, and save it as UTF-8.") from None
 
 
-def _misshapen(given: dict[str, Any]) -> list[str]:
+def _shape_errors(given: dict[str, Any]) -> list[str]:
     problems = [] if "shops" in given else [f"shops is missing. Add shops = {_SHAPES['shops'][1]}."]
     for key, value in given.items():
         if key not in _SHAPES:

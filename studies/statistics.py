@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..linearize.tolerances import ROUNDING
 from ..registry import model_named
-from .ledger import Ledger
+from .store import RunStore
 from .trials import Trial
 
 PROBLEM = ["shop", "settings", "sweep", "step"]
@@ -13,11 +13,11 @@ TREATMENT = [*PROBLEM, "method", "variant"]
 _SAVED = ("objective", "bound", "seconds", "evaluations")
 
 
-def runs_table(trials: list[Trial], ledger: Ledger) -> pd.DataFrame:
+def runs_table(trials: list[Trial], store: RunStore) -> pd.DataFrame:
     """`gap` is to the best bound of any run on that shop, and `excess` to the best design of any."""
     rows = []
     for trial in trials:
-        saved = ledger.read(trial.key) or {"status": "waiting"}
+        saved = store.read(trial.key) or {"status": "waiting"}
         figures = {name: saved.get(name) for name in _SAVED}
         figures["seconds"] = saved["seconds"] - saved["compile_seconds"] if "seconds" in saved else None
         sign = -1 if model_named(trial.model).maximize else 1

@@ -1,4 +1,4 @@
-"""Spells a study out into its runs, each checked before any begins."""
+"""Expands a study into its runs, each checked before any begins."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..choice import Choice, choose
-from ..heuristics.methods import checked_parameters
+from ..core.contract import ShopModel
+from ..heuristics.methods import checked_parameters, require_method
 from ..instances import Shop, ShopError, generate, read
 from ..instances.schema import TABLE_OF_SETTING
-from ..request import CERTIFYING, Request
-from ..result_file import digest_of
+from ..runtime.request import CERTIFYING, Request
+from ..saving.result_file import digest_of
 from .designs import full_factorial, taguchi
 from .spec import SWEEP_STEPS, Spec, levels_of
 
@@ -46,11 +47,11 @@ def _trials(spec: Spec) -> Iterator[Trial]:
             choice = choose(shop, spec.model, settings)
             for swept in levels_of(spec.sweep.get("over", "")):
                 points = [(step, point, digest_of(point.to_dict())) for step, point in _points(choice, swept, spec)]
-                for request, levels, variant in _treatments(spec, choice.model.name):
+                for request, levels, variant in _treatments(spec, choice.model):
                     after = None
                     for step, point, digest in points:
                         key = digest_of([digest, name, choice.model.name, asdict(request), swept, after])[:20]
-                        labels = {"shop": name, "settings": _spelled(settings), "sweep": swept, "step": step}
+                        labels = {"shop": name, "settings": _as_text(settings), "sweep": swept, "step": step}
                         labels |= {"method": request.method, "variant": variant, "seed": request.seed}
                         yield Trial(key, point, choice.model.name, request, labels, levels, after)
                         after = key
@@ -65,7 +66,7 @@ def _shops(spec: Spec) -> dict[str, Shop]:
             name, shop = str(entry), read(spec.folder / entry if (spec.folder / entry).exists() else entry)
         elif isinstance(entry, Mapping) and isinstance(entry.get("generate"), str) and "model" not in entry:
             sizes = {size: value for size, value in entry.items() if size not in ("generate", "name")}
-            name, shop = str(entry.get("name", _spelled(sizes))), generate(entry["generate"], **sizes)
+            name, shop = str(entry.get("name", _as_text(sizes))), generate(entry["generate"], **sizes)
         else:
             raise ShopError(f'shops: {entry!r} is no shop. Give a path, an example, or {{generate = "MODEL", ...}}.')
         shops[name if name not in shops else f"{name} ({len(shops) + 1})"] = shop
@@ -99,7 +100,7 @@ def _swept(shop: Shop, name: str, kind: str, step: float) -> Shop:
     return Shop.from_dict(document)
 
 
-def _treatments(spec: Spec, model: str) -> Iterator[tuple[Request, dict[str, Any], str]]:
+def _treatments(spec: Spec, model: ShopModel[Any, Any]) -> Iterator[tuple[Request, dict[str, Any], str]]:
     """Each request, with its tuned levels and what tells it from the others of its method."""
     seeds = range(spec.seeds) if isinstance(spec.seeds, int) else spec.seeds
     plain = Request(time_limit=spec.time_limit, gap=spec.gap, threads=1)
@@ -113,15 +114,16 @@ def _treatments(spec: Spec, model: str) -> Iterator[tuple[Request, dict[str, Any
             continue
         levels = {name: levels_of(value) for name, value in spec.parameters.get(method, {}).items()}
         for chosen in (taguchi if spec.design == "taguchi" else full_factorial)(levels):
-            checked_parameters(method, model, chosen)
+            require_method(method, model)
+            checked_parameters(method, model.name, chosen)
             tuned = {name: value for name, value in chosen.items() if len(levels[name]) > 1}
             for seed in seeds:
-                yield replace(request, parameters=chosen, seed=seed), tuned, _spelled(tuned)
+                yield replace(request, parameters=chosen, seed=seed), tuned, _as_text(tuned)
     certified = any(method in CERTIFYING for method in spec.methods)
     seconds = spec.certify if spec.certify is not None else 0 if certified else spec.time_limit
     if not math.isclose(seconds, 0):
         yield replace(plain, time_limit=seconds), {}, "for the bound"
 
 
-def _spelled(values: Mapping[str, Any]) -> str:
+def _as_text(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={value}" for name, value in values.items())

@@ -27,8 +27,8 @@ def quick(monkeypatch, solved, tmp_path):
     """No run and one picture, as only the saving is under test."""
     pictures_of = page.pictures_of
     monkeypatch.setattr(page, "pictures_of", lambda record: {"costs": pictures_of(record)["costs"]})
-    monkeypatch.setattr("cellwright.solving.conduct", lambda *_: solved)
-    monkeypatch.setattr(running, "conduct", lambda *_: solved)
+    monkeypatch.setattr("cellwright.solving.optimize", lambda *_: solved)
+    monkeypatch.setattr(running, "optimize", lambda *_: solved)
     monkeypatch.chdir(tmp_path)
     yield
     assert list(tmp_path.rglob("*partial*")) == []
@@ -103,7 +103,7 @@ def test_a_folder_that_vanishes_during_the_run_costs_no_result(monkeypatch, solv
             Path("drive").touch()
         return solved
 
-    monkeypatch.setattr("cellwright.solving.conduct", run)
+    monkeypatch.setattr("cellwright.solving.optimize", run)
     result = cellwright.solve(SHOP, out="drive/out")
     (saved,) = Path().rglob("result.json")
     assert sorted(os.listdir(saved.parent)) == sorted(FILES)
@@ -128,7 +128,7 @@ def test_with_no_room_anywhere_the_result_is_still_printed(command, monkeypatch,
 def test_an_unusable_folder_is_refused_before_the_run(command, monkeypatch, solved, name, out):
     Path("taken").write_text(json.dumps(solved.to_dict()))
     Path("s.toml").write_text(f'shops = ["{SHOP}"]')
-    for run in ("solving.conduct", "checking.evaluate", "studies.carry_out"):
+    for run in ("solving.optimize", "checking.evaluate", "studies.run_trials"):
         monkeypatch.setattr(f"cellwright.{run}", lambda *_, **__: pytest.fail("the run began"))
     arguments = {"evaluate": [SHOP, "taken"], "study": ["s.toml"]}.get(name, [SHOP])
     status, printed, said = command(name, *arguments, "--out", out)
@@ -137,16 +137,16 @@ def test_an_unusable_folder_is_refused_before_the_run(command, monkeypatch, solv
 
 def test_a_study_saves_all_else_and_resumes_from_a_run_under_another_name(monkeypatch, lock):
     monkeypatch.setattr("cellwright.reports.pictures.studies._comparison", lambda *_: 1 / 0)
-    monkeypatch.setattr("cellwright.studies.carry_out", lambda *_: None)
+    monkeypatch.setattr("cellwright.studies.run_trials", lambda *_: None)
     key = cellwright.study(STUDY, out="out").runs["run"][0]
-    monkeypatch.setattr("cellwright.studies.carry_out", running.carry_out)
+    monkeypatch.setattr("cellwright.studies.run_trials", running.run_trials)
     Path(f"out/runs/{key}.json").mkdir()
     lock("out/summary.csv")
     with pytest.warns(UserWarning, match="could not be written") as said:
         done = cellwright.study(STUDY, out="out")
     assert all(name in " ".join(str(one.message) for one in said) for name in (key, "summary-new.csv", "gap.png"))
     assert {"summary-new.csv", "runs.csv", "study.xlsx"} <= set(os.listdir("out"))
-    monkeypatch.setattr(running, "conduct", lambda *_: pytest.fail("a run was repeated"))
+    monkeypatch.setattr(running, "optimize", lambda *_: pytest.fail("a run was repeated"))
     with pytest.warns(UserWarning, match="could not be written"):
         assert list(cellwright.study(STUDY, out="out").runs["status"]) == list(done.runs["status"]) == ["optimal"] * 2
 
@@ -155,10 +155,10 @@ def test_a_study_outlives_its_folder(monkeypatch, solved):
     monkeypatch.setattr("cellwright.studies.study_pictures", lambda *_: {})
 
     def then_remove(*arguments):
-        running.carry_out(*arguments)
+        running.run_trials(*arguments)
         shutil.rmtree("out")
 
-    monkeypatch.setattr("cellwright.studies.carry_out", then_remove)
+    monkeypatch.setattr("cellwright.studies.run_trials", then_remove)
     assert list(cellwright.study(STUDY, out="out").runs["status"]) == ["optimal"] * 2
     assert [cellwright.load(path) for path in Path("out/runs").iterdir()] == [solved] * 2
 

@@ -7,7 +7,7 @@ import pytest
 
 import cellwright
 from cellwright import ShopError
-from cellwright.result_file import digest_of
+from cellwright.saving.result_file import digest_of
 
 RELEASED = sorted((Path(__file__).parents[1] / "released").glob("*.json"))
 

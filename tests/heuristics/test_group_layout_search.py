@@ -43,7 +43,9 @@ def annealed(kind, problem):
 
 
 def searched(shop, evaluations, method="search", **limits):
-    run = Run(MODEL, MODEL.problem(shop), Limits(seconds=300, evaluations=evaluations, **limits), seed=1)
+    run = Run(
+        model_named(MODEL.name), MODEL.problem(shop), Limits(seconds=300, evaluations=evaluations, **limits), seed=1
+    )
     run_method(method, run.problem, run, {})
     return run.objective
 

@@ -17,14 +17,16 @@ from commands import COMMAND, wait_for
 
 import cellwright
 from cellwright import ShopError
+from cellwright.registry import entry_named
 from cellwright.runtime import cluster, cluster_search, dispatch
 from cellwright.runtime.interrupts import StopFlag
+from cellwright.runtime.request import Request
 from cellwright.studies import cluster_runs
 
 distributed = pytest.importorskip("distributed")
 pytestmark = [
     pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
-    pytest.mark.filterwarnings("ignore::cellwright.warning.CellwrightWarning"),
+    pytest.mark.filterwarnings("ignore::cellwright.core.warning.CellwrightWarning"),
 ]
 HARD = "large-reliable-layout"
 SEARCHES = {"shops": [HARD], "methods": ["search"], "evaluations": 2000, "certify": 0}
@@ -143,20 +145,30 @@ def test_searches_come_back_and_a_design_that_breaks_a_rule_is_set_aside(monkeyp
     stacked = {**solved.design, "machines": [row | {"x": 0, "y": 0} for row in solved.design["machines"]]}
     answers = iter([stacked])
 
-    def lap(choice, request, setting, start):
-        design = next(answers, solved.design)
+    def search_one_round(source, shop, request, start):
         if start is not None:
             stop.set()
-        return cellwright.Result(choice.shop, choice.model.name, design=design)
+        return next(answers, solved.design), 0
 
     stop = StopFlag()
-    monkeypatch.setattr(cluster_search, "conduct", lap)
+    search_one_round.__module__, search_one_round.__qualname__ = cluster_search.__name__, "search_one_round"
+    for module in ("solving", "runtime.cluster_search"):
+        monkeypatch.setattr(f"cellwright.{module}.search_one_round", search_one_round)
     monkeypatch.setattr("cellwright.solving.stop_on_interrupt", contextmanager(lambda: (yield stop)))
     with in_threads(1) as local:
         options = {"method": "search", "threads": 1, "time_limit": 3600, "scheduler": local.scheduler_address}
         result = cellwright.solve(solved.shop, **options)
     assert result.objective == solved.objective
     assert "breaks a rule" in " ".join(result.notes)
+
+
+def test_a_remote_search_goes_on_from_its_start(monkeypatch, solved):
+    monkeypatch.setattr(cluster_search, "cancellation", StopFlag)
+    request = Request("search", time_limit=3600, evaluations=100)
+    tables, evaluations = cluster_search.search_one_round(
+        entry_named(solved.model), solved.shop, request, solved.design
+    )
+    assert (tables, evaluations > 0) == (solved.design, True)
 
 
 def test_what_is_no_scheduler_is_refused(monkeypatch, command):
@@ -220,7 +232,7 @@ def test_runs_that_the_cluster_loses_are_left_to_do(monkeypatch, solved, tmp_pat
 
 
 def test_a_killed_worker_that_was_saved_as_a_failed_run_is_tried_again(monkeypatch, solved, tmp_path):
-    monkeypatch.setattr("cellwright.studies.running.conduct", lambda *_: solved)
+    monkeypatch.setattr("cellwright.studies.running.optimize", lambda *_: solved)
     (key,) = cellwright.study(SEARCHES, out=tmp_path).runs["run"]
     (tmp_path / "runs" / f"{key}.json").unlink()
     saved = {"format": 1, "kind": "failure", "status": "failed", "error": "KilledWorker: Attempted to run task"}

@@ -17,11 +17,11 @@ from commands import COMMAND, wait_for
 
 import cellwright
 from cellwright.choice import choose
-from cellwright.conducting import conduct
-from cellwright.request import Request
-from cellwright.runtime.crew import Crew
+from cellwright.optimization import optimize
+from cellwright.runtime.context import RunContext
 from cellwright.runtime.interrupts import StopFlag, stop_on_interrupt
-from cellwright.runtime.supervisor import Setting
+from cellwright.runtime.pool import WorkerPool
+from cellwright.runtime.request import Request
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 HARD = "large-reliable-layout"
@@ -47,9 +47,9 @@ def run_with(mishap, **options):
             workers.extend(workers_of(os.getpid()))
             mishap(workers, supervisor)
 
-    with Crew() as crew:
+    with WorkerPool() as pool:
         request = Request(time_limit=3600, threads=2, formulation="paper", **options)
-        result = conduct(choose(HARD, None), request, Setting(crew, StopFlag(), on_tick=on_tick))
+        result = optimize(choose(HARD, None), request, RunContext(pool, StopFlag(), on_tick=on_tick))
     assert gone(workers)
     assert cellwright.verify(result) == []
     assert result.status == "feasible"
@@ -110,7 +110,7 @@ def test_no_thread_of_a_worker_reads_standard_input():
     """On Windows, loading a DLL meanwhile could hang."""
     script = """if True:
         import os
-        from cellwright.running import worker
+        from cellwright.runtime import worker
         def serve(self):
             assert os.path.samestat(os.fstat(0), os.stat(os.devnull))
             self._send(self._incoming.read())

@@ -81,8 +81,8 @@ def test_a_sweep_changes_the_cost_and_starts_from_its_neighbour(tmp_path):
 
 
 def test_a_failed_run_is_recorded_and_the_rest_go_on(tmp_path, monkeypatch):
-    conduct = running.conduct
-    monkeypatch.setattr(running, "conduct", lambda *run: 1 / 0 if run[1].seed == 1 else conduct(*run))
+    optimize = running.optimize
+    monkeypatch.setattr(running, "optimize", lambda *run: 1 / 0 if run[1].seed == 1 else optimize(*run))
     done = cellwright.study({**SEARCHES, "seeds": 3}, out=tmp_path, threads=1)
     assert list(done.runs["status"]) == ["feasible", "failed", "feasible"]
     assert "ZeroDivisionError" in done.runs["error"][1]

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from .core.run import Limits
-from .heuristics.methods import METHODS as HEURISTICS
-from .instances import ShopError
-from .solvers import SOLVERS
+from ..core.run import Limits
+from ..heuristics.methods import METHODS as HEURISTICS
+from ..instances import ShopError
+from ..solvers import SOLVERS
 
 CERTIFYING = ("hybrid", "exact")
 METHODS = (*CERTIFYING, *HEURISTICS)

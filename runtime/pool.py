@@ -42,14 +42,14 @@ def end_descendants(pid: int) -> None:
                 child.kill()
 
 
-class Hand:
+class WorkerProcess:
     """One worker process. Threads carry its messages, so that a stuck worker can never block its supervisor."""
 
     def __init__(self, scratch: str) -> None:
-        self.inbox: queue.Queue[tuple[Hand, Message | None]] = queue.Queue()
+        self.inbox: queue.Queue[tuple[WorkerProcess, Message | None]] = queue.Queue()
         """Where its messages go; None says that it has died."""
         self._outbox: queue.Queue[Message | None] = queue.Queue()
-        self._last_words: deque[bytes] = deque(maxlen=1)
+        self._last_error_line: deque[bytes] = deque(maxlen=1)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM, json.dumps([str(entry) for entry in sys.path])],
             stdin=subprocess.PIPE,
@@ -59,8 +59,8 @@ class Hand:
             start_new_session=True,  # Ctrl-C is for the supervisor alone.
             creationflags=_OWN_CONSOLE,
         )
-        for carry in (self._carry_in, self._carry_out, self._overhear):
-            threading.Thread(target=carry, daemon=True).start()
+        for target in (self._read_messages, self._write_messages, self._read_errors):
+            threading.Thread(target=target, daemon=True).start()
 
     def send(self, message: Message) -> None:
         self._outbox.put(message)
@@ -78,13 +78,13 @@ class Hand:
         self._process.wait()
         self._outbox.put(None)
 
-    def cause_of_death(self) -> str:
+    def exit_reason(self) -> str:
         status = self._process.wait()
         # Windows tells of a crash by a status that is known in hexadecimal, such as 0xc0000005.
         cause = f"signal {-status}" if status < 0 else f"exit status {status if status < 256 else hex(status)}"
-        return ": ".join([cause, *(line.decode(errors="replace").strip() for line in self._last_words.copy())])
+        return ": ".join([cause, *(line.decode(errors="replace").strip() for line in self._last_error_line.copy())])
 
-    def _carry_in(self) -> None:
+    def _read_messages(self) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as pipe, suppress(Exception):  # Unpickling a damaged stream may raise anything.
             while True:
@@ -92,52 +92,52 @@ class Hand:
                 self.inbox.put((self, message))
         self.inbox.put((self, None))
 
-    def _carry_out(self) -> None:
+    def _write_messages(self) -> None:
         assert self._process.stdin is not None
         with suppress(OSError), self._process.stdin as pipe:
             while (message := self._outbox.get()) is not None:
                 pipe.write(pickle.dumps(message))
                 pipe.flush()
 
-    def _overhear(self) -> None:
+    def _read_errors(self) -> None:
         assert self._process.stderr is not None
         with self._process.stderr as pipe:
-            self._last_words.extend(line for line in pipe if line.strip())
+            self._last_error_line.extend(line for line in pipe if line.strip())
 
 
-class Crew:
+class WorkerPool:
     """Keeps workers that finished a job for the next one, as starting takes about a second. Safe across threads."""
 
     def __init__(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="cellwright-", ignore_cleanup_errors=True)
         self._lock = threading.Lock()
-        self._hands: set[Hand] = set()
-        self._idle: list[Hand] = []
+        self._workers: set[WorkerProcess] = set()
+        self._idle: list[WorkerProcess] = []
 
-    def hire(self, inbox: queue.Queue[tuple[Hand, Message | None]]) -> Hand:
+    def acquire(self, inbox: queue.Queue[tuple[WorkerProcess, Message | None]]) -> WorkerProcess:
         with self._lock:
-            for dead in [hand for hand in self._idle if not hand.alive()]:
+            for dead in [worker for worker in self._idle if not worker.alive()]:
                 dead.end()  # Now, since its number may be another process's later.
                 self._idle.remove(dead)
-                self._hands.discard(dead)
-            hand = self._idle.pop(0) if self._idle else Hand(self._scratch.name)
-            self._hands.add(hand)
-        hand.inbox = inbox
-        return hand
+                self._workers.discard(dead)
+            worker = self._idle.pop(0) if self._idle else WorkerProcess(self._scratch.name)
+            self._workers.add(worker)
+        worker.inbox = inbox
+        return worker
 
-    def release(self, hand: Hand) -> None:
+    def release(self, worker: WorkerProcess) -> None:
         with self._lock:
-            self._idle.append(hand)
+            self._idle.append(worker)
 
-    def dismiss(self, hand: Hand) -> None:
+    def terminate(self, worker: WorkerProcess) -> None:
         with self._lock:
-            self._hands.discard(hand)
-        hand.end()
+            self._workers.discard(worker)
+        worker.end()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for hand in list(self._hands):
-            self.dismiss(hand)
+        for worker in list(self._workers):
+            self.terminate(worker)
         self._scratch.cleanup()

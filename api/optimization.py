@@ -7,32 +7,34 @@ from typing import Any
 
 from .checking import design_from
 from .choice import Choice
+from .core.contract import ShopModel
 from .core.front import Front
 from .core.run import Run
-from .heuristics.methods import checked_parameters
+from .heuristics.methods import checked_parameters, require_method
 from .instances import ShopError
-from .request import CERTIFYING, Request
 from .result import Result, result_of
+from .runtime.cluster_search import run_with_cluster
+from .runtime.context import RunContext
 from .runtime.job import Job
 from .runtime.progress import History
-from .runtime.supervisor import Setting, Supervisor
+from .runtime.request import CERTIFYING, Request
+from .runtime.supervisor import Supervisor
 
 
-def conduct(choice: Choice, request: Request, setting: Setting, start: Any = None, front: bool = False) -> Result:
+def optimize(choice: Choice, request: Request, context: RunContext, start: Any = None, front: bool = False) -> Result:
     """`start` is a design in any form that `evaluate` takes."""
-    if request.method not in (*CERTIFYING, "search"):
-        request = replace(request, parameters=checked_parameters(request.method, choice.model.name, request.parameters))
+    request = adapted(request, choice.model)
     if front and choice.model.trade_off is None:
         raise ShopError(f"{choice.model.name} has one objective. reliable-layout and reconfigurable have fronts.")
     design = None if start is None else design_from(start, choice)
     if reasons := choice.model.infeasibility_tests(choice.problem):
-        return result_of(choice, None, infeasible=True, notes=reasons, **_account(request, setting))
-    if front or (seeks_goal(choice) and request.method in CERTIFYING):
-        result, choice = _by_front(choice, request, setting, design)
+        return result_of(choice, None, infeasible=True, notes=reasons, **_run_details(request, context))
+    if front or (choice.seeks_goal and request.method in CERTIFYING):
+        result, choice = _solve_front(choice, request, context, design)
     else:
-        if seeks_goal(choice):
-            choice = _with_searched_goals(choice, request, setting)
-        result = _by_objective(choice, request, setting, design)
+        if choice.seeks_goal:
+            choice = _with_searched_goals(choice, request, context)
+        result = _solve_objective(choice, request, context, design)
     if design is None or result.objective is None:
         return result
     broken = choice.model.violations(choice.problem, design)
@@ -41,16 +43,21 @@ def conduct(choice: Choice, request: Request, setting: Setting, start: Any = Non
     return replace(result, start_costs=costs, notes=result.notes + notes)
 
 
-def seeks_goal(choice: Choice) -> bool:
-    return "settings.objective" in choice.model.reads and choice.shop.setting("objective") == "goal"
+def adapted(request: Request, model: ShopModel[Any, Any]) -> Request:
+    """The request, for the parts that this model has."""
+    if request.method not in CERTIFYING:
+        require_method(request.method, model)
+        return replace(request, parameters=checked_parameters(request.method, model.name, request.parameters))
+    method = request.method if model.search else "exact"
+    return replace(request, method=method, formulation=model.formulation_for(request.formulation))
 
 
-def _by_objective(choice: Choice, request: Request, setting: Setting, start: Any) -> Result:
-    run = _new_run(choice, request, setting)
-    history = History(run, setting.seconds)
+def _solve_objective(choice: Choice, request: Request, context: RunContext, start: Any) -> Result:
+    run = _new_run(choice, request, context)
+    history = History(run, context.seconds)
     run.on_change = history.record
     quick_bound = choice.model.quick_bound
-    bound = None if quick_bound is None or seeks_goal(choice) else quick_bound(choice.problem)
+    bound = None if quick_bound is None or choice.seeks_goal else quick_bound(choice.problem)
     if bound is not None:
         run.certify(*bound)
     if start is not None and not choice.model.violations(choice.problem, start):
@@ -59,9 +66,11 @@ def _by_objective(choice: Choice, request: Request, setting: Setting, start: Any
         run.offer(forced, "the rules on cells")
         run.certify(choice.model.objective(choice.problem, forced), "the rules on cells")
     else:
-        job = Job(choice.model.name, choice.problem, request, time.time() + run.seconds_left(), run.best, bound)
-        with setting.reinforce(choice, request, run) as collect:
-            Supervisor(run, setting).carry_out(job, collect)
+        job = Job(choice.source, choice.problem, request, time.time() + run.seconds_left(), run.best, bound)
+        if context.cluster is None:
+            Supervisor(run, context).run_job(job)
+        else:
+            run_with_cluster(job, choice.shop, run, context, context.cluster)
     if run.infeasible:
         run.note(f"The rules cannot all hold at once, as {run.bound_source} proves. Loosen cells, room or capacity.")
     # The run has refused any bound that passes the design by more than rounding.
@@ -76,20 +85,20 @@ def _by_objective(choice: Choice, request: Request, setting: Setting, start: Any
         history=history.rows,
         notes=run.notes,
         evaluations=run.evaluations,
-        **_account(request, setting),
+        **_run_details(request, context),
     )
 
 
-def _by_front(choice: Choice, request: Request, setting: Setting, start: Any) -> tuple[Result, Choice]:
+def _solve_front(choice: Choice, request: Request, context: RunContext, start: Any) -> tuple[Result, Choice]:
     """The shop's own objective rises with both of the front's, so a complete front holds its optimum."""
-    plain = _with_settings(choice, objective="cost") if seeks_goal(choice) else choice
-    run, front = _new_run(plain, request, setting), Front(plain.model, plain.problem)
+    plain = _with_settings(choice, objective="cost") if choice.seeks_goal else choice
+    run, front = _new_run(plain, request, context), Front(plain.model, plain.problem)
     if start is not None:
         front.offer(front.point_of(start))
-    job = Job(plain.model.name, plain.problem, request, time.time() + run.seconds_left(), shop=plain.shop)
-    Supervisor(run, setting, front).carry_out(job)
+    job = Job(plain.source, plain.problem, request, time.time() + run.seconds_left(), shop=plain.shop)
+    Supervisor(run, context, front).run_job(job)
     points, model = front.points, choice.model
-    if points and seeks_goal(choice):
+    if points and choice.seeks_goal:
         choice = _with_goals(choice, points[0].first, points[-1].second, proved=front.complete)
     best = min((point.design for point in points), key=lambda one: model.objective(choice.problem, one), default=None)
     proved = front.complete and best is not None
@@ -108,19 +117,19 @@ def _by_front(choice: Choice, request: Request, setting: Setting, start: Any) ->
         front_complete=front.complete,
         notes=run.notes,
         evaluations=run.evaluations,
-        **_account(request, setting),
+        **_run_details(request, context),
     )
     return result, choice
 
 
-def _with_searched_goals(choice: Choice, request: Request, setting: Setting) -> Choice:
+def _with_searched_goals(choice: Choice, request: Request, context: RunContext) -> Choice:
     """A heuristic has no front to read the two optima from, so it spends a third of its time on each."""
     optima = []
     for thirds, aim in enumerate(("cost", "idle"), start=1):
         optimum = choice.shop.setting(f"goal_{aim}")
         if optimum is None:
             part = replace(request, time_limit=request.time_limit * thirds / 3, target=None)
-            optimum = _by_objective(_with_settings(choice, objective=aim), part, setting, None).objective
+            optimum = _solve_objective(_with_settings(choice, objective=aim), part, context, None).objective
         optima.append(optimum)
     if None in optima:
         return _with_settings(choice, objective="cost")
@@ -140,15 +149,15 @@ def _with_settings(choice: Choice, **settings: Any) -> Choice:
     return replace(choice, shop=shop, problem=choice.model.problem(shop))
 
 
-def _new_run(choice: Choice, request: Request, setting: Setting) -> Run[Any]:
-    seconds = request.time_limit + setting.compile_seconds - setting.closing_seconds - setting.seconds()
+def _new_run(choice: Choice, request: Request, context: RunContext) -> Run[Any]:
+    seconds = context.seconds_left(request.time_limit)
     return Run(choice.model, choice.problem, request.limits(seconds), seed=request.seed, solver=request.solver)
 
 
-def _account(request: Request, setting: Setting) -> dict[str, Any]:
+def _run_details(request: Request, context: RunContext) -> dict[str, Any]:
     return {
-        "seconds": round(setting.seconds(), 3),
-        "compile_seconds": round(setting.compile_seconds, 3),
-        "interrupted": setting.stop.is_set(),
+        "seconds": round(context.seconds(), 3),
+        "compile_seconds": round(context.compile_seconds, 3),
+        "interrupted": context.stop.is_set(),
         "options": asdict(request),
     }

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..output_folder import OutputFolder, other_name
-from ..result_file import write_json
+from ..saving.output_folder import OutputFolder, other_name
+from ..saving.result_file import write_json
 
 Saved = dict[str, Any]
 RUNS = "runs"
@@ -18,14 +18,14 @@ MOST_BYTES_KEPT = 200_000_000
 _CLUSTER_FAULTS = ("KilledWorker", "CommClosedError", "FutureCancelledError", "NoWorkerError")
 
 
-class Ledger:
+class RunStore:
     """A file a run: a whole result, or the reason that there is none. Copies in memory outlive the folder."""
 
     def __init__(self, folder: OutputFolder) -> None:
         self._folder = folder
         self._copies: dict[str, bytes] = {}
         self._paths: dict[str, Path] = {}
-        self._room = MOST_BYTES_KEPT
+        self._bytes_left = MOST_BYTES_KEPT
 
     def read(self, key: str) -> Saved | None:
         """None for a run that is still to do, which a damaged file is too."""
@@ -55,9 +55,9 @@ class Ledger:
     def _keep(self, key: str, saved: Saved, path: Path | None) -> None:
         if path is not None:
             self._paths[key] = path
-        if key not in self._copies and (self._room > 0 or path is None):
+        if key not in self._copies and (self._bytes_left > 0 or path is None):
             self._copies[key] = zlib.compress(json.dumps(saved).encode(), 1)
-            self._room -= len(self._copies[key])
+            self._bytes_left -= len(self._copies[key])
 
 
 def _name(key: str, failed: bool) -> str:

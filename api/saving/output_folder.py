@@ -8,9 +8,9 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from .instances import ShopError
-from .instances.files import StrPath, partial_path, remove_abandoned
-from .warning import warn
+from ..core.warning import warn
+from ..instances import ShopError
+from ..instances.files import StrPath, partial_path, remove_abandoned
 
 MOST_WARNINGS = 10
 

@@ -8,8 +8,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from .instances import Shop, ShopError, atomic_write
-from .reports.record import Record
+from ..instances import Shop, ShopError, atomic_write
+from ..reports.record import Record
 
 FORMAT = 1
 FILE_NAME = "result.json"

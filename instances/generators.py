@@ -1,4 +1,4 @@
-"""Draws each model's tables on its paper's ranges, with settings under which a design exists."""
+"""Generates each model's tables on its paper's ranges, with settings under which a design exists."""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,7 @@ from .errors import ShopError
 from .schema import Row
 
 
-class Draw:
+class Sampler:
     """Seeded rows. A column is given as its one value, or as the (least, most) of a uniform draw."""
 
     def __init__(self, seed: int, machines: int, parts: int) -> None:
@@ -52,30 +52,30 @@ class Draw:
         ]
 
 
-def dynamic_layout(draw: Draw, periods: int = 2, steps: int = 3, cells: int | None = None) -> Document:
+def dynamic_layout(sampler: Sampler, periods: int = 2, steps: int = 3, cells: int | None = None) -> Document:
     return {
-        "settings": _floor(len(draw.machines), cells),
+        "settings": _floor(len(sampler.machines), cells),
         # The paper's own relocation costs, in the thousands, would keep every machine where it is.
-        "machines": draw.table("machine", relocation_cost=(50, 400)),
-        "parts": draw.table("part", batch_size=(10, 30), intra_cost=1, inter_cost=10, exception_cost=20),
-        "operations": [row for part in draw.parts for row in draw.route(part, steps)],
-        "demand": draw.demand(periods, (100, 500), idle_share=0.25),
+        "machines": sampler.table("machine", relocation_cost=(50, 400)),
+        "parts": sampler.table("part", batch_size=(10, 30), intra_cost=1, inter_cost=10, exception_cost=20),
+        "operations": [row for part in sampler.parts for row in sampler.route(part, steps)],
+        "demand": sampler.demand(periods, (100, 500), idle_share=0.25),
     }
 
 
-def reliable_layout(draw: Draw, routes: int = 3, steps: int = 5, cells: int | None = None) -> Document:
+def reliable_layout(sampler: Sampler, routes: int = 3, steps: int = 5, cells: int | None = None) -> Document:
     """`routes` and `steps` are the most that a part has."""
     return {
-        "settings": _floor(len(draw.machines), cells) | {"mission_time": 100, "reliability_weight": 100},
-        "machines": draw.table("machine", mtbf=(300, 1400), weibull_shape=(1.1, 2.0)),
-        "parts": draw.table("part", batch_size=10, intra_cost=1, inter_cost=10),
+        "settings": _floor(len(sampler.machines), cells) | {"mission_time": 100, "reliability_weight": 100},
+        "machines": sampler.table("machine", mtbf=(300, 1400), weibull_shape=(1.1, 2.0)),
+        "parts": sampler.table("part", batch_size=10, intra_cost=1, inter_cost=10),
         "operations": [
             row
-            for part in draw.parts
-            for route in range(draw.random.randint(1, routes))
-            for row in draw.route(part, draw.random.randint(min(3, steps), steps), route=f"R{route + 1}")
+            for part in sampler.parts
+            for route in range(sampler.random.randint(1, routes))
+            for row in sampler.route(part, sampler.random.randint(min(3, steps), steps), route=f"R{route + 1}")
         ],
-        "demand": draw.demand(1, (40, 200)),
+        "demand": sampler.demand(1, (40, 200)),
     }
 
 
@@ -101,26 +101,26 @@ def _rectangle(squares: int) -> tuple[int, int]:
     return length, math.ceil(squares / length)
 
 
-def reconfigurable(draw: Draw, periods: int = 2, steps: int = 2, cells: int | None = None) -> Document:
+def reconfigurable(sampler: Sampler, periods: int = 2, steps: int = 2, cells: int | None = None) -> Document:
     tables = {
-        "machines": draw.table("machine", capacity=(10, 50), purchase_cost=(100, 200)),
-        "parts": draw.table("part", batch_size=5, inter_cost=100),
-        "operations": draw.timed_operations(steps, (1, 10)),
-        "demand": draw.demand(periods, (1, 10)),
+        "machines": sampler.table("machine", capacity=(10, 50), purchase_cost=(100, 200)),
+        "parts": sampler.table("part", batch_size=5, inter_cost=100),
+        "operations": sampler.timed_operations(steps, (1, 10)),
+        "demand": sampler.demand(periods, (1, 10)),
     }
-    cells = cells or len(draw.machines)
-    size = max(math.isqrt(len(draw.parts)) + 1, _sufficient_cell_size(tables, cells))
+    cells = cells or len(sampler.machines)
+    size = max(math.isqrt(len(sampler.parts)) + 1, _sufficient_cell_size(tables, cells))
     return {
         "settings": {"cells": cells, "max_cell_size": size, "modification_cost": 20, "restoration_cost": 10}
     } | tables
 
 
-def production_planning(draw: Draw, periods: int = 2, steps: int = 3, cells: int | None = None) -> Document:
+def production_planning(sampler: Sampler, periods: int = 2, steps: int = 3, cells: int | None = None) -> Document:
     tables = {
-        "machines": draw.table(
+        "machines": sampler.table(
             "machine", capacity=500, purchase_cost=(1000, 2000), overhead_cost=(50, 80), operating_cost=(1, 10)
         ),
-        "parts": draw.table(
+        "parts": sampler.table(
             "part",
             batch_size=(10, 40),
             inter_cost=(20, 50),
@@ -129,10 +129,10 @@ def production_planning(draw: Draw, periods: int = 2, steps: int = 3, cells: int
             holding_cost=(10, 15),
             backorder_cost=(20, 50),
         ),
-        "operations": draw.timed_operations(steps, (0.1, 1.0)),
-        "demand": draw.demand(periods, (0, 1000)),
+        "operations": sampler.timed_operations(steps, (0.1, 1.0)),
+        "demand": sampler.demand(periods, (0, 1000)),
     }
-    cells = cells or max(2, math.isqrt(len(draw.parts)))
+    cells = cells or max(2, math.isqrt(len(sampler.parts)))
     size = _sufficient_cell_size(tables, cells)
     return {"settings": {"cells": cells, "min_cell_size": 1, "max_cell_size": size, "imbalance_cost": 10}} | tables
 
@@ -162,10 +162,10 @@ def _sufficient_cell_size(tables: Document, cells: int) -> int:
 
 
 def group_layout(
-    draw: Draw, periods: int = 2, steps: int = 3, cells: int | None = None, locations: int | None = None
+    sampler: Sampler, periods: int = 2, steps: int = 3, cells: int | None = None, locations: int | None = None
 ) -> Document:
     """Parts can be bought in without limit, so any number of locations is enough."""
-    locations = locations or max(len(draw.machines), math.ceil(0.55 * steps * len(draw.parts)))
+    locations = locations or max(len(sampler.machines), math.ceil(0.55 * steps * len(sampler.parts)))
     cells = cells or math.ceil(locations / 3.5)
     length, _ = _rectangle(locations)
     return {
@@ -175,7 +175,7 @@ def group_layout(
             "max_cell_size": max(2, math.ceil(locations / cells)),
             "cell_cost": 20000,
         },
-        "machines": draw.table(
+        "machines": sampler.table(
             "machine",
             capacity=500,
             purchase_cost=(12000, 18000),
@@ -183,32 +183,34 @@ def group_layout(
             operating_cost=(5, 9),
             relocation_cost=(600, 900),
         ),
-        "parts": draw.table("part", intra_cost=5, inter_cost=50, outsourcing_cost=200, holding_cost=20),
-        "operations": draw.timed_operations(steps, (0.1, 1.0)),
-        "demand": draw.demand(periods, (0, 700)),
+        "parts": sampler.table("part", intra_cost=5, inter_cost=50, outsourcing_cost=200, holding_cost=20),
+        "operations": sampler.timed_operations(steps, (0.1, 1.0)),
+        "demand": sampler.demand(periods, (0, 700)),
         "locations": [{"location": f"L{at + 1}", "x": at % length, "y": at // length} for at in range(locations)],
     }
 
 
-def grouping(draw: Draw, steps: int = 4, cells: int | None = None) -> Document:
+def grouping(sampler: Sampler, steps: int = 4, cells: int | None = None) -> Document:
     """Hidden families, each part with about one visit in six outside its own. `steps` is the most that a part has."""
-    most = min(len(draw.machines), len(draw.parts))
+    most = min(len(sampler.machines), len(sampler.parts))
     if cells and cells > most:
         raise ShopError(f"cells is {cells}, and each cell needs a machine and a part. Ask for at most {most}.")
-    count = cells or min(most, math.ceil(len(draw.machines) / (steps + 1)))
-    shuffled = draw.random.sample(draw.machines, len(draw.machines))
+    count = cells or min(most, math.ceil(len(sampler.machines) / (steps + 1)))
+    shuffled = sampler.random.sample(sampler.machines, len(sampler.machines))
     families = [shuffled[first::count] for first in range(count)]
     operations = []
-    for part in draw.parts:
-        family = draw.random.choice(families)
-        own = draw.random.sample(family, min(len(family), draw.random.randint(math.ceil(steps / 2), steps)))
-        visited = dict.fromkeys(draw.random.choice(shuffled) if draw.random.random() < 1 / 6 else name for name in own)
+    for part in sampler.parts:
+        family = sampler.random.choice(families)
+        own = sampler.random.sample(family, min(len(family), sampler.random.randint(math.ceil(steps / 2), steps)))
+        visited = dict.fromkeys(
+            sampler.random.choice(shuffled) if sampler.random.random() < 1 / 6 else name for name in own
+        )
         operations += [{"part": part, "step": step, "machine": machine} for step, machine in enumerate(visited, 1)]
-    return {"settings": {"cells": cells}, "machines": draw.table("machine"), "operations": operations}
+    return {"settings": {"cells": cells}, "machines": sampler.table("machine"), "operations": operations}
 
 
-# Each model's drawing, and its numbers of machines and parts when neither is asked for.
-DRAWINGS: dict[str, tuple[Callable[..., Document], int, int]] = {
+# Each model's generator, and its numbers of machines and parts when neither is asked for.
+GENERATORS: dict[str, tuple[Callable[..., Document], int, int]] = {
     "dynamic-layout": (dynamic_layout, 5, 8),
     "reliable-layout": (reliable_layout, 6, 8),
     "reconfigurable": (reconfigurable, 4, 4),

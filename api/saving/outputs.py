@@ -10,10 +10,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
-from .instances import Shop, ShopError, atomic_write
+from ..instances import Shop, ShopError, atomic_write
+from ..reports.record import Record
+from ..reports.workbook import write_result_workbook
 from .output_folder import OutputFolder
-from .reports.record import Record
-from .reports.workbook import write_result_workbook
 from .result_file import FILE_NAME, to_saved, write_json
 
 R = TypeVar("R", bound=Record)
@@ -25,7 +25,7 @@ def prepare_to_save() -> None:
     def warm_up() -> None:
         with suppress(Exception):  # Saving will meet the same fault, and report it.
             import_module("openpyxl")
-            import_module(".reports.page", __package__).page_template()
+            import_module("..reports.page", __package__).page_template()
             import_module("matplotlib.backends.backend_svg")
 
     threading.Thread(target=warm_up).start()
@@ -76,7 +76,7 @@ def _report_writers(
 ) -> dict[str, Callable[[Path], None]]:
     @cache
     def page() -> str:
-        from .reports.page import page_of
+        from ..reports.page import page_of
 
         try:
             return page_of(record, deadline)
