@@ -18,7 +18,9 @@ def digest_of(module: str) -> str:
 
     A module's digest is taken at its first kernel, so its constants must stand above that.
     """
-    code, fields, pending = {}, {}, [(module, True)]
+    code: dict[str, object] = {}
+    fields: dict[str, list[object]] = {}
+    pending = [(module, True)]
     while pending:
         name, has_code = pending.pop()
         if name in code or (name in fields and not has_code):

@@ -62,7 +62,7 @@ def progress_line() -> Iterator[Callable[[Supervisor], None]]:
 
 def _state(supervisor: Supervisor) -> str:
     run, front = supervisor.run, supervisor.front
-    state = f"{supervisor.setting.seconds():6.1f} s   "
+    state = f"{supervisor.context.seconds():6.1f} s   "
     if front is not None:
         return f"{state}{len(front.points)} points, {sum(point.proved for point in front.points)} proved"
     best, bound = (number(value) if math.isfinite(value) else "-" for value in (run.objective, run.bound))
