@@ -80,7 +80,7 @@ def reliable_layout(sampler: Sampler, routes: int = 3, steps: int = 5, cells: in
 
 
 def _floor(machines: int, cells: int | None) -> Row:
-    """A floor that holds a grid of equal rooms, one for each cell, with squares to spare."""
+    """A floor that holds a grid of equal rectangles, one for each cell, with squares to spare."""
     cells = cells or max(min(2, machines), round(math.sqrt(machines) * 0.9))
     share = math.ceil(machines / cells)
     room_length, room_width = _rectangle(share)

@@ -29,7 +29,7 @@ def escaped(value: object) -> object:
 def _cell(raw: str) -> object:
     text = tidy(raw)
     if text in SPREADSHEET_ERRORS:
-        return Unreadable(f"is the spreadsheet error {text}. Mend its formula.")
+        return Unreadable(f"is the spreadsheet error {text}. Correct its formula.")
     if text.startswith("'") and escaped(text[1:]) == text:
         return text[1:]
     # Exports write ="0012" to keep a spreadsheet from dropping the zeros.

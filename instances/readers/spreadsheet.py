@@ -86,7 +86,7 @@ def _value(cell: Any, uncomputed: set[str]) -> object:
     if value is None:
         return _UNCOMPUTED if uncomputed and getattr(cell, "coordinate", None) in uncomputed else ""
     if cell.data_type == "e":
-        return Unreadable(f"is the spreadsheet error {printable(str(value))}. Mend its formula.")
+        return Unreadable(f"is the spreadsheet error {printable(str(value))}. Correct its formula.")
     if isinstance(value, str):
         return tidy(value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
