@@ -48,7 +48,7 @@ def test_a_folder_and_a_registry_line_make_a_model(tmp_path):
     for folder in tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"].values():
         shutil.copytree(ROOT / folder, package / folder.removeprefix("api"), ignore=shutil.ignore_patterns("*.nb?"))
     page = (ROOT / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
-    (path, model), (_, line) = re.findall(r"^```py\n# (\S+)\n(.*?)^```", page, re.M | re.S)
+    (path, model), (_, line) = re.findall(r"^```(?:py|text)\n# (\S+)\n(.*?)^```", page, re.M | re.S)
     (package / path).parent.mkdir()
     (package / path).write_text(model)
     registry = package / "registry.py"
