@@ -465,7 +465,7 @@ class StripPacking:
     FORMULATION, TINY = "relative positions, with the area bound", {"n": 3}
     WIDTH = 10
 
-    def __init__(self, seed=0, n=7):
+    def __init__(self, seed=0, n=6):
         rng = random.Random(seed)
         self.items = range(n)
         self.width, self.height = ([rng.randint(2, 7) for _ in self.items] for _ in range(2))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from .arguments import members_of
@@ -38,6 +39,17 @@ class TermTable:
 
     def at(self, position: int) -> Expr:
         return Expr(self, {position: 1.0}, 0.0)
+
+    @contextmanager
+    def restored(self) -> Iterator[None]:
+        """Forgets the terms that are added meanwhile, as by a rewrite that is needed only once."""
+        count, shared = len(self.terms), len(self._positions)
+        try:
+            yield
+        finally:
+            del self.terms[count:]
+            while len(self._positions) > shared:
+                self._positions.popitem()
 
 
 class Expr:

@@ -20,6 +20,9 @@ class Point:
         self._variables_seen = 0
         self._best_options: dict[int, int] = {}
 
+    def __reduce__(self) -> tuple[type[Point], tuple[TermTable, Sequence[float]]]:
+        return Point, (self._table, self._variable_values)  # What is cached by id() would be wrong in a copy.
+
     def __getitem__(self, expression: Expr | float) -> float:
         if isinstance(expression, Var) and expression.table is self._table:
             return self._variable_values[expression.column]

@@ -10,15 +10,15 @@ from ..linearize.arrays import Floats
 from ..linearize.tolerances import SOLVER_TOLERANCE
 
 SOLVERS = ("highs", "scip", "cbc")
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
 
 class SolverError(RuntimeError):
-    """The solver is missing or failed, or the program is unbounded."""
+    """The solver is missing or failed."""
 
 
 class UnboundedError(SolverError):
-    pass
+    """A backend's word that the program is unbounded or infeasible."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ class Outcome:
     values: Floats | None = None
     point: Point | None = None
     notes: tuple[str, ...] = ()
-    """Why there is no proof, where the model's numbers are the reason."""
+    """Why there is no proof, no solution or no end to the objective, where that is known."""
+    ray: Floats | None = None
+    """Of an unbounded program: a direction, by column, in which solutions improve without end."""
 
 
 class Care(NamedTuple):

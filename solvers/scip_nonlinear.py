@@ -14,7 +14,7 @@ from ..linearize.terms.ceiling import Ceiling
 from ..linearize.terms.extremes import Absolute, Maximum
 from ..linearize.terms.product import Product
 from ..linearize.tolerances import WIDEST_SPREAD, power_of_two
-from .contract import Options
+from .contract import Options, SolverError
 from .scaling import LEAST_OBJECTIVE_SIZE
 from .scip import add_variable, answer_of, new_scip
 
@@ -29,7 +29,10 @@ def solve(model: Model, options: Options) -> tuple[Point | None, float]:
     objective = -model.objective if model.maximizing else model.objective
     scale = _scale_of(objective) * LEAST_OBJECTIVE_SIZE
     scip.setObjective(translation.linear(scale * objective))
-    scip.optimizeNogil()
+    try:
+        scip.optimizeNogil()
+    except Exception as error:  # PySCIPOpt has no class of its own for numerical trouble.
+        raise SolverError(f"SCIP stopped without an answer: {error}") from None
     answer = answer_of(scip, [translation.variables[variable.position] for variable in model.variables])
     if answer.values is None:
         return None, answer.bound / scale

@@ -2,8 +2,10 @@ import gc
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import highspy
+import numpy as np
 import pulp
 import pyscipopt
 import pytest
@@ -14,14 +16,15 @@ from cellwright.solvers import (
     SOLVERS,
     MasterLp,
     Options,
-    SolverError,
     Watch,
     pulp_bridge,
     solve_milp,
     solve_model,
+    solve_nonlinear,
     to_pulp,
     write_milp,
 )
+from cellwright.solvers.rays import improving_ray
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
 VALUES, SIZES = [6, 5, 8, 9, 6, 7, 3], [2, 3, 6, 7, 5, 9, 4]
@@ -41,7 +44,7 @@ def knapsack(maximize=True, scale=1.0):
     return model
 
 
-def needle():
+def market_split():
     """A market split with a planted solution: far too hard to find, and to bound, within a test."""
     rng = random.Random(1)
     model = Model()
@@ -52,6 +55,11 @@ def needle():
         target = sum(weight * planted[variable] for variable, weight in weights.items())
         model.add(f"split {row}", total(weight * variable for variable, weight in weights.items()) == target)
     model.minimize(cost=total(x.values()), constant=500)
+    return model, planted
+
+
+def needle():
+    model, planted = market_split()
     linear = linearize(model)
     return linear.milp, linear.lift(planted)
 
@@ -120,8 +128,43 @@ def test_an_unbounded_program_is_not_called_infeasible(solver):
     n, x = model.integer("n"), model.continuous("x")
     model.add("follows", x <= n)
     model.maximize(gain=x)
-    with pytest.raises(SolverError):
-        solve_model(model, Options(solver))
+    outcome = solve_model(model, Options(solver))
+    assert (outcome.status, outcome.objective, outcome.bound) == ("unbounded", None, math.inf)
+    assert "along n, x" in outcome.notes[0]
+    assert solve_nonlinear(model).status == "unbounded"
+
+
+@every_solver
+def test_a_ray_without_a_solution_is_not_called_unbounded(solver):
+    model = Model()
+    n = model.integer("n", range(2), high=5)
+    model.add("odd from evens", 2 * n[0] + 2 * n[1] == 3)
+    model.minimize(cost=-model.continuous("x"))
+    assert solve_model(model, Options(solver)).status == solve_nonlinear(model).status == "infeasible"
+
+
+@pytest.mark.parametrize("shortfall", [1e-2, 1e-7, 1e-10])
+def test_what_is_nearly_a_ray_is_none(shortfall):
+    model = Model()
+    x, y = model.continuous("x"), model.continuous("y")
+    model.add("wedge", [x <= y, y <= (1 - shortfall) * x + 1])
+    model.maximize(gain=x)
+    assert improving_ray(replace(linearize(model).milp, cost=np.array([-1.0, 0.0]), maximize=False), 10) is None
+
+
+@every_solver
+def test_a_partial_start_is_completed(solver):
+    model, planted = market_split()
+    some = dict(list(planted.items())[:48])
+    assert solve_model(model, Options(solver, nodes=5)).status == "unknown"
+    assert solve_model(model, Options(solver, nodes=5), some).status == "feasible"
+
+
+def test_a_partial_start_that_fits_no_solution_is_left_out():
+    model = knapsack()
+    outcome = solve_model(model, start=dict.fromkeys(model.variables[:5], 1))
+    assert outcome.objective == BEST + 1000
+    assert "left out" in outcome.notes[0]
 
 
 @every_solver
