@@ -9,11 +9,12 @@ from typing import Any
 from .choice import Choice, choose
 from .core.contract import Tables
 from .core.front import Front
+from .core.warning import warn
 from .instances import ShopError, read_tables
 from .linearize.tolerances import ACCUMULATED, ROUNDING
 from .reports.record import Record
-from .reports.wording import number
-from .result import Result, result_of
+from .reports.wording import additions, number
+from .result import Result, load, result_of
 from .saving.result_file import FILE_NAME, digest_of, fields_of, read_saved
 
 
@@ -51,6 +52,17 @@ def _records(name: str, rows: Any) -> list[dict[str, Any]]:
 
 def verify(result: Result | str | os.PathLike[str]) -> list[str]:
     """Cost a result's design again, with no solver. Returns what is wrong with the result: nothing, if it holds."""
+    faults = faults_of(result)
+    if (claimed := result if isinstance(result, Result) else load(result)).own_rules:
+        warn(unchecked(claimed))
+    return faults
+
+
+def unchecked(result: Result) -> str:
+    return f"Not checked, as a result holds only the names of what was added: {additions(result)}."
+
+
+def faults_of(result: Result | str | os.PathLike[str]) -> list[str]:
     saved = result.to_dict() if isinstance(result, Result) else read_saved(result)
     claimed = Result(**fields_of(saved))
     choice = choose(claimed.shop, claimed.model)
@@ -73,12 +85,15 @@ def _design_faults(claimed: Result, choice: Choice) -> list[str]:
     assert actual.objective is not None
     faults = [f"The design breaks a rule: {violation}" for violation in actual.violations]
     size = sum(map(abs, actual.costs.values()))
-    faults += _mismatches(
-        {"objective": claimed.objective, **claimed.costs}, {"objective": actual.objective, **actual.costs}, size
-    )
-    excess = 0.0 if claimed.bound is None else (claimed.bound - actual.objective) * (-1 if actual.maximize else 1)
+    faults += _mismatches(claimed.measures if "objective" in claimed.own_rules else claimed.costs, actual.costs, size)
+    objective, maximize = actual.objective, actual.maximize
+    if "objective" in claimed.own_rules or claimed.own_rules.get("terms"):  # These terms are taken as they were saved.
+        objective, size = sum(claimed.costs.values()), sum(map(abs, claimed.costs.values()))
+        maximize = claimed.maximize
+    faults += _mismatches({"objective": claimed.objective}, {"objective": objective}, size)
+    excess = 0.0 if claimed.bound is None else (claimed.bound - objective) * (-1 if maximize else 1)
     if excess > ACCUMULATED * size:
-        faults.append(f"The bound {claimed.bound} passes the design's own {number(actual.objective)}.")
+        faults.append(f"The bound {claimed.bound} passes the design's own {number(objective)}.")
     return faults
 
 

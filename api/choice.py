@@ -3,11 +3,14 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .core.contract import ShopModel
+from .exact.own_rules import OwnRules, RuledProblem
 from .instances import Shop, ShopError, read
+from .linearize import Model
+from .own_rules import RuledSource, ShopProgram
 from .registry import MODELS, entry_named, model_named
 from .runtime.job import ModelSource
 
@@ -21,6 +24,9 @@ class Choice:
     model: ShopModel[Any, Any]
     problem: Any
     notes: tuple[str, ...] = ()
+    formulation: str | None = None
+    """Where it was chosen already, by `formulate`."""
+    rules: OwnRules | None = None
 
     @property
     def seeks_goal(self) -> bool:
@@ -48,8 +54,10 @@ def check(shop: Any, *, settings: Mapping[str, Any] | None = None) -> dict[str, 
 
 
 def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = None) -> Choice:
+    if isinstance(source, Model):
+        return _of_program(source, name, settings)
     shop = shop_from(source, settings)
-    notes = []
+    notes = list(shop.cautions)
     name = name or shop.model
     if not name:
         shop, name, reason = _best_suited(shop)
@@ -59,6 +67,18 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
     if shop.model == "grouping" != name:
         notes.append(f"{name} follows the order of each part's steps. If this shop was a 0/1 matrix, it had no order.")
     return Choice(shop, entry_named(name), model, problem, (*notes, *_unused(shop, model)))
+
+
+def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | None) -> Choice:
+    if not isinstance(program, ShopProgram):
+        raise ShopError("This Model did not come from cellwright.formulate. Solve it with solvers.solve_model.")
+    if settings or name not in (None, program.model_name):
+        raise ShopError("This Model is built already. Give `model` and `settings` to formulate instead.")
+    plain = replace(choose(program.shop, program.model_name), notes=program.notes, formulation=program.formulation)
+    if (rules := program.own_rules()) is None:
+        return plain
+    model = RuledProblem(plain.model, plain.problem, rules).model()
+    return replace(plain, source=RuledSource.of(plain.source, plain.problem, rules), model=model, rules=rules)
 
 
 def _best_suited(shop: Shop) -> tuple[Shop, str, str]:

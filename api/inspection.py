@@ -9,10 +9,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .choice import choose
+from .choice import Choice, choose
 from .exact.milp import LARGEST_MILP
 from .instances import ShopError, atomic_write
 from .linearize import Model, ModelError, linearize
+from .own_rules import ShopProgram
 from .runtime.request import Request
 from .solvers import SolverError
 from .solvers.export_limits import within_limits
@@ -24,10 +25,28 @@ if TYPE_CHECKING:
 
 def formulate(
     shop: Any, *, model: str | None = None, formulation: str = "tight", settings: Mapping[str, Any] | None = None
-) -> Model:
-    """The shop's model in the language, before it is linearized."""
-    Request(formulation=formulation)
+) -> ShopProgram:
+    """The shop's model in the language, with no design left out, so that rules can be added to it."""
+    if isinstance(shop, Model):
+        raise ShopError("This is a Model already. Give formulate a shop.")
     choice = choose(shop, model, settings)
+    name = _buildable(choice, formulation)
+    built = choice.model.unreduced_formulation(choice.problem, name)
+    return ShopProgram(built, choice.shop, choice.model.name, name, choice.notes)
+
+
+def program_of(shop: Any, model: str | None, formulation: str, settings: Mapping[str, Any] | None) -> Model:
+    """A `Model` as it is, and for a shop the formulation that `solve` uses."""
+    if isinstance(shop, Model):
+        if settings or model or formulation not in ("tight", getattr(shop, "formulation", None)):
+            raise ShopError("This Model is built already. Give `model`, `formulation` and `settings` to formulate.")
+        return shop
+    choice = choose(shop, model, settings)
+    return choice.model.formulations[_buildable(choice, formulation)](choice.problem).model
+
+
+def _buildable(choice: Choice, formulation: str) -> str:
+    Request(formulation=formulation)
     if choice.seeks_goal:
         raise ShopError("The goal score is found on the Pareto front, not by one model. Set objective to cost or idle.")
     formulation = choice.model.formulation_for(formulation)
@@ -37,7 +56,7 @@ def formulate(
             f"The {formulation} model would have about {nonzeros:,.0f} nonzeros, and the limit is {LARGEST_MILP:,}. "
             "`cellwright solve` still gives such a shop a design and a bound."
         )
-    return choice.model.formulations[formulation](choice.problem).model
+    return formulation
 
 
 def explanation_rows(program: Model) -> list[dict[str, Any]]:
@@ -53,7 +72,7 @@ def explain(
     """A row for each family of constraints and each term of the objective: its rewrites, sizes and largest M."""
     import pandas as pd
 
-    return pd.DataFrame(explanation_rows(formulate(shop, model=model, formulation=formulation, settings=settings)))
+    return pd.DataFrame(explanation_rows(program_of(shop, model, formulation, settings)))
 
 
 def export(
@@ -82,7 +101,7 @@ def write_model(
     if Path(path).suffix not in FILE_SUFFIXES:
         raise ShopError(f"{path}: end the file's name in {' or '.join(FILE_SUFFIXES)}.")
     with atomic_write(path) as temporary:
-        program = formulate(shop, model=model, formulation=formulation, settings=settings)
+        program = program_of(shop, model, formulation, settings)
         milp = linearize(program).milp
         try:
             milp = within_limits(milp, {variable.column: str(variable.term) for variable in program.variables})

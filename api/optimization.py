@@ -7,7 +7,6 @@ from typing import Any
 
 from .checking import design_from
 from .choice import Choice
-from .core.contract import ShopModel
 from .core.front import Front
 from .core.run import Run
 from .heuristics.methods import checked_parameters, require_method
@@ -23,7 +22,9 @@ from .runtime.supervisor import Supervisor
 
 def optimize(choice: Choice, request: Request, context: RunContext, start: Any = None, front: bool = False) -> Result:
     """`start` is a design in any form that `evaluate` takes."""
-    request = adapted(request, choice.model)
+    request = _adapted(request, choice)
+    if front and choice.rules:
+        raise ShopError("A front cannot be traced under added rules. Use solve, with a rule that caps one objective.")
     if front and choice.model.trade_off is None:
         raise ShopError(f"{choice.model.name} has one objective. reliable-layout and reconfigurable have fronts.")
     design = None if start is None else design_from(start, choice)
@@ -43,8 +44,15 @@ def optimize(choice: Choice, request: Request, context: RunContext, start: Any =
     return replace(result, start_costs=costs, notes=result.notes + notes)
 
 
-def adapted(request: Request, model: ShopModel[Any, Any]) -> Request:
+def _adapted(request: Request, choice: Choice) -> Request:
     """The request, for the parts that this model has."""
+    model = choice.model
+    if choice.formulation:
+        if request.formulation not in (Request.formulation, choice.formulation):
+            raise ShopError(f"This Model is the {choice.formulation} formulation. Give `formulation` to formulate.")
+        request = replace(request, formulation=choice.formulation)
+    if choice.rules and request.method not in (*CERTIFYING, "search"):
+        raise ShopError(f"The method {request.method} cannot honour added rules. Use hybrid, exact or search.")
     if request.method not in CERTIFYING:
         require_method(request.method, model)
         return replace(request, parameters=checked_parameters(request.method, model.name, request.parameters))
@@ -67,6 +75,7 @@ def _solve_objective(choice: Choice, request: Request, context: RunContext, star
         run.certify(choice.model.objective(choice.problem, forced), "the rules on cells")
     else:
         job = Job(choice.source, choice.problem, request, time.time() + run.seconds_left(), run.best, bound)
+        job = replace(job, own_rules=choice.rules is not None)
         if context.cluster is None:
             Supervisor(run, context).run_job(job)
         else:

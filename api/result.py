@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import platform
+from collections.abc import Hashable
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -29,7 +30,7 @@ class Result(Record):
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The design's tables, and `costs`, `history` and `front` where the result has them."""
+        """The design's tables, and `costs`, `history`, `front` and `variables` where the result has them."""
         import pandas as pd
 
         return {name: pd.DataFrame(rows) for name, rows in tables_of(self).items()}
@@ -82,8 +83,22 @@ def result_of(choice: Choice, design: Any, **more: Any) -> Result:
             "design": model.to_tables(problem, design),
             "violations": [str(violation) for violation in model.violations(problem, design)],
         }
+    if rules := choice.rules:
+        more["own_rules"] = {
+            "constraints": [str(family) for family in rules.constraints],
+            "variables": list(dict.fromkeys(str(variable.term.name) for variable in rules.variables)),
+            "objective" if rules.objective_replaced else "terms": list(rules.terms),
+        }
+        more["variables"] = [
+            {"variable": str(variable.term.name), "key": _as_text(variable.term.key), "value": value}
+            for variable, value in zip(rules.variables, () if design is None else design.values, strict=False)
+        ]
     more["notes"] = [*choice.notes, *more.get("notes", [])]
     return Result(choice.shop, model.name, maximize=model.maximize, versions=dict(versions()), **more)
+
+
+def _as_text(key: Hashable) -> str:
+    return "" if key is None else ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
 @cache

@@ -54,7 +54,10 @@ def solve(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Result:
-    """Design a shop, given as a `Shop` or as anything that `read` takes. Ctrl-C returns the best design so far."""
+    """Design a shop: a `Shop`, anything that `read` takes, or a `Model` from `formulate` with rules added.
+
+    Ctrl-C returns the best design so far.
+    """
     started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, dict(parameters or {}))

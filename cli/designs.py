@@ -39,7 +39,7 @@ def evaluate(
 
 def verify(result: o.ResultPath) -> None:
     """Cost a saved design again, with no solver."""
-    if faults := checking.verify(result):
+    if faults := checking.faults_of(result):
         for line in ("The result does not hold:", *faults):
             say(line, "red")
         raise typer.Exit(1)
@@ -47,12 +47,16 @@ def verify(result: o.ResultPath) -> None:
     if saved.objective is None:
         say("The file is as it was saved, but holds no design to verify.")
         raise typer.Exit(1)
-    say(f"Verified: the design keeps every rule, and its {saved.quantity} is {number(saved.objective)}, as saved.")
+    if saved.own_rules:
+        say("Verified: the design keeps every rule of the shop, and the model's own costs are as saved.")
+        say(checking.unchecked(saved), "yellow")
+    else:
+        say(f"Verified: the design keeps every rule, and its {saved.quantity} is {number(saved.objective)}, as saved.")
 
 
 def report(result: o.ResultPath) -> None:
     """Write a saved result's workbook and page again, beside it."""
-    if faults := checking.verify(result):
+    if faults := checking.faults_of(result):
         say(f"The result does not hold: {faults[0]}", "red")
         raise typer.Exit(1)
     folder = save_reports(load(result), saved_path(result))
@@ -73,7 +77,7 @@ def explain(
 ) -> None:
     """Show what each family of constraints becomes when it is linearized."""
     read = o.read_shop(shop, settings, columns, encoding, decimal)
-    program = inspection.formulate(read, model=model, formulation=formulation)
+    program = inspection.program_of(read, model, formulation, None)
     rows = inspection.explanation_rows(program)
     shown = ("name", "constraints", "rewrites", "rows", "nonzeros", "auxiliaries", "largest_m")
     console().print(table([{spoken(column): row[column] for column in shown} for row in rows]))

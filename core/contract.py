@@ -96,6 +96,11 @@ class ShopModel(Generic[P, D]):
     """Offers the run designs until its search is over."""
     encoding: Callable[[P], Any] | None = None
     """An `Encoding`, on which the papers' algorithms work."""
+    own_rules: Any = None
+    """The `RuledProblem`, in a model to which a user has added rules."""
+
+    def unreduced_formulation(self, problem: P, name: str) -> Formulation[D]:
+        return self.unreduced.get(name, self.formulations[name])(problem)
 
     def formulation_for(self, wanted: str) -> str:
         """The name of the formulation that serves where this one is asked for."""

@@ -63,6 +63,19 @@ class Run(Generic[D]):
         self._deadline = self._improved_at + self.limits.seconds
         self._under_way_at = math.inf
         self._lock = threading.RLock()
+        self._subrun: Run[Any] | None = None
+
+    def subrun(self, model: ShopModel[Any, Any], problem: Any, limits: Limits, seed: int) -> "Run[Any]":
+        """A run on a related problem, one at a time, which is extended and cancelled with this one."""
+        self._subrun = subrun = Run(model, problem, limits, seed=seed, solver=self.solver, threads=self.threads)
+        if self.cancelled:
+            subrun.cancel()
+        return subrun
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        if self._subrun is not None:
+            self._subrun.cancel()
 
     def offer(self, design: D, source: str) -> bool:
         """Keep a feasible design if it is the best so far. A design that breaks a rule is an error."""
@@ -105,6 +118,8 @@ class Run(Generic[D]):
         """Give back time that does not count, such as compiling."""
         self._deadline += seconds
         self._improved_at += seconds
+        if self._subrun is not None:
+            self._subrun.extend(seconds)
 
     @property
     def gap(self) -> float:

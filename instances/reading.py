@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,7 +78,11 @@ def _shop_of_json(content: Json) -> Shop:
         shop, model = content.document["shop"], content.document.get("model")
         if isinstance(shop, dict) and model:  # The model that it was solved with, which --model may have chosen.
             shop = shop | {"model": model}
-        return Shop.from_dict(shop, origin=f"{content.label}: the shop of a saved result")
+        plain = Shop.from_dict(shop, origin=f"{content.label}: the shop of a saved result")
+        if not content.document.get("own_rules"):
+            return plain
+        caution = f"{content.label} was solved with added rules. They are no part of its shop, and do not apply here."
+        return replace(plain, origin=f"{plain.origin}, without its added rules", cautions=(caution,))
     return Shop.from_dict(content.document, origin=f"{content.label}: a shop in JSON")
 
 

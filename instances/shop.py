@@ -1,7 +1,7 @@
 """The Shop: checked tables and settings, which every model reads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,8 @@ class Shop:
     _document: Document
     origin: str = field(default="", compare=False)
     """How the input was understood, in one line."""
+    cautions: tuple[str, ...] = field(default=(), compare=False)
+    """What every result on this shop should note about its source."""
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], *, origin: str = "tables given in Python") -> "Shop":
@@ -117,7 +119,7 @@ class Shop:
         return f"Shop({self.name!r}, model={self.model!r}, {sizes})"
 
     def _with(self, **changes: object) -> "Shop":
-        return Shop.from_dict(self._document | changes, origin=self.origin)
+        return replace(Shop.from_dict(self._document | changes, origin=self.origin), cautions=self.cautions)
 
     def _given_rows(self, table: str) -> list[Row]:
         if table in _NAME_TABLES and table not in self._document:

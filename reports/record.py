@@ -41,6 +41,10 @@ class Record:
     interrupted: bool = False
     options: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    own_rules: dict[str, list[str]] = field(default_factory=dict)
+    """The names of what a user added: `constraints`, `variables`, and `terms` or else a whole new `objective`."""
+    variables: list[Row] = field(default_factory=list)
+    """The values of the user's own variables."""
 
     @property
     def gap(self) -> float | None:
@@ -60,6 +64,8 @@ class Record:
     @property
     def quantity(self) -> str:
         """What the objective is, in a word."""
+        if "objective" in self.own_rules or (self.maximize and self.own_rules.get("terms")):
+            return "objective"
         if self.maximize:
             return next(iter(self.costs), "score")
         aim = self.shop.setting("objective") if self.model == "reconfigurable" else "cost"

@@ -48,7 +48,19 @@ def columns_of(rows: list[Row]) -> list[str]:
     return list(dict.fromkeys(column for row in rows for column in row))
 
 
+def additions(record: Record) -> str:
+    """What a user added to the model, by name."""
+    kinds = {"terms": "cost terms", "objective": "a new objective of"}
+    named = {kinds.get(kind, kind): names for kind, names in record.own_rules.items() if names or kind == "objective"}
+    return printable("; ".join(f"{kind} {', '.join(map(repr, names)) or 'nothing'}" for kind, names in named.items()))
+
+
 def verdict(record: Record) -> str:
+    plain = _verdict(record)
+    return f"With the added rules: {plain[0].lower()}{plain[1:]}" if record.own_rules else plain
+
+
+def _verdict(record: Record) -> str:
     if record.infeasible:
         return "No design can meet this shop's rules."
     if record.objective is None:
@@ -57,7 +69,7 @@ def verdict(record: Record) -> str:
         return _front_verdict(record)
     value = f"This design's {record.quantity} is {number(record.objective)}"
     if record.violations:
-        return f"{value}, but it breaks the shop's rules."
+        return f"{value}, but it breaks " + ("a rule." if record.own_rules else "the shop's rules.")
     if record.status == "optimal":
         return f"{value}. It is proved optimal: no design does better."
     if record.bound is None or record.gap is None:
@@ -78,6 +90,8 @@ def _front_verdict(record: Record) -> str:
 def facts(record: Record) -> dict[str, str]:
     """The certificate and the design's other figures, by name."""
     lines = {"status": record.status}
+    if record.own_rules:
+        lines["added"] = additions(record)
     if record.objective is not None:
         lines[record.quantity] = number(record.objective)
     if record.bound is not None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from ..core.contract import Tables
 from ..instances import write_workbook
 from .record import Record
-from .wording import verdict
+from .wording import additions, verdict
 
 FORMAT = 1
 
@@ -13,6 +13,7 @@ FORMAT = 1
 def tables_of(record: Record) -> Tables:
     """The design's tables, then those of the run."""
     more = {"costs": record.cost_rows(), "front": record.front_rows(), "history": record.history}
+    more["variables"] = record.variables
     return {**record.design, **{name: rows for name, rows in more.items() if rows}}
 
 
@@ -27,6 +28,7 @@ def write_result_workbook(record: Record, path: Path) -> None:
         "bound_source": record.bound_source,
         "gap": record.gap,
         "seconds": record.seconds,
+        **({"added": additions(record)} if record.own_rules else {}),
         **record.measures,
         "format": FORMAT,
     }

@@ -31,6 +31,7 @@ class Job:
     bound: Bound | None = None
     shop: Shop | None = None
     """Given where the Pareto front is wanted."""
+    own_rules: bool = False
     phases: tuple[str, ...] = ()
 
 
@@ -42,9 +43,11 @@ def jobs_by_core(job: Job) -> list[Job]:
     others = [("search",)] * (count - 1)
     plans: list[tuple[str, ...]]
     if request.method == "exact":
-        phase = "prove" if job.shop is None else "trace front"
-        return [replace(job, phases=(phase,), request=replace(request, threads=request.threads or 1))]
-    if job.shop is not None:
+        phases = ("prove unchanged",) * job.own_rules + ("prove" if job.shop is None else "trace front",)
+        return [replace(job, phases=phases, request=replace(request, threads=request.threads or 1))]
+    if job.own_rules:
+        plans = _plans_with_rules(request.method, count)
+    elif job.shop is not None:
         tracing = ("trace front",) if request.method == "hybrid" else ()
         plans = [("sample front", *tracing, "search front"), *[("search front",)] * (count - 1)]
     elif request.method != "hybrid":
@@ -57,6 +60,16 @@ def jobs_by_core(job: Job) -> list[Job]:
         replace(job, phases=phases, request=replace(request, threads=1, seed=seed_of(request.seed, position)))
         for position, phases in enumerate(plans)
     ]
+
+
+def _plans_with_rules(method: str, count: int) -> list[tuple[str, ...]]:
+    """The MILP with the rules has one core, and the unchanged model's search and prover another."""
+    search, unchanged = ("search with rules",), ("search unchanged", "prove unchanged")
+    if method == "search":
+        return [search] * count
+    if count == 1:
+        return [(*unchanged, "prove", *search)]
+    return [(*unchanged, *search), *[search] * (count - 2), ("prove", *search)]
 
 
 def seed_of(seed: int, position: int) -> int:

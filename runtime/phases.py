@@ -10,6 +10,7 @@ from ..core.front import Front
 from ..core.run import Limits, Run
 from ..exact.epsilon_constraint import trace
 from ..exact.milp import solve_formulation
+from ..heuristics import own_rules
 from ..heuristics.methods import run_method
 from .job import Job, seed_of
 from .request import CERTIFYING
@@ -20,15 +21,6 @@ class JobState:
     job: Job
     run: Run[Any]
     front: Front[Any] | None = None
-    subrun: Run[Any] | None = None
-    """The search under way towards one part of the front."""
-
-    def runs(self) -> list[Run[Any]]:
-        return [self.run] if self.subrun is None else [self.run, self.subrun]
-
-    def extend(self, seconds: float) -> None:
-        for run in self.runs():
-            run.extend(seconds)
 
 
 def search(state: JobState) -> None:
@@ -83,7 +75,7 @@ def sample_front(state: JobState, restart: int = 0) -> None:
         if run.over() or front.complete:
             return
         problem = run.model.problem(shop.with_settings(**emphasis))
-        subrun = state.subrun = Run(run.model, problem, Limits(seconds), seed=seed_of(run.seed, 64 * restart))
+        subrun = run.subrun(run.model, problem, Limits(seconds), seed_of(run.seed, 64 * restart))
         for point in front.points:
             subrun.offer(point.design, "front")
         subrun.on_change = lambda kind, design, _: front.offer(front.point_of(design)) if kind == "design" else None
@@ -98,11 +90,36 @@ def search_front(state: JobState) -> None:
         sample_front(state, restart)
 
 
+def search_unchanged(state: JobState) -> None:
+    """Under a user's own rules: one short search, for a start."""
+    run = state.run
+    seconds = (
+        run.seconds_left() if run.limits.evaluations else min(0.5 + run.seconds_left() / 60, run.seconds_left() / 4, 10)
+    )
+    own_rules.restart(run.model.own_rules, run, seconds)
+
+
+def prove_unchanged(state: JobState) -> None:
+    """Under a user's own rules. It may never close the gap, so it gets only a share of the time."""
+    run, ruled = state.run, state.run.model.own_rules
+    if state.job.request.formulation != "paper":
+        ruled.prove_unchanged(run, run.seconds_left() / 3)
+        if ruled.best_unchanged is not None and not run.over():
+            own_rules.renumber(ruled, run, ruled.best_unchanged)
+
+
+def search_with_rules(state: JobState) -> None:
+    own_rules.search(state.run.model.own_rules, state.run)
+
+
 PHASES: dict[str, Callable[[JobState], None]] = {
     "search": search,
     "search briefly": search_briefly,
     "await start": await_start,
     "prove": prove,
+    "search unchanged": search_unchanged,
+    "prove unchanged": prove_unchanged,
+    "search with rules": search_with_rules,
     "sample front": sample_front,
     "trace front": trace_front,
     "search front": search_front,

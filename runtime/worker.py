@@ -12,6 +12,8 @@ from ..core import compile_watch
 from ..core.front import Front
 from ..core.run import CertificateError, Run
 from ..instances import ShopError
+from ..linearize import ModelError
+from ..solvers.contract import UnboundedError
 from .job import Job, Message
 from .phases import PHASES, JobState
 from .pool import end_descendants
@@ -38,6 +40,9 @@ class Worker:
                     self._send(Message("error", error))
                     break
                 except Exception as error:
+                    if state.job.own_rules and isinstance(error, ModelError | UnboundedError):  # The user's to correct.
+                        self._send(Message("error", ModelError(str(error))))
+                        break
                     self._send(Message("failure", f"{type(error).__name__}: {error}", phase))
             self._send(Message("spent", state.run.evaluations))
             self._send(Message("done"))
@@ -68,10 +73,9 @@ class Worker:
         elif message.kind == "point" and self._state.front is not None:
             self._state.front.offer(message.value)
         elif message.kind == "extend":
-            self._state.extend(message.value)
+            self._state.run.extend(message.value)
         elif message.kind == "cancel":
-            for run in self._state.runs():
-                run.cancelled = True
+            self._state.run.cancel()
             self._send(Message("spent", self._state.run.evaluations))
 
     def _prepare(self, job: Job) -> JobState:
@@ -97,7 +101,7 @@ class Worker:
         if compiling:
             self._compiling_since = time.monotonic()
         elif self._state is not None:
-            self._state.extend(time.monotonic() - self._compiling_since)
+            self._state.run.extend(time.monotonic() - self._compiling_since)
         self._send(Message("compiling", compiling))
 
     def _send(self, message: Message) -> None:

@@ -1,4 +1,4 @@
-"""The saved form of a result: JSON, format 1."""
+"""The saved form of a result: JSON, format 1, or 2 if the model had rules added."""
 
 import hashlib
 import json
@@ -12,6 +12,9 @@ from ..instances import Shop, ShopError, atomic_write
 from ..reports.record import Record
 
 FORMAT = 1
+# A release that reads only format 1 would take such a result for the optimum of the plain shop.
+FORMAT_WITH_RULES = 2
+_RULE_FIELDS = ("own_rules", "variables")
 FILE_NAME = "result.json"
 LARGEST_FILE = 500_000_000
 _LEADING = ("status", "objective", "bound", "gap", "costs", "seconds", "model")
@@ -20,6 +23,10 @@ _LEADING = ("status", "objective", "bound", "gap", "costs", "seconds", "model")
 def to_saved(record: Record) -> dict[str, Any]:
     saved = {"format": FORMAT, "kind": "result", **{name: getattr(record, name) for name in _LEADING}}
     saved |= {field.name: getattr(record, field.name) for field in fields(record) if field.name != "shop"}
+    if record.own_rules:
+        saved["format"] = FORMAT_WITH_RULES
+    else:
+        saved = {name: value for name, value in saved.items() if name not in _RULE_FIELDS}
     saved["shop"] = record.shop.to_dict()
     return {**saved, "digest": digest_of(saved)}
 
@@ -53,14 +60,15 @@ def read_saved(source: str | os.PathLike[str]) -> dict[str, Any]:
         raise ShopError(f"{path} is not JSON ({error}). {advice}") from None
     if not isinstance(saved, dict) or saved.get("kind") != "result":
         raise ShopError(f"{path} is no result. {advice}")
-    if saved.get("format") != FORMAT:
-        raise ShopError(f"{path} has format {saved.get('format')!r}, and this release reads {FORMAT}. Upgrade it.")
+    if (found := saved.get("format")) not in (FORMAT, FORMAT_WITH_RULES):
+        raise ShopError(f"{path} has format {found!r}, and this release reads up to {FORMAT_WITH_RULES}. Upgrade it.")
     return saved
 
 
 def fields_of(saved: dict[str, Any]) -> dict[str, Any]:
     """The arguments of a `Record`."""
-    kinds = {name: kind for name, kind in typing.get_type_hints(Record).items() if name != "shop"}
+    absent = ("shop",) if saved["format"] == FORMAT_WITH_RULES else ("shop", *_RULE_FIELDS)
+    kinds = {name: kind for name, kind in typing.get_type_hints(Record).items() if name not in absent}
     wrong = [name for name, kind in {**kinds, "shop": dict}.items() if name not in saved or not _is(saved[name], kind)]
     if wrong:
         raise ShopError(f"The result is damaged: {', '.join(wrong)} missing or malformed. Solve the shop again.")

@@ -91,7 +91,7 @@ def test_the_digest_finds_edits_that_costing_cannot(solved, tmp_path):
 @pytest.mark.parametrize(
     ("edit", "said"),
     [
-        (lambda saved: saved.update(format=2), "Upgrade"),
+        (lambda saved: saved.update(format=3), "Upgrade"),
         (lambda saved: saved.pop("kind"), "is no result"),
         (lambda saved: saved.pop("design"), "design missing or malformed"),
         (lambda saved: saved.update(costs=[1], objective="12"), "objective, costs missing or malformed"),
