@@ -19,6 +19,8 @@ from .runtime.progress import History
 from .runtime.request import CERTIFYING, Request
 from .runtime.supervisor import Supervisor
 
+CONFLICT_SECONDS = 10.0
+
 
 def optimize(choice: Choice, request: Request, context: RunContext, start: Any = None, front: bool = False) -> Result:
     """`start` is a design in any form that `evaluate` takes."""
@@ -81,7 +83,8 @@ def _solve_objective(choice: Choice, request: Request, context: RunContext, star
         else:
             run_with_cluster(job, choice.shop, run, context, context.cluster)
     if run.infeasible:
-        run.note(f"The rules cannot all hold at once, as {run.bound_source} proves. Loosen cells, room or capacity.")
+        reason = _conflict(choice, request, context) or "Loosen cells, room or capacity."
+        run.note(f"The rules cannot all hold at once, as {run.bound_source} proves. {reason}")
     # The run has refused any bound that passes the design by more than rounding.
     nearest = (max if choice.model.maximize else min)(run.bound, run.objective)
     return result_of(
@@ -96,6 +99,18 @@ def _solve_objective(choice: Choice, request: Request, context: RunContext, star
         evaluations=run.evaluations,
         **_run_details(request, context),
     )
+
+
+def _conflict(choice: Choice, request: Request, context: RunContext) -> str:
+    """Which families of constraints leave the shop no design, if a worker finds that out soon."""
+    seconds = min(context.seconds_left(request.time_limit), CONFLICT_SECONDS)
+    if seconds <= 0 or context.stop.is_set():
+        return ""
+    request = replace(request, method="exact", target=None)
+    run = Run(choice.model, choice.problem, request.limits(seconds))
+    job = Job(choice.source, choice.problem, request, time.time() + seconds, phases=("name conflict",))
+    Supervisor(run, context).run_job(job)
+    return " ".join(note for note in run.notes if "crashed" not in note)
 
 
 def _solve_front(choice: Choice, request: Request, context: RunContext, start: Any) -> tuple[Result, Choice]:

@@ -11,15 +11,13 @@ from typing import Any, NoReturn
 from .core.contract import Formulation, ShopModel
 from .exact.own_rules import OwnRules, RuledProblem
 from .instances import Shop, ShopError
-from .instances.errors import listed
 from .linearize import Expr, Model, ModelError, total
 from .linearize.validation import validate
 from .runtime.job import ModelSource
 
 
 class UnknownDecision(ShopError, KeyError):
-    def __str__(self) -> str:
-        return " ".join(self.problems)
+    pass
 
 
 class Decision(dict[Any, Expr]):
@@ -33,9 +31,13 @@ class Decision(dict[Any, Expr]):
         if not self:
             raise UnknownDecision(f"{self.name} has no key {key!r}: this shop has no such decisions.")
         places = zip(*(one if isinstance(one, tuple) else (one,) for one in self), strict=True)
-        labels = "; then ".join(listed([repr(label) for label in dict.fromkeys(place)]) for place in places)
+        labels = "; then ".join(_listed(list(dict.fromkeys(place))) for place in places)
         example = repr(next(iter(self))).removeprefix("(").removesuffix(")")
         raise UnknownDecision(f"{self.name} has no key {key!r}. Write one like {self.name}[{example}], from {labels}.")
+
+
+def _listed(labels: list[Hashable], most: int = 12) -> str:
+    return ", ".join(map(repr, labels[:most])) + ", ..." * (len(labels) > most)
 
 
 class ShopProgram(Model):

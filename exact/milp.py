@@ -7,10 +7,10 @@ from typing import Any
 
 from ..core.contract import D, Formulation
 from ..core.run import Run
-from ..linearize import Linearization, Model, Point, Var, linearize
+from ..linearize import Linearization, Model, ModelError, Point, Var, linearize
 from ..linearize.arrays import Floats
 from ..linearize.tolerances import OPTIMAL_GAP
-from ..solvers import Options, Outcome, Watch, solve_milp
+from ..solvers import Options, Outcome, Watch, conflict, solve_milp
 from ..solvers.solving import feasible_start
 
 # About a gigabyte and half a minute to build; past it, solvers rarely finish even the first LP in a run's time.
@@ -65,12 +65,28 @@ def solve_formulation(run: Run[D], name: str, seconds: float | None = None) -> N
     if start is not None and (start := feasible_start(linear.milp, start)) is None:
         run.note(f"The best design gave no feasible start for the {name} MILP, which was solved without it.")
     watch = Watch(offer, lambda bound: run.certify(bound, source), unseen_start, run.over)
-    outcome = solve_milp(linear.milp, solver_options(run, seconds), start, watch, linear.doubt)
+    outcome = require_bounded(solve_milp(linear.milp, solver_options(run, seconds), start, watch, linear.doubt))
     if outcome.values is not None:
         _offer(run, formulation, linear, outcome.values, source)
     run.certify(outcome.bound, source)
     for note in () if run.settled() else outcome.notes:
         run.note(f"{source}: {note}")
+
+
+def require_bounded(outcome: Outcome) -> Outcome:
+    if outcome.status == "unbounded":
+        raise ModelError("The objective improves without end. Give the added variables low= and high=, or constraints.")
+    return outcome
+
+
+def name_conflict(run: Run[Any]) -> None:
+    """For a model with no design: note a smallest set of constraint families that conflict, if time allows."""
+    name = run.model.formulation_for("paper")
+    if not too_large(run.model.nonzeros(run.problem, name), run.seconds_left()):
+        model = run.model.unreduced_formulation(run.problem, name).model
+        found = conflict(model, solver_options(run, 0.8 * run.seconds_left()))
+        if 0 < len(found.families) < len(model.families) or found.status in ("smallest", "irreducible"):
+            run.note(f"In the {name} formulation: {found}")
 
 
 def solve_relaxation(

@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 
 from ..core.contract import Bound, Formulation, ShopModel, Tables, Violation
 from ..core.run import Limits, Run
-from ..linearize import Condition, Expr, Model, Point, Var, total
+from ..linearize import Condition, Expr, Model, Point, Var, linearize, total
 from ..linearize.box import Box
 from ..linearize.tolerances import OPTIMAL_GAP
-from ..solvers import Options, solve_model
+from ..solvers import Options, solve_milp
+from .milp import require_bounded
 
 # For the user's own variables, with the design fixed.
 COMPLETION = Options(seconds=5.0, gap=OPTIMAL_GAP / 10)
@@ -95,6 +96,7 @@ class RuledProblem:
             to_tables=lambda problem, ruled: unchanged.to_tables(problem, ruled.design),
             from_tables=self._from_tables,
             formulations={self.rules.formulation: lambda problem: self.formulation},
+            unreduced={},
             maximize=self.rules.program.maximizing,
             quick_bound=self._quick_bound if unchanged.quick_bound and self.keeps_bounds else None,
             own_rules=self,
@@ -132,8 +134,12 @@ class RuledProblem:
         if rules.variables:
             model = rules.alone()
             model.families["the design"] = [(at, model.variables[at] == lifted[at]) for at in rules.columns]
-            if (point := solve_model(model, COMPLETION).point) is not None:
-                values = [point[variable] for variable in rules.variables]
+            with model.table.restored():
+                linear = linearize(model)
+                outcome = require_bounded(solve_milp(linear.milp, COMPLETION))
+                if outcome.values is not None:
+                    point = linear.point(outcome.values)
+                    values = [point[variable] for variable in rules.variables]
         return self._checked(design, lifted, values)
 
     def offer(self, run: Run[RuledDesign], design: Any, source: str) -> RuledDesign:

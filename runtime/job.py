@@ -33,10 +33,13 @@ class Job:
     """Given where the Pareto front is wanted."""
     own_rules: bool = False
     phases: tuple[str, ...] = ()
+    """Left empty, they follow from the request."""
 
 
 def jobs_by_core(job: Job) -> list[Job]:
     """One job a core, each with its own seed."""
+    if job.phases:
+        return [job]
     request = job.request
     # Searches that trade designs depend on timing, and their number on the machine, so a budget goes to one.
     count = 1 if request.evaluations else request.threads or cores()

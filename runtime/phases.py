@@ -9,7 +9,7 @@ from typing import Any
 from ..core.front import Front
 from ..core.run import Limits, Run
 from ..exact.epsilon_constraint import trace
-from ..exact.milp import solve_formulation
+from ..exact.milp import name_conflict, solve_formulation
 from ..heuristics import own_rules
 from ..heuristics.methods import run_method
 from .job import Job, seed_of
@@ -120,6 +120,7 @@ PHASES: dict[str, Callable[[JobState], None]] = {
     "search unchanged": search_unchanged,
     "prove unchanged": prove_unchanged,
     "search with rules": search_with_rules,
+    "name conflict": lambda state: name_conflict(state.run),
     "sample front": sample_front,
     "trace front": trace_front,
     "search front": search_front,

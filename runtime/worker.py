@@ -13,7 +13,6 @@ from ..core.front import Front
 from ..core.run import CertificateError, Run
 from ..instances import ShopError
 from ..linearize import ModelError
-from ..solvers.contract import UnboundedError
 from .job import Job, Message
 from .phases import PHASES, JobState
 from .pool import end_descendants
@@ -40,8 +39,8 @@ class Worker:
                     self._send(Message("error", error))
                     break
                 except Exception as error:
-                    if state.job.own_rules and isinstance(error, ModelError | UnboundedError):  # The user's to correct.
-                        self._send(Message("error", ModelError(str(error))))
+                    if state.job.own_rules and isinstance(error, ModelError):  # The user's to correct.
+                        self._send(Message("error", error))
                         break
                     self._send(Message("failure", f"{type(error).__name__}: {error}", phase))
             self._send(Message("spent", state.run.evaluations))

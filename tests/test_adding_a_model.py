@@ -30,7 +30,12 @@ assert cellwright.verify("moves") == []
 assert app(["report", "moves"], standalone_mode=False) == 0
 assert "<svg" in open("moves/result.html", encoding="utf-8").read()
 assert "cell size" in list(cellwright.explain(shop, **toy)["name"])
-assert cellwright.solve(shop, settings={"max_cell_size": 2}, **toy).status == "infeasible"
+crowded = cellwright.solve(shop, settings={"max_cell_size": 2}, **toy)
+assert crowded.status == "infeasible"
+assert '"one cell a machine" and "cell size" together' in crowded.notes[-1]
+model = cellwright.formulate(shop, **toy)
+model.add("second", model["joins"]["M1", 2] == 1)
+assert cellwright.solve(model).design["machines"][0] == {"machine": "M1", "cell": 2}
 
 for missing, call in {
     "no search": lambda: cellwright.solve(shop, method="search", **toy),
