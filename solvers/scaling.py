@@ -64,7 +64,7 @@ class ScaledProgram:
         self.loses_much = False
         """Whether any of those terms can grow to matter in its row, as under a big-M."""
         if relax:
-            program = self._without_small_terms(program)
+            program = self._without_far_limits(self._without_small_terms(program))
         terms = np.abs(program.weights) * units[program.columns]
         least, largest = program.row_minima(terms), program.row_maxima(terms)
         spread = float(np.max(largest / np.minimum(least, binding_constants(program, program.integer)), initial=1.0))
@@ -144,6 +144,15 @@ class ScaledProgram:
         whole = self.loosened & (looser.row_sums(~looser.integer[looser.columns]) == 0)
         margin = whole * 100 * SOLVER_TOLERANCE * looser.row_maxima(np.abs(looser.weights))
         return replace(looser, row_low=looser.row_low - margin, row_high=looser.row_high + margin)
+
+    def _without_far_limits(self, program: Milp) -> Milp:
+        """Values so many units from zero have no digits left for a solver's tolerances."""
+        far = WIDEST_LP_SPREAD * program.row_maxima(np.abs(program.weights) * self.units[program.columns])
+        far[program.row_sums(~program.integer[program.columns]) == 0] = np.inf
+        low = np.where(np.abs(program.row_low) > far, -np.inf, program.row_low)
+        high = np.where(np.abs(program.row_high) > far, np.inf, program.row_high)
+        self.loosened |= (low != program.row_low) | (high != program.row_high)
+        return replace(program, row_low=low, row_high=high)
 
     def _with_capped_costs(self, program: Milp, dearest: float) -> Milp:
         """Lowering what a step away from its cheapest value costs an integer lowers the objective everywhere."""

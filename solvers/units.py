@@ -7,7 +7,7 @@ import numpy as np
 
 from ..linearize.arrays import Bools, Floats
 from ..linearize.milp import Milp
-from ..linearize.tolerances import LAST_DIGITS, ROUNDING
+from ..linearize.tolerances import LAST_DIGITS, ROUNDING, WIDEST_SPREAD
 
 # A unit passes from column to column over this many rows.
 ROUNDS = 6
@@ -23,7 +23,8 @@ def column_units(milp: Milp, continuous: Bools) -> Floats:
     sizes, scaled = np.abs(milp.weights), continuous[milp.columns]
     if not scaled.any():
         return np.where(continuous, _within_range(milp, np.full(len(milp.cost), np.inf)), 1.0)
-    step = milp.row_maxima(np.where(scaled, 0.0, sizes))
+    counts = ~_slight_terms(milp)
+    step = milp.row_maxima(np.where(scaled | ~counts, 0.0, sizes))
     constant = binding_constants(milp, ~continuous)
     offers = np.where(scaled, constant[milp.rows] / sizes, np.inf)
     # A constant of 1e-17 beside one of 5 is what is left of a subtraction. One of 5 beside 1e20 is meant.
@@ -34,7 +35,7 @@ def column_units(milp: Milp, continuous: Bools) -> Floats:
     units = np.where(np.isinf(units), least, units)
     by_steps = np.where(np.isinf(constant) & (step > 0), step, np.inf)[milp.rows] / sizes
     units = np.minimum(np.minimum(units, _column_minima(milp, by_steps)), _magnitudes(milp))
-    return np.where(continuous, _within_range(milp, _passed_on(milp, units, scaled)), 1.0)
+    return np.where(continuous, _within_range(milp, _passed_on(milp.with_entries(counts), units, scaled[counts])), 1.0)
 
 
 def binding_constants(milp: Milp, integer: Bools) -> Floats:
@@ -48,6 +49,16 @@ def binding_constants(milp: Milp, integer: Bools) -> Floats:
         rest = np.minimum(np.abs(limit - step * (count > 0)), np.abs(limit - step * count))
         constants = np.minimum(constants, np.where(rest > LAST_DIGITS * np.abs(limit), rest, np.inf))
     return constants
+
+
+def _slight_terms(milp: Milp) -> Bools:
+    """Such as a tiny time in a load: one of several terms, far below another in both its coefficient and its reach."""
+    sizes = np.abs(milp.weights)
+    reach = sizes * (milp.high - milp.low)[milp.columns]
+    slight = (WIDEST_SPREAD * sizes < milp.row_maxima(sizes * ~milp.integer[milp.columns])[milp.rows]) & (
+        WIDEST_SPREAD * reach < milp.row_maxima(reach)[milp.rows]
+    )
+    return slight & (milp.row_sums(~slight) > 1)[milp.rows]
 
 
 def _passed_on(milp: Milp, units: Floats, scaled: Bools) -> Floats:
