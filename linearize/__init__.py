@@ -1,6 +1,7 @@
 """A small modelling language, and its exact rewrite into a mixed-integer linear program."""
 
 from .conditions import Condition, either, implies
+from .discrete import Table, all_different
 from .errors import ModelError, ModelWarning
 from .expression import Expr, Var, total
 from .linearization import Linearization, linearize
@@ -10,6 +11,7 @@ from .point import Point
 from .rectangles import Rectangle, apart, inside
 from .terms.ceiling import ceil
 from .terms.extremes import maximum, minimum
+from .terms.piecewise import piecewise
 
 __all__ = [
     "Condition",
@@ -21,7 +23,9 @@ __all__ = [
     "ModelWarning",
     "Point",
     "Rectangle",
+    "Table",
     "Var",
+    "all_different",
     "apart",
     "ceil",
     "either",
@@ -30,5 +34,6 @@ __all__ = [
     "linearize",
     "maximum",
     "minimum",
+    "piecewise",
     "total",
 ]

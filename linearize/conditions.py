@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import operator
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
 
-from .arguments import members_of
+from .arguments import each, is_array, members_of
 from .errors import ModelError, ModelWarning
 from .terms.base import Switch
 
@@ -18,11 +19,12 @@ if TYPE_CHECKING:
     from .point import Point
     from .rewriter import Rewriter
 
-Requirement: TypeAlias = "Condition | bool | Iterable[Requirement]"
+Requirement: TypeAlias = "Condition | Expr | bool | Iterable[Requirement]"
 
 
 class Condition:
     __slots__ = ()
+    __array_ufunc__ = None  # Makes numpy's truth values hand & and | to us.
 
     def violation(self, point: Point) -> float:
         """By how much the point misses, as a share of the comparison's smallest number; zero if it holds."""
@@ -43,8 +45,33 @@ class Condition:
         """Every comparison in the condition, and each premise as one."""
         raise NotImplementedError
 
+    def __invert__(self) -> Condition:
+        raise NotImplementedError
+
+    def __and__(self, other: Requirement) -> Condition:
+        if is_array(other):
+            return each(operator.and_, self, other)
+        both = self, as_condition(other)
+        return AllOf([part for one in both for part in (one.parts if type(one) is AllOf else [one])])
+
+    def __or__(self, other: Requirement) -> Condition:
+        if is_array(other):
+            return each(operator.or_, self, other)
+        both = self, as_condition(other)
+        return Either([option for one in both for option in (one.options if isinstance(one, Either) else [one])])
+
+    __rand__, __ror__ = __and__, __or__
+
     def __bool__(self) -> NoReturn:
-        raise ModelError("A condition has no truth value yet. Write a <= x <= b as two, and `or` as either().")
+        raise ModelError(
+            "A condition has no truth value yet. Write a <= x <= b as two; `and`, `or` and `not` as &, | and ~, with "
+            "each comparison in brackets; and max() as maximum()."
+        )
+
+    def __repr__(self) -> str:
+        from .printing import Text
+
+        return Text().condition(self)
 
 
 class Comparison(Condition):
@@ -78,8 +105,27 @@ class Comparison(Condition):
 
     leaves = comparisons
 
-    def __repr__(self) -> str:
-        return f"{self.excess} {'==' if self.equality else '<='} 0"
+    def __invert__(self) -> Condition:
+        from .negation import opposite
+
+        return opposite(self)
+
+
+class Strict(Condition):
+    """The opposite of a comparison that does not move in steps. It serves only to be negated again, as a premise is."""
+
+    def __init__(self, denied: Comparison) -> None:
+        self.denied = denied
+
+    def __invert__(self) -> Condition:
+        return self.denied
+
+    def leaves(self) -> Iterator[Comparison]:
+        yield self.denied
+        raise ModelError(
+            f"{self} has no linear form, as its sides can come arbitrarily close. Write <= or >=, with a margin if you "
+            "need one. It may come from ~ or from a premise, which is negated: write the premise with <, > or !=."
+        )
 
 
 class AllOf(Condition):
@@ -104,6 +150,10 @@ class AllOf(Condition):
         for part in self.parts:
             yield from part.leaves()
 
+    def __invert__(self) -> Condition:
+        opposites = [~part for part in self.parts]
+        return Either([option for one in opposites for option in (one.options if isinstance(one, Either) else [one])])
+
 
 class Either(Condition):
     def __init__(self, options: list[Condition]) -> None:
@@ -118,6 +168,9 @@ class Either(Condition):
     def leaves(self) -> Iterator[Comparison]:
         for option in self.options:
             yield from option.leaves()
+
+    def __invert__(self) -> Condition:
+        return AllOf([~option for option in self.options])
 
     def rewrite(self, waiver: Expr | None, out: Rewriter) -> None:
         from .expression import total
@@ -163,6 +216,10 @@ class Implication(Condition):
         yield Comparison(self.premise)
         yield from self.conclusion.leaves()
 
+    def __invert__(self) -> Condition:
+        # The implication stays, so that a premise which is not 0 or 1 is still refused.
+        return AllOf([self.premise >= 1, Implication(self.premise, ~self.conclusion)])
+
     def rewrite(self, waiver: Expr | None, out: Rewriter) -> None:
         if not out.box.is_binary(self.premise):
             raise out.refusal(f"implies() needs a premise that is 0 or 1, and {self.premise} can be more or less.")
@@ -178,6 +235,10 @@ def as_condition(requirement: Requirement) -> Condition:
         return AllOf([]) if requirement else Either([])
     if isinstance(requirement, Iterable) and not isinstance(requirement, str):
         return AllOf([as_condition(part) for part in members_of(requirement)])
+    from .expression import Expr, is_zero_or_one
+
+    if isinstance(requirement, Expr) and is_zero_or_one(requirement):
+        return requirement >= 1
     raise ModelError(f"Expected a condition such as x <= 3, not {requirement!r}.")
 
 
@@ -192,10 +253,16 @@ def either(*options: Requirement) -> Condition:
     return Either([as_condition(option) for option in options])
 
 
-def implies(premise: Expr | float, conclusion: Requirement) -> Condition:
-    """The conclusion holds wherever the premise, an expression that is 0 or 1, is 1."""
+def implies(premise: Condition | Expr | float, conclusion: Requirement) -> Condition:
+    """The conclusion holds wherever the premise does: a condition, or an expression that is 0 or 1."""
     from .expression import as_expr
 
+    if is_array(premise):
+        return each(implies, premise, conclusion)
     if isinstance(premise, Condition):
-        raise ModelError("implies() takes an expression that is 0 or 1. For a comparison, use either(opposite, ...).")
+        from .negation import truth
+
+        if not isinstance(premise, Comparison) or (number := truth(premise)) is None:
+            return ~premise | as_condition(conclusion)
+        premise = number
     return Implication(as_expr(premise), as_condition(conclusion))

@@ -45,6 +45,10 @@ class Linearization:
     def explain(self) -> list[Explanation]:
         return self._explanations
 
+    def row_sources(self) -> list[str]:
+        """The constraint or objective term that each row comes from."""
+        return [indexed(place.family.name, place.key) for place in self._places]
+
     def doubt(self, row: int) -> str:
         """For the model's writer: which constraint's numbers kept the solver from a proof, and what would help."""
         milp, terms, place = self.milp, self.model.table.terms, self._places[row]

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, overload
+
+import numpy as np
 
 from .conditions import Condition
 from .errors import ModelError
@@ -23,10 +26,19 @@ class Point:
     def __reduce__(self) -> tuple[type[Point], tuple[TermTable, Sequence[float]]]:
         return Point, (self._table, self._variable_values)  # What is cached by id() would be wrong in a copy.
 
-    def __getitem__(self, expression: Expr | float) -> float:
-        if isinstance(expression, Var) and expression.table is self._table:
+    @overload
+    def __getitem__(self, expression: Expr | float) -> float: ...
+    @overload
+    def __getitem__(self, expression: Mapping[Any, Expr] | np.ndarray[Any, Any]) -> Any: ...
+    def __getitem__(self, expression: Any) -> Any:
+        """An expression's value, or those of an array or a dictionary of them."""
+        if isinstance(expression, Var) and expression.table is self._table and not expression.term.derived:
             return self._variable_values[expression.column]
         if not isinstance(expression, Expr):
+            if isinstance(expression, Mapping):
+                return {key: self[one] for key, one in expression.items()}
+            if isinstance(expression, np.ndarray):
+                return np.array([self[one] for one in expression.flat], dtype=float).reshape(expression.shape)
             return float(expression)
         if not expression.weights:
             return expression.constant
@@ -63,7 +75,7 @@ class Point:
         """The values of at least the table's first `count` terms."""
         for term in self._table.terms[len(self._values) : count]:
             if isinstance(term, Variable):
-                self._values.append(self._variable_values[self._variables_seen])
+                self._values.append(term.value(self) if term.derived else self._variable_values[self._variables_seen])
                 self._variables_seen += 1
             else:
                 self._values.append(term.value(self))

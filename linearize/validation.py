@@ -23,9 +23,12 @@ def validate(model: Model) -> None:
                 faulty.add(at)
     for family, members in model.families.items():
         for key, condition in members:
-            for leaf in condition.leaves():
-                if fault := _fault(leaf.excess, table, faulty, may_be_infinite=not leaf.equality):
-                    raise ModelError(f"{indexed(family, key)}: {fault}")
+            try:
+                for leaf in condition.leaves():
+                    if fault := _fault(leaf.excess, table, faulty, may_be_infinite=not leaf.equality):
+                        raise ModelError(fault)
+            except ModelError as error:
+                raise ModelError(f"{indexed(family, key)}: {error}") from None
     for name, cost in model.terms.items():
         if fault := _fault(cost, table, faulty, may_be_infinite=False):
             raise ModelError(f"objective: {name}: {fault}")

@@ -46,13 +46,13 @@ def conflict(model: Model, options: Options | None = None) -> Conflict:
     """`options.seconds` is for the whole search. The objective plays no part."""
     validate(model)
     search = ConflictSearch(model, options or Options())
-    solvable = search.solvable(model.families, share=1.0)
+    solvable = search.solvable(model.written_families, share=1.0)
     return search.reduced() if solvable is False else Conflict("feasible" if solvable else "unknown")
 
 
 class ConflictSearch:
     def __init__(self, model: Model, options: Options) -> None:
-        self._model = model
+        self._model, self._families = model, model.written_families
         self._options = Options(options.solver, threads=options.threads, seed=options.seed, nodes=options.nodes)
         self._deadline = time.monotonic() + options.seconds
         self._broken: list[set[str]] = []
@@ -60,9 +60,9 @@ class ConflictSearch:
 
     def reduced(self) -> Conflict:
         """Of a model that is known to have no solution."""
-        kept = list(self._model.families)
+        kept = list(self._families)
         # Large families go first, which makes the later solves quick. A second round gives the undecided more time.
-        undecided = sorted(kept, key=lambda family: -len(self._model.families[family]))
+        undecided = sorted(kept, key=lambda family: -len(self._families[family]))
         for share in (1 / 4, 1 / 2):
             for family in list(undecided):
                 rest = [other for other in kept if other != family]
@@ -87,11 +87,11 @@ class ConflictSearch:
         if self._seconds() <= 0:
             return None
         part = copy.copy(self._model)
-        part.families, part.terms = {family: self._model.families[family] for family in families}, {}
+        part.families, part.terms = {family: self._families[family] for family in families}, {}
         point, infeasible = _any_solution(part, replace(self._options, seconds=share * self._seconds()))
         if point is None:
             return False if infeasible else None
-        others = ((family, members) for family, members in self._model.families.items() if family not in families)
+        others = ((family, members) for family, members in self._families.items() if family not in families)
         self._broken.append(
             {family for family, members in others if any(one.violation(point) > FEASIBILITY for _, one in members)}
         )
@@ -99,7 +99,7 @@ class ConflictSearch:
 
     def _smallest_hitting_set(self) -> list[str] | None:
         cover = Model()
-        taken = cover.binary("taken", self._model.families)
+        taken = cover.binary("taken", self._families)
         cover.add("hit", [total(taken[one] for one in taken if one in broken) >= 1 for broken in self._broken])
         cover.minimize(size=total(taken))
         linear = linearize(cover)

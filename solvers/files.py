@@ -1,5 +1,6 @@
 """Writes a MILP for other programs to read."""
 
+import re
 import warnings
 from dataclasses import replace
 from os import PathLike
@@ -7,31 +8,35 @@ from pathlib import Path
 
 import numpy as np
 
-from ..linearize import Milp
+from ..linearize import Milp, Model
 from .contract import SolverError
 from .export_limits import DROPPED, within_limits
 from .mps import mps_lines
+from .names import Names, exported
 
 FILE_SUFFIXES = (".mps", ".lp")
 
 
-def write_milp(milp: Milp, path: str | PathLike[str], *, minimize: bool = False) -> None:
-    """MPS or LP, by the suffix, with sense and constant. Names are generated, since users' would break LP files.
+def write_milp(milp: Milp | Model, path: str | PathLike[str], *, minimize: bool = False, names: bool = False) -> None:
+    """MPS or LP, by the suffix, with sense and constant. With `names`, those of a Model are used, made safe.
 
     With `minimize`, a maximized objective is negated, and a constant becomes the cost of a last column fixed at 1.
     """
-    for caution in write_file(milp, Path(path), minimize):
+    program, own = exported(milp, names)
+    for caution in write_file(program, Path(path), minimize, own):
         warnings.warn(caution, stacklevel=2)
 
 
-def write_file(milp: Milp, path: Path, minimize: bool) -> list[str]:
+def write_file(milp: Milp, path: Path, minimize: bool, names: Names | None = None) -> list[str]:
     """Returns the ways in which a solver may misread the file."""
     if path.suffix not in FILE_SUFFIXES:
         raise SolverError(f"{path}: end the file's name in {' or '.join(FILE_SUFFIXES)}.")
     milp = within_limits(milp)
     if minimize:
+        if names and milp.offset:
+            names = Names([*names.columns, "constant"], names.rows)
         milp = _minimizing(milp)
-    if not (_write_mps if path.suffix == ".mps" else _write_lp)(milp, path):
+    if not (_write_mps if path.suffix == ".mps" else _write_lp)(milp, path, names):
         raise SolverError(f"{path}: the file cannot be written.")
     cautions = []
     if milp.maximize and path.suffix == ".mps":
@@ -62,16 +67,28 @@ def _minimizing(milp: Milp) -> Milp:
     )
 
 
-def _write_mps(milp: Milp, path: Path) -> bool:
+def _write_mps(milp: Milp, path: Path, names: Names | None) -> bool:
     try:
         with path.open("w", encoding="ascii") as file:
-            file.writelines(mps_lines(milp))
+            file.writelines(mps_lines(milp, names))
     except OSError:
         return False
     return True
 
 
-def _write_lp(milp: Milp, path: Path) -> bool:
+def _write_lp(milp: Milp, path: Path, names: Names | None) -> bool:
     from .highs import load
 
-    return bool(load(milp).writeModel(str(path)).name != "kError")
+    highs = load(milp)
+    if names:
+        for column, name in enumerate(names.columns):
+            highs.passColName(column, name)
+        for row, name in enumerate(names.rows):
+            highs.passRowName(row, name)
+    if highs.writeModel(str(path)).name == "kError":
+        return False
+    # CBC takes HiGHS's short headings for variables, and then solves the relaxation without a word.
+    text = re.sub(r"^(bin|gen|semi)\n(?! )", "", path.read_text(encoding="ascii"), flags=re.MULTILINE)
+    text = text.replace("\nbin\n", "\nbinaries\n").replace("\ngen\n", "\ngenerals\n")
+    path.write_text(text, encoding="ascii")
+    return True

@@ -22,17 +22,18 @@ from ..linearize.tolerances import ACCUMULATED, FEASIBILITY
 from .contract import USUAL_CARE, Answer, Care, Options, SolverError, UnboundedError, Watch
 from .export_limits import within_limits
 from .mps import mps_lines
+from .names import Names
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
-def problem_of(milp: Milp) -> tuple[Any, list[Any]]:
+def problem_of(milp: Milp, names: Names | None = None) -> tuple[Any, list[Any]]:
     milp = within_limits(milp)
     problem = pulp.LpProblem("cellwright", pulp.LpMaximize if milp.maximize else pulp.LpMinimize)
     # Binaries are declared integer, as PuLP 3.3 would reset a fixed binary's bounds.
     variables = [
         problem.add_variable(
-            f"x{column}",
+            names.columns[column] if names else f"x{column}",
             low if math.isfinite(low) else None,
             high if math.isfinite(high) else None,
             pulp.LpInteger if milp.integer[column] else pulp.LpContinuous,
@@ -42,15 +43,16 @@ def problem_of(milp: Milp) -> tuple[Any, list[Any]]:
     problem += _weighted(variables, milp.cost.tolist()) + milp.offset
     members, weights = [variables[column] for column in milp.columns.tolist()], milp.weights.tolist()
     limits = zip(pairwise(milp.starts.tolist()), milp.row_low.tolist(), milp.row_high.tolist(), strict=True)
-    for (first, end), low, high in limits:
+    for at, ((first, end), low, high) in enumerate(limits):
         row = _weighted(members[first:end], weights[first:end])
+        name = names.rows[at] if names else None
         if low == high:
-            problem += row == high
+            problem += row == high, name
             continue
         if math.isfinite(low):
-            problem += row >= low
+            problem += row >= low, name and name + "__low" * math.isfinite(high)
         if math.isfinite(high):
-            problem += row <= high
+            problem += row <= high, name
     return problem, variables
 
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import pyscipopt
@@ -12,6 +13,7 @@ from ..linearize.conditions import AllOf, Comparison, Either, Implication
 from ..linearize.terms.base import Term
 from ..linearize.terms.ceiling import Ceiling
 from ..linearize.terms.extremes import Absolute, Maximum
+from ..linearize.terms.piecewise import Piecewise
 from ..linearize.terms.product import Product
 from ..linearize.tolerances import WIDEST_SPREAD, power_of_two
 from .contract import Options, SolverError
@@ -46,6 +48,7 @@ def within_reach(model: Model) -> bool:
     constants and the weights of each expression have to be near each other as they stand."""
     box, table, objective = Box(model.table), model.table, model.objective
     leaves = [leaf.excess for members in model.families.values() for _, one in members for leaf in one.leaves()]
+    leaves += [term.line(piece) for term in table.terms if isinstance(term, Piecewise) for piece in term.pieces]
     for expression in (*leaves, *(operand for term in table.terms for operand in term.operands), objective):
         sizes = [abs(weight) for weight in expression.weights.values()]
         sizes += [abs(expression.constant)] * (expression is not objective and len(sizes) > 0)
@@ -118,6 +121,10 @@ class _Translation:
             return self._equal_to(abs(self.linear(term.operands[0])))
         if isinstance(term, Maximum):
             return reduce(lambda a, b: self._equal_to((a + b + abs(a - b)) / 2), map(self.linear, term.operands))
+        if isinstance(term, Piecewise):
+            x, first = self.linear(term.operand), term.pieces[0]
+            bends = ((b.slope - a.slope) / 2 * (x - b.x + abs(x - b.x)) for a, b in pairwise(term.pieces))
+            return self._equal_to(sum(bends, first.slope * x + first.intercept))
         assert isinstance(term, Ceiling)
         whole = add_variable(self.scip, -math.inf, math.inf, integer=True)
         excess = whole - self.linear(term.operand)

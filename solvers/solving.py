@@ -18,6 +18,7 @@ from ..linearize.tolerances import FEASIBILITY, OPTIMAL_GAP, ROUNDING, close, re
 from ..linearize.validation import validate
 from .branching import CheckedSolve
 from .contract import SOLVERS, Options, Outcome, SolverError, Status, UnboundedError, Watch
+from .names import exported
 from .polishing import polish, rounded
 from .rays import improving_ray
 
@@ -114,7 +115,7 @@ def solve_model(
     _check_values(model, fixed, "be fixed")
     first: Mapping[Var, float] | Point | None = start
     notes = []
-    if isinstance(start, Mapping) and any(variable not in start for variable in model.variables):
+    if isinstance(start, Mapping) and model.missing(start):
         first = _completed(model, options, start, fixed) if start else None
         if start and first is None:
             notes.append("The partial start was left out: no solution with its values was found.")
@@ -153,7 +154,7 @@ def _conflict_notes(model: Model, options: Options) -> list[str]:
         found = ConflictSearch(model, replace(options, seconds=min(options.seconds, CONFLICT_SECONDS))).reduced()
     except SolverError:  # The verdict stands without its note.
         return []
-    return [str(found)] * (found.status != "unreduced" or len(found.families) < len(model.families))
+    return [str(found)] * (found.status != "unreduced" or len(found.families) < len(model.written_families))
 
 
 def _solve(
@@ -204,11 +205,11 @@ def solve_nonlinear(model: Model, options: Options | None = None) -> Outcome:
     return Outcome(status, objective, signed, point=point, notes=tuple(notes))
 
 
-def to_pulp(program: Model | Milp) -> Any:
-    """A `pulp.LpProblem` whose variable `x{n}` is column n, for any solver that PuLP knows."""
+def to_pulp(program: Model | Milp, *, names: bool = False) -> Any:
+    """A `pulp.LpProblem` whose variable `x{n}` is column n; or with `names`, is named after the model's own."""
     from .pulp_bridge import problem_of
 
-    return problem_of(linearize(program).milp if isinstance(program, Model) else program)[0]
+    return problem_of(*exported(program, names))[0]
 
 
 def _status(objective: float | None, bound: float, exhausted: bool) -> Status:

@@ -5,7 +5,7 @@ import math
 import random
 from fractions import Fraction
 
-from cellwright.linearize import Model, ceil, either, implies, maximum, minimum, total
+from cellwright.linearize import Model, Table, all_different, ceil, either, implies, maximum, minimum, piecewise, total
 
 DOMAINS = [(0, 1), (0, 1), (-2, 1), (2, 4), (-4, -2), (0, 3), (-1, 1), (3, 3)]
 WEIGHTS = [Fraction(n, d) for n, d in [(1, 1), (-1, 1), (2, 1), (-3, 1), (1, 2), (-5, 4), (3, 10)]]
@@ -85,3 +85,90 @@ class RandomModel:
                 (implies(gate, a), lambda v: not is_open(v) or f(v)),
             ]
         )
+
+
+class RichModel(RandomModel):
+    """Also powers, logic, strict comparisons, look-ups, all-different and piecewise linear functions."""
+
+    def binary(self):
+        (a, f), (b, g) = super().binary(), super().binary()
+        return self.rng.choice(
+            [
+                (a, f),
+                (~a, lambda v: 1 - f(v)),
+                (a & b, lambda v: f(v) & g(v)),
+                (a | ~b, lambda v: f(v) | (1 - g(v))),
+            ]
+        )
+
+    def index(self):
+        """A whole number between -12 and 12. Only the one that is drawn is built, as an encoding joins the model."""
+        rng, x = self.rng, self.variables
+        i, j, entries = rng.randrange(2, 5), rng.randrange(5), {k: rng.randint(-2, 2) for k in range(-4, 5)}
+        build, twin = rng.choice(
+            [
+                (lambda: x[i], lambda v: v[i]),
+                (lambda: 1 - 2 * x[i], lambda v: 1 - 2 * v[i]),
+                (lambda: x[i] + x[j], lambda v: v[i] + v[j]),
+                (lambda: abs(x[i] - x[j]), lambda v: abs(v[i] - v[j])),
+                (lambda: Table(entries)[x[i]], lambda v: entries[v[i]]),
+            ]
+        )
+        return build(), twin
+
+    def expression(self, depth):
+        rng = self.rng
+        kind = rng.choice(["power", "numbers", "matrix", "expressions", "piecewise", *[None] * 4]) if depth else None
+        if kind == "power":
+            (a, f), exponent = self.expression(min(depth - 1, 1)), rng.choice([0, 1, 2, 2, 3] if depth == 1 else [1, 2])
+            return (a - 1) ** exponent, lambda v: (f(v) - 1) ** exponent
+        if kind == "numbers":
+            (i, f), entries = self.index(), {k: rng.choice(WEIGHTS) for k in range(-12, 13)}
+            return Table({k: float(entry) for k, entry in entries.items()})[i], lambda v: entries[f(v)]
+        if kind == "matrix":
+            (i, f), (j, g) = self.index(), self.index()
+            entries = {(rng.randint(-3, 3), rng.randint(-3, 3)): rng.randint(-4, 4) for _ in range(20)}
+            return Table(entries, default=0)[i, j], lambda v: Fraction(entries.get((f(v), g(v)), 0))
+        if kind == "expressions":
+            (i, f), entries = self.index(), [self.expression(depth - 1) for _ in range(2)]
+            table = Table([entry for entry, _ in entries], default=2)
+            return table[i], lambda v: entries[f(v)][1](v) if f(v) in (0, 1) else Fraction(2)
+        if kind == "piecewise":
+            a, f = self.expression(depth - 1)
+            points = [(x, rng.randint(-3, 3)) for x in sorted(rng.sample(range(-3, 4), rng.randint(2, 4)))]
+            return piecewise(a, points), lambda v: interpolated(points, f(v))
+        return super().expression(depth)
+
+    def condition(self, depth):
+        rng = self.rng
+        kind = rng.choice(["strict", "different", "binary", "equation", "logic", "logic", "logic", None, None])
+        if kind == "strict":
+            (a, f), limit = self.expression(1), rng.choice([0, 1, 0.5, -1])
+            options = [(a < limit, lambda v: f(v) < limit), (a > limit, lambda v: f(v) > limit)]
+            return rng.choice([*options, (a != limit, lambda v: f(v) != limit)])
+        if kind == "different":
+            members = [self.index() for _ in range(rng.randint(2, 3))] + [(1, lambda v: 1)] * rng.randint(0, 1)
+            return all_different(one for one, _ in members), lambda v: len({f(v) for _, f in members}) == len(members)
+        if kind == "binary":
+            a, f = self.binary()
+            return either(a), lambda v: bool(f(v))
+        if kind == "equation":
+            (a, f), number = self.index(), rng.randint(-1, 2)
+            return a == number, lambda v: f(v) == number
+        if kind == "logic" and depth:
+            (a, f), (b, g) = self.condition(depth - 1), self.condition(depth - 1)
+            options = [
+                (lambda: ~a, lambda v: not f(v)),
+                (lambda: a & b, lambda v: f(v) and g(v)),
+                (lambda: a | b, lambda v: f(v) or g(v)),
+                (lambda: implies(a, b), lambda v: not f(v) or g(v)),
+            ]
+            build, twin = rng.choice(options)
+            return build(), twin
+        return super().condition(depth)
+
+
+def interpolated(points, x):
+    segments = list(itertools.pairwise(points))
+    (left, low), (right, high) = next((pair for pair in segments if x <= pair[1][0]), segments[-1])
+    return low + Fraction(high - low, right - left) * (x - left)

@@ -47,6 +47,8 @@ class Term:
 
 class Variable(Term):
     __slots__ = ("high", "integer", "key", "low", "name")
+    derived = False
+    """Whether its value follows from the other variables', so that no one has to give it."""
 
     def __init__(self, name: str, key: Hashable, low: float, high: float, integer: bool) -> None:
         self.name, self.key, self.low, self.high, self.integer = name, key, low, high, integer

@@ -6,10 +6,9 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..arguments import members_of
 from ..conditions import either, implies
 from ..errors import ModelError
-from ..expression import Expr, as_expr, table_of, total
+from ..expression import Expr, as_expr, flattened, table_of, total
 from .base import AT_LEAST, Switch, Term
 from .product import product_of
 
@@ -105,8 +104,6 @@ def minimum(*operands: Expr | float | Iterable[Expr | float]) -> Expr:
 
 
 def _flatten(operands: Iterable[Expr | float | Iterable[Expr | float]]) -> list[Expr]:
-    groups = (members_of(given) if isinstance(given, Iterable) else [given] for given in operands)
-    flat = [as_expr(one) for group in groups for one in group]
-    if not flat:
+    if not (flat := flattened(operands)):
         raise ModelError("maximum() and minimum() need at least one operand.")
     return flat

@@ -14,6 +14,7 @@ from cellwright.linearize import (
     inside,
     linearize,
     maximum,
+    piecewise,
     total,
 )
 from cellwright.solvers import Options, solve_model
@@ -30,6 +31,12 @@ from cellwright.solvers import Options, solve_model
         (lambda x, y, free, z, n: abs(free - x) >= 1, "unbounded"),
         (lambda x, y, free, z, n: implies(x, y <= 1), "0 or 1"),
         (lambda x, y, free, z, n: ceil(x / 2) >= 1, "no optimum need exist"),
+        (lambda x, y, free, z, n: x < 1, "x < 1 has no linear form"),
+        (lambda x, y, free, z, n: x != y, "no linear form"),
+        (lambda x, y, free, z, n: implies(x >= 1, z), "write the premise with <"),
+        (lambda x, y, free, z, n: ~implies(x, z), "0 or 1"),
+        (lambda x, y, free, z, n: x**2 <= 1, "continuous by continuous"),
+        (lambda x, y, free, z, n: piecewise(free, {0: 0, 1: 2, 2: 3}) <= 1, "free is unbounded"),
         (lambda x, y, free, z, n: math.nan * x <= 1, "not finite"),
         (lambda x, y, free, z, n: x <= math.nan, "not finite"),
         (lambda x, y, free, z, n: Model().binary("other") <= 0, "another model"),
@@ -43,9 +50,7 @@ def test_what_has_no_exact_linear_form_is_refused_by_name(write, reason):
         linearize(model)
 
 
-@pytest.mark.parametrize(
-    "write", [lambda x: 0 <= x <= 1, lambda x: x < 1, lambda x: max(x, 1), lambda x: x / x, lambda x: x + "1"]
-)
+@pytest.mark.parametrize("write", [lambda x: 0 <= x <= 1, lambda x: max(x, 1), lambda x: x / x, lambda x: x + "1"])
 def test_python_habits_that_would_change_the_meaning_are_refused(write):
     with pytest.raises(ModelError):
         write(Model().continuous("x"))

@@ -2,7 +2,7 @@ import itertools
 import random
 
 import pytest
-from random_models import RandomModel
+from random_models import RandomModel, RichModel
 
 from cellwright.linearize import Model, linearize, maximum, minimum
 from cellwright.solvers import Options, solve_milp, solve_model, solve_nonlinear
@@ -19,9 +19,14 @@ def assert_reaches(outcome, optimum):
         assert (outcome.objective, outcome.bound) == pytest.approx((optimum, optimum), abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(300))
-def test_optimum_equals_brute_force_and_feasible_points_lift(seed):
-    drawn = RandomModel(seed)
+def drawn_with(plain, rich):
+    cases = [(RandomModel, seed) for seed in plain] + [(RichModel, seed) for seed in rich]
+    return pytest.mark.parametrize(("kind", "seed"), cases)
+
+
+@drawn_with(range(300), range(120))
+def test_optimum_equals_brute_force_and_feasible_points_lift(kind, seed):
+    drawn = kind(seed)
     linear = linearize(drawn.model)
     assert_reaches(solve_milp(linear.milp), brute_force(drawn))
     for values in drawn.points():
@@ -33,26 +38,26 @@ def test_optimum_equals_brute_force_and_feasible_points_lift(seed):
             assert linear.milp.objective(lifted) == pytest.approx(drawn.objective(values))
 
 
-@pytest.mark.parametrize("seed", range(300, 340))
-def test_each_point_has_its_own_cost_or_is_cut_off(seed):
-    drawn = RandomModel(seed)
+@drawn_with(range(300, 340), range(300, 330))
+def test_each_point_has_its_own_cost_or_is_cut_off(kind, seed):
+    drawn = kind(seed)
     milp = linearize(drawn.model).milp
     for values in random.Random(seed).sample(list(drawn.points()), 6):
         outcome = solve_milp(milp.fixed(dict(enumerate(values))))
         assert_reaches(outcome, drawn.objective(values) if drawn.feasible(values) else None)
 
 
-@pytest.mark.parametrize("seed", range(340, 380))
-def test_a_cutoff_keeps_the_optimum(seed):
-    drawn = RandomModel(seed)
+@drawn_with(range(340, 380), range(340, 360))
+def test_a_cutoff_keeps_the_optimum(kind, seed):
+    drawn = kind(seed)
     costs = [drawn.objective(v) for v in drawn.points() if drawn.feasible(v)]
     cutoff = random.Random(seed).choice(costs or [0.0])
     assert_reaches(solve_milp(linearize(drawn.model, cutoff).milp), brute_force(drawn))
 
 
-@pytest.mark.parametrize("seed", range(380, 420))
-def test_scip_agrees_on_the_nonlinear_and_the_linear_model(seed):
-    drawn = RandomModel(seed)
+@drawn_with(range(380, 420), range(380, 410))
+def test_scip_agrees_on_the_nonlinear_and_the_linear_model(kind, seed):
+    drawn = kind(seed)
     assert_reaches(solve_nonlinear(drawn.model), brute_force(drawn))
     assert_reaches(solve_model(drawn.model, Options("scip")), brute_force(drawn))
 

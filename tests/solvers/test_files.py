@@ -179,3 +179,57 @@ def test_a_shop_that_cannot_be_written_is_bad_input(tmp_path):
 def test_costs_that_a_solver_may_drop_are_warned_of(tmp_path):
     with pytest.warns(UserWarning, match="smaller units"):
         write_milp(replace(one_row([1, 1], 1), cost=np.array([1e-10, 1])), tmp_path / "model.mps")
+
+
+def awkward_names():
+    model = Model()
+    names = [
+        "st",
+        "1a",
+        "a:b",
+        "a b",
+        "A_B",
+        "inflow",
+        "e1",
+        "free",
+        "Obj",
+        "RHS",
+        "größe",
+        "库存",
+        "x" * 300,
+        "constant",
+    ]
+    x = [model.integer(name, high=9) for name in names] + list(model.integer("x", [(1, "M 2"), -1, 1], high=9).values())
+    for at, (name, variable) in enumerate(zip([*names, "end", "bounds", "x"], x, strict=True)):
+        model.add(name, [2 * variable >= at, variable + x[0] <= 20])
+    model.minimize(cost=sum(x) + abs(x[0] - x[1]), constant=100)
+    return model, 100 + sum(math.ceil(at / 2) for at in range(len(x))) + 1
+
+
+@pytest.mark.parametrize(
+    ("suffix", "optimum_of"),
+    [(".mps", by_pulp), *((suffix, reader) for suffix in (".mps", ".lp") for reader in (by_highs, by_scip, by_cbc))],
+)
+def test_names_of_the_users_own_are_safe_for_every_reader(tmp_path, suffix, optimum_of):
+    model, optimum = awkward_names()
+    write_milp(model, path := tmp_path / f"model{suffix}", minimize=True, names=True)
+    assert optimum_of(path) == pytest.approx(optimum)
+    assert {"x_1_M_2", "x_1", "x_1__2", "n_st", "a_b__2"} <= set(re.findall(r"\w+", path.read_text()))
+
+
+@pytest.mark.parametrize("optimum_of", [by_highs, by_scip, by_cbc])
+def test_integers_stay_whole_in_an_lp_file(tmp_path, optimum_of):
+    model = Model()
+    n, z = model.integer("n"), model.binary("z")
+    model.add("halves", [2 * n >= 3, 2 * z >= 1])
+    model.minimize(cost=n + z)
+    write_milp(model, path := tmp_path / "model.lp")
+    assert optimum_of(path) == pytest.approx(3)
+
+
+def test_pulp_can_carry_names():
+    model, optimum = awkward_names()
+    problem = to_pulp(model, names=True)
+    problem.solve(cbc_command())
+    assert pulp.value(problem.objective) == pytest.approx(optimum)
+    assert "x_1_M_2" in {variable.name for variable in problem.variables()}
