@@ -18,6 +18,7 @@ from .runtime.request import Request
 from .solvers import SolverError
 from .solvers.export_limits import within_limits
 from .solvers.files import FILE_SUFFIXES, write_file
+from .solvers.names import exported
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,9 +84,11 @@ def export(
     formulation: str = "tight",
     settings: Mapping[str, Any] | None = None,
     minimize: bool = False,
+    names: bool = False,
 ) -> None:
-    """Write the linearized model as MPS or LP, by the path's suffix. `minimize` gives a form for CBC and PuLP."""
-    for caution in write_model(shop, path, model, formulation, settings, minimize):
+    """Write the linearized model as MPS or LP, by the path's suffix. `minimize` gives a form for CBC and PuLP,
+    and `names` names the columns and rows after the model's variables and constraints."""
+    for caution in write_model(shop, path, model, formulation, settings, minimize, names):
         warnings.warn(caution, stacklevel=2)
 
 
@@ -96,16 +99,17 @@ def write_model(
     formulation: str,
     settings: Mapping[str, Any] | None,
     minimize: bool,
+    names: bool,
 ) -> list[str]:
     """Returns the ways in which a solver may misread the file."""
     if Path(path).suffix not in FILE_SUFFIXES:
         raise ShopError(f"{path}: end the file's name in {' or '.join(FILE_SUFFIXES)}.")
     with atomic_write(path) as temporary:
         program = program_of(shop, model, formulation, settings)
-        milp = linearize(program).milp
+        milp, own = exported(program, names)
         try:
             milp = within_limits(milp, {variable.column: str(variable.term) for variable in program.variables})
-            return write_file(milp, temporary, minimize)
+            return write_file(milp, temporary, minimize, own)
         except ModelError as error:
             raise ShopError(f"Cannot write {path}. {error}") from None
         except SolverError:

@@ -91,6 +91,7 @@ def export(
     model: o.Model = None,
     formulation: o.Formulation = "tight",
     minimize: Annotated[bool, Option("--minimize", help="Write the minimizing form, for CBC and PuLP.")] = False,
+    names: Annotated[bool, Option("--names", help="Name columns and rows after the model's own.")] = False,
     settings: o.Settings = None,
     columns: o.Columns = None,
     encoding: o.Encoding = None,
@@ -98,6 +99,6 @@ def export(
 ) -> None:
     """Write the linearized model for another solver."""
     read = o.read_shop(shop, settings, columns, encoding, decimal)
-    for caution in inspection.write_model(read, file, model, formulation, None, minimize):
+    for caution in inspection.write_model(read, file, model, formulation, None, minimize, names):
         say(f"Warning: {caution}", stderr=True)
     say(f"Wrote {file}")

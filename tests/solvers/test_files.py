@@ -233,3 +233,9 @@ def test_pulp_can_carry_names():
     problem.solve(cbc_command())
     assert pulp.value(problem.objective) == pytest.approx(optimum)
     assert "x_1_M_2" in {variable.name for variable in problem.variables()}
+
+
+def test_a_shops_export_carries_names_on_request(tmp_path, command):
+    assert command("export", "small-dynamic-layout", str(path := tmp_path / "model.mps"), "--names")[0] == 0
+    first = cellwright.formulate("small-dynamic-layout").variables[0].term.name
+    assert loaded(path).getColName(0)[1].startswith(re.sub(r"\W+", "_", first))
