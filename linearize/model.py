@@ -31,7 +31,7 @@ class Model:
     def __init__(self, name: str = "model") -> None:
         self.name = name
         self.table = TermTable()
-        self._families: Families = {}
+        self._constraints: Families = {}
         self.terms: dict[str, Expr] = {}
         self.maximizing = False
 
@@ -39,16 +39,16 @@ class Model:
     def families(self) -> Families:
         """The constraints, with those that tie unary encodings to their integers."""
         if self.table.encoding_rows:
-            self._families[ENCODINGS] = self.table.encoding_rows
-        return self._families
+            self._constraints[ENCODINGS] = self.table.encoding_rows
+        return self._constraints
 
     @families.setter
     def families(self, families: Families) -> None:
-        self._families = families
+        self._constraints = families
 
     @property
     def written_families(self) -> Families:
-        return {family: members for family, members in self._families.items() if family != ENCODINGS}
+        return {family: members for family, members in self._constraints.items() if family != ENCODINGS}
 
     @overload
     def binary(self, name: str) -> Var: ...
