@@ -84,14 +84,16 @@ def result_of(choice: Choice, design: Any, **more: Any) -> Result:
             "violations": [str(violation) for violation in model.violations(problem, design)],
         }
     if rules := choice.rules:
+        declared = [variable for variable in rules.variables if not variable.term.derived]
         more["own_rules"] = {
-            "constraints": [str(family) for family in rules.constraints],
-            "variables": list(dict.fromkeys(str(variable.term.name) for variable in rules.variables)),
+            "constraints": [str(family) for family in rules.alone().written_families],
+            "variables": list(dict.fromkeys(str(variable.term.name) for variable in declared)),
             "objective" if rules.objective_replaced else "terms": list(rules.terms),
         }
         more["variables"] = [
             {"variable": str(variable.term.name), "key": _as_text(variable.term.key), "value": value}
             for variable, value in zip(rules.variables, () if design is None else design.values, strict=False)
+            if not variable.term.derived
         ]
     more["notes"] = [*choice.notes, *more.get("notes", [])]
     return Result(choice.shop, model.name, maximize=model.maximize, versions=dict(versions()), **more)

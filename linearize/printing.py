@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
@@ -27,6 +28,7 @@ WIDTHS = (12, 6, 4, 3, 2, 1)
 # A model with more constraints than this shows a few of each family.
 MOST_CONSTRAINTS, FEW = 40, 3
 MOST_FAMILIES = 60
+LINE = 120
 
 
 class Text:
@@ -70,6 +72,8 @@ class Text:
             return factor + self.term(expression.table.terms[entry[0]], depth + 1)
 
         parts = self._listed(summand, list(expression.weights.items()), depth)
+        if len(parts) > FEW + 1 and sum(map(len, parts)) > 3 * LINE:
+            parts[FEW:] = [self.dots]
         parts += [self.number(expression.constant)] * bool(expression.constant or not parts)
         return parts[0] + "".join(f" - {part[1:]}" if part.startswith("-") else f" + {part}" for part in parts[1:])
 
@@ -168,7 +172,8 @@ class Latex(Text):
 
 def as_text(model: Model) -> str:
     lines = (f"  {name}{': ' * bool(name)}{formula}" if formula else name for name, formula in Text().lines(model))
-    return "\n".join([model.name, *lines])
+    wrapper = textwrap.TextWrapper(LINE, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False)
+    return "\n".join([model.name, *map(wrapper.fill, lines)])
 
 
 def as_latex(model: Model) -> str:
@@ -177,5 +182,4 @@ def as_latex(model: Model) -> str:
         f"\\quad {latex.words(name)} & {formula}" if formula else f"\\textbf{{{name}}} &"
         for name, formula in latex.lines(model)
     )
-    # A row that began with [ would be read as the spacing of the line break before it; these begin with a command.
     return "$$\\begin{array}{ll}\n" + " \\\\\n".join(rows) + "\n\\end{array}$$"

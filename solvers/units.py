@@ -31,7 +31,7 @@ def column_units(milp: Milp, continuous: Bools) -> Floats:
     coarsest = -_column_minima(milp, np.where(np.isfinite(offers), -offers, 0.0))
     dust = (offers < LAST_DIGITS * coarsest[milp.columns]) & (constant[milp.rows] < ROUNDING)
     units = _column_minima(milp, np.where(dust, np.inf, offers))
-    least = np.where(milp.low * np.sign(milp.high) > 0, np.minimum(np.abs(milp.low), np.abs(milp.high)), np.inf)
+    least = np.where((milp.low > 0) | (milp.high < 0), np.minimum(np.abs(milp.low), np.abs(milp.high)), np.inf)
     units = np.where(np.isinf(units), least, units)
     by_steps = np.where(np.isinf(constant) & (step > 0), step, np.inf)[milp.rows] / sizes
     units = np.minimum(np.minimum(units, _column_minima(milp, by_steps)), _magnitudes(milp))

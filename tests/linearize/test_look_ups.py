@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cellwright
 from cellwright.linearize import Model, Table, all_different, implies, linearize, piecewise, total
 from cellwright.solvers import Conflict, Options, conflict, solve_model, solve_nonlinear
 
@@ -105,3 +106,13 @@ def test_a_curve_of_long_decimals_can_multiply_a_continuous_variable():
     n, t = model.integer("n", high=3), model.continuous("t", low=1, high=2)
     model.maximize(worth=t * piecewise(n, points))
     assert solve_model(model).objective == pytest.approx(2 * np.interp(2, list(points), list(points.values())))
+
+
+def test_a_shops_rules_can_use_look_ups():
+    model = cellwright.formulate("small-reliable-layout")
+    joins, aisle = model["joins"], model.integer("aisle", high=2)
+    model.add("the aisle of M3", implies(aisle == 2, joins[1, "M3", 2]) & (aisle != 1))
+    model.add_cost(rent=Table([9000, 0, 7])[aisle])
+    result = cellwright.solve(model, time_limit=60)
+    assert (result.costs["rent"], [row["variable"] for row in result.variables]) == (7, ["aisle"])
+    assert result.own_rules["constraints"] == ["the aisle of M3"]

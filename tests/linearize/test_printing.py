@@ -40,5 +40,5 @@ def test_a_large_model_is_abridged():
     model = cellwright.formulate("small-dynamic-layout", formulation="paper")
     text = str(model)
     assert all(family in text for family, members in model.families.items() if members)
-    assert len(text.splitlines()) < 5 * len(model.families) + 30
+    assert len(text.splitlines()) < 8 * len(model.families) + 40
     assert "more" in text
