@@ -7,6 +7,7 @@ the inverse for a maximization. Seconds include the rewriting; a run that ends w
 import argparse
 import math
 import time
+from dataclasses import replace
 
 from common import heading, row, share
 from textbook_models import MODELS
@@ -22,7 +23,8 @@ AGREEMENT = 1e-4
 
 def root_bounds(problem):
     models = problem.obvious(), problem.hand_made()
-    ours, theirs = (solve_milp(linearize(model).milp, Options(relax=True)).bound for model in models)
+    milps = linearize(models[0]).milp, linearize(models[1], passes=()).milp
+    ours, theirs = (solve_milp(milp, Options(relax=True)).bound for milp in milps)
     top, bottom = (theirs, ours) if models[0].maximizing else (ours, theirs)
     return ours, theirs, share(top / bottom) if bottom else None
 
@@ -30,6 +32,7 @@ def root_bounds(problem):
 def solved(problem, run, options):
     """The objective, the bound and the seconds."""
     model = problem.hand_made() if run == "hand-made" else problem.obvious()
+    options = replace(options, passes=()) if run == "hand-made" else options
     if run == "pyomo":
         from textbook_pyomo import solve_in_pyomo
 

@@ -8,6 +8,7 @@ from ..core.front import Front, FrontPoint
 from ..core.run import Run
 from ..linearize import linearize
 from ..linearize.arrays import Floats
+from ..linearize.strengthening import SOLVING_PASSES
 from ..linearize.tolerances import FRONT_STEP, FRONT_TIE, OPTIMAL_GAP, at_most, relative_gap
 from ..solvers import Watch, solve_milp
 from .milp import fits, solver_options
@@ -69,7 +70,7 @@ def _least(
     model.minimize(**{front.names[minimized]: objectives[minimized]})
     if cap < math.inf:
         model.add("epsilon constraint", objectives[1 - minimized] <= cap * (1 + FRONT_TIE / 10))
-    linear = linearize(model)
+    linear = linearize(model, passes=SOLVING_PASSES)
     known = best_known()
     start = None if known is None else linear.lift(formulation.start(known.design))
     options = solver_options(run, max(seconds, 1.0), gap=OPTIMAL_GAP / 4)

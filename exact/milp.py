@@ -9,6 +9,7 @@ from ..core.contract import D, Formulation
 from ..core.run import Run
 from ..linearize import Linearization, Model, ModelError, Point, Var, linearize
 from ..linearize.arrays import Floats
+from ..linearize.strengthening import SOLVING_PASSES
 from ..linearize.tolerances import OPTIMAL_GAP
 from ..solvers import Options, Outcome, Watch, conflict, solve_milp
 from ..solvers.solving import feasible_start
@@ -45,7 +46,7 @@ def solve_formulation(run: Run[D], name: str, seconds: float | None = None) -> N
     if run.over() or not fits(run, name):
         return
     formulation = run.model.formulations[name](run.problem)
-    linear = linearize(formulation.model, None if run.best is None else run.objective)
+    linear = linearize(formulation.model, None if run.best is None else run.objective, passes=SOLVING_PASSES)
     source = f"{name} MILP ({run.solver})"
     known: D | None = None
 
@@ -99,7 +100,7 @@ def solve_relaxation(
 ) -> Outcome:
     """Certify the bound of a model whose optimum is never worse than the best design's cost."""
     cutoff = None if run.best is None else run.objective
-    linear = linearize(model, cutoff)
+    linear = linearize(model, cutoff, passes=())
     watch = Watch(
         on_solution=lambda values: on_point and on_point(linear.point(values)),
         on_bound=lambda bound: run.certify(bound, source),

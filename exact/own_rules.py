@@ -135,7 +135,7 @@ class RuledProblem:
             model = rules.alone()
             model.families["the design"] = [(at, model.variables[at] == lifted[at]) for at in rules.columns]
             with model.table.restored():
-                linear = linearize(model)
+                linear = linearize(model, passes=())
                 outcome = require_bounded(solve_milp(linear.milp, COMPLETION))
                 if outcome.values is not None:
                     point = linear.point(outcome.values)

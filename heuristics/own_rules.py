@@ -117,7 +117,7 @@ class _FixAndOptimize:
 
     @cached_property
     def _linear(self) -> Linearization:
-        return linearize(self._ruled.rules.program)
+        return linearize(self._ruled.rules.program, passes=())
 
     @cached_property
     def _names(self) -> dict[int, set[str]]:

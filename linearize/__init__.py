@@ -9,11 +9,13 @@ from .milp import Milp
 from .model import Model
 from .point import Point
 from .rectangles import Rectangle, apart, inside
+from .strengthening import PASSES
 from .terms.ceiling import ceil
 from .terms.extremes import maximum, minimum
 from .terms.piecewise import piecewise
 
 __all__ = [
+    "PASSES",
     "Condition",
     "Expr",
     "Linearization",

@@ -22,6 +22,8 @@ class Box:
         self._denominators: list[int | None] = []
         self._groups: dict[int, list[int]] = defaultdict(list)
         self._full_sizes: list[int | None] = []
+        self._members: list[list[int]] = []
+        self._least: dict[frozenset[tuple[int, float]], float] = {}
         for comparison in comparisons:
             self._note_one_of_n(comparison)
 
@@ -50,7 +52,17 @@ class Box:
                 high = added(high, weight * (most if weight > 0 else least))
         for weights in self._alternatives(grouped, expression.weights):
             low, high = added(low, min(weights)), added(high, max(weights))
+        if self._least and len(expression.weights) > 1:
+            entries = expression.weights.items()
+            low = max(low, expression.constant + self._least.get(frozenset(entries), -math.inf))
+            opposite = frozenset((at, -weight) for at, weight in entries)
+            high = min(high, expression.constant - self._least.get(opposite, -math.inf))
         return low, high
+
+    def note_least(self, expression: Expr, least: float) -> None:
+        """A sum is known to be at least this, though its terms' ranges do not show it."""
+        key = frozenset(expression.weights.items())
+        self._least[key] = max(self._least.get(key, -math.inf), least - expression.constant)
 
     def rounding_error(self, expression: Expr) -> float:
         """How far the ends of the expression's interval may be off."""
@@ -60,15 +72,33 @@ class Box:
 
     def denominator(self, expression: Expr) -> int | None:
         """The least number whose multiple of the expression is sure to be whole, or None."""
-        for at in range(len(self._denominators), max(expression.weights, default=-1) + 1):
-            self._denominators.append(self.table.terms[at].denominator(self))
         common = denominator_of(expression.constant)
         for at, weight in expression.weights.items():
-            steps = self._denominators[at]
+            steps = self.term_denominator(at)
             common = math.lcm(common, denominator_of(weight / steps) if steps else 0)
             if not 0 < common <= LARGEST_DENOMINATOR:
                 return None
         return common or None
+
+    def term_denominator(self, at: int) -> int | None:
+        while len(self._denominators) <= at:
+            self._denominators.append(self.table.terms[len(self._denominators)].denominator(self))
+        return self._denominators[at]
+
+    def exclusive(self, one: int, other: int) -> bool:
+        """Whether two different binaries are never both 1."""
+        return one != other and any(group in self._groups.get(other, ()) for group in self._groups.get(one, ()))
+
+    def full_groups_of(self, at: int) -> list[list[int]]:
+        """The members of each group with this binary of which exactly one is 1."""
+        return [self._members[group] for group in self._groups.get(at, ()) if self._full_sizes[group]]
+
+    def is_full_group(self, members: Sequence[int]) -> bool:
+        return any(set(group) == set(members) for group in self.full_groups_of(members[0]))
+
+    def is_declared_binary(self, at: int) -> bool:
+        term = self.table.terms[at]
+        return isinstance(term, Variable) and term.integer and term.low >= 0 and term.high <= 1
 
     def is_binary(self, expression: Expr) -> bool:
         low, high = self.interval(expression)
@@ -80,16 +110,18 @@ class Box:
         return self._groups.get(at, ()) if at is not None and expression.weights[at] == 1 else ()
 
     def _note_one_of_n(self, comparison: Comparison) -> None:
-        excess = comparison.excess
-        if excess.constant != -1 or len(excess.weights) < 2:
+        """`sum(x) == 1` or `sum(x) <= 1`, either way round, or with a binary in place of the 1."""
+        if comparison.excess.constant not in (-1, 0, 1) or not all(
+            abs(weight) == 1 and self.is_declared_binary(at) for at, weight in comparison.excess.weights.items()
+        ):
             return
-        for at, weight in excess.weights.items():
-            term = self.table.terms[at]
-            if weight != 1 or not (isinstance(term, Variable) and term.integer and (term.low, term.high) == (0, 1)):
-                return
-        for at in excess.weights:
-            self._groups[at].append(len(self._full_sizes))
-        self._full_sizes.append(len(excess.weights) if comparison.equality else None)
+        for excess in (comparison.excess, -comparison.excess) if comparison.equality else (comparison.excess,):
+            members = [at for at, weight in excess.weights.items() if weight > 0]
+            if len(members) > 1 and excess.constant <= 0 and len(excess.weights) - len(members) - excess.constant == 1:
+                for at in members:
+                    self._groups[at].append(len(self._members))
+                self._members.append(members)
+                self._full_sizes.append(len(members) if comparison.equality and excess.constant else None)
 
     def _alternatives(self, grouped: list[int], weights: Mapping[int, float]) -> list[list[float]]:
         """For each group among these binaries, the values that its members can add up to."""

@@ -97,6 +97,7 @@ class Comparison(Condition):
             out.row(self.excess, self.equality)
             return
         for excess in (self.excess, -self.excess) if self.equality else (self.excess,):
+            out.conditionals.append((waiver, excess))
             if out.box.interval(excess)[1] > 0:
                 out.big_m_row(excess, out.finite(excess, 1), waiver)
 
@@ -186,6 +187,8 @@ class Either(Condition):
         else:
             chosen = [out.box.table.append(Choice(options, at, waiver)) for at in range(len(options))]
             out.require(total(chosen) == 1 if waiver is None else total(chosen) >= 1 - waiver)
+            if waiver is None:
+                out.note_choices(chosen)
         for option, switch in zip(options, chosen, strict=True):
             option.rewrite(1 - switch, out)
 

@@ -46,8 +46,8 @@ class TermTable:
     def shared(self, key: Hashable, make: Callable[[], Term]) -> Expr:
         """The one term with this key, so that equal subterms get one auxiliary."""
         if key not in self._positions:
-            self._positions[key] = len(self.terms)
-            self.terms.append(make())
+            self.terms.append(make())  # Making it may add its operands first.
+            self._positions[key] = len(self.terms) - 1
         return self.at(self._positions[key])
 
     def at(self, position: int) -> Expr:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from .arrays import Floats
 from .box import Box
 from .conditions import Comparison
 from .explanation import Explanation
-from .expression import Expr, TermTable, Var
+from .expression import Expr, Var
 from .milp import Milp
 from .model import Model
 from .point import Point
 from .propagation import tighten
 from .rewriter import Place, Rewriter
+from .strengthening import PASSES, SYMMETRY, Strengthener, affordable
+from .strengthening.symmetry import SymmetryBreaking
 from .terms.base import Term, Variable, indexed
 from .tolerances import OPTIMAL_GAP
 from .validation import validate
@@ -30,11 +33,15 @@ class Linearization:
     _explanations: list[Explanation]
     _variable_count: int
     _places: list[Place]
+    _symmetry: SymmetryBreaking | None
 
     def lift(self, point: Point | Mapping[Var, float]) -> Floats:
         """Values for every column. They are feasible, at the same cost, if the point is feasible in the model."""
         if not isinstance(point, Point):
             point = self.model.point(point)
+        if self._symmetry is not None:
+            values = np.array([point[variable] for variable in self.model.variables[: self._variable_count]])
+            point = Point(self.model.table, self._symmetry.mapped(values).tolist())
         return np.array(point.term_values(max(self._positions, default=-1) + 1), dtype=float)[self._positions]
 
     def point(self, values: Floats) -> Point:
@@ -74,30 +81,38 @@ def _variables_in(term: Term) -> list[Variable]:
     return [variable for one in inner for variable in _variables_in(one)]
 
 
-def linearize(model: Model, cutoff: float | None = None) -> Linearization:
-    """The exact linear form. With the `cutoff` of a known solution, points that are worse may be lost."""
+def linearize(model: Model, cutoff: float | None = None, *, passes: Iterable[str] = PASSES) -> Linearization:
+    """The exact linear form, strengthened by the named passes.
+
+    With the `cutoff` of a known solution, points that are worse may be lost. So may equals, if "symmetry" is named.
+    """
     validate(model)
-    out = Rewriter(_bounds_of(model, cutoff))
-    explanations = []
+    chosen = affordable(model, passes)
+    out = Rewriter(_bounds_of(model, cutoff, bool(chosen)))
+    strengthener = Strengthener(model, out, chosen)
     for family, members in model.families.items():
-        explanations.append(Explanation(family, len(members)))
+        explanation = out.begin(family, len(members))
         for key, condition in members:
-            out.enter(Place(explanations[-1], key))
-            out.require(condition)
+            out.enter(Place(explanation, key))
+            out.require(strengthener.simplified_condition(condition))
+    objective = strengthener.simplified_objective()
+    minimized = -objective if model.maximizing else objective
     for name, term in model.terms.items():
-        explanations.append(Explanation(f"objective: {name}", 0))
-        out.enter(Place(explanations[-1], None))
-        out.push_down(-term if model.maximizing else term)
+        out.begin(f"objective: {name}")
+        kept = {at: minimized.weights[at] for at in term.weights if at in minimized.weights}
+        out.push_down(Expr(model.table, kept, 0.0))
+    strengthener.run_early_passes(minimized)
     out.finish()
-    positions = [variable.position for variable in model.variables] + sorted(out.auxiliaries)
-    milp = _assemble(model.table, out, positions, model.objective, model.maximizing)
-    return Linearization(model, milp, positions, explanations, len(model.variables), out.places)
+    symmetry = SymmetryBreaking(_assemble(model, out, objective)[0], out.box) if SYMMETRY in chosen else None
+    strengthener.run_late_passes(minimized, symmetry)
+    milp, positions, places = _assemble(model, out, objective)
+    return Linearization(model, milp, positions, out.explanations, len(model.variables), places, symmetry)
 
 
-def _bounds_of(model: Model, cutoff: float | None) -> Box:
+def _bounds_of(model: Model, cutoff: float | None, strengthened: bool) -> Box:
     conditions = [condition for members in model.families.values() for _, condition in members]
     linear = len(model.table.terms) == len(model.variables) and all(type(one) is Comparison for one in conditions)
-    if linear and cutoff is None:
+    if linear and cutoff is None and not strengthened:
         return Box(model.table)
     comparisons = [one for condition in conditions for one in condition.comparisons()]
     box = Box(model.table, comparisons)
@@ -108,14 +123,16 @@ def _bounds_of(model: Model, cutoff: float | None) -> Box:
     return box
 
 
-def _assemble(table: TermTable, out: Rewriter, positions: list[int], objective: Expr, maximize: bool) -> Milp:
+def _assemble(model: Model, out: Rewriter, objective: Expr) -> tuple[Milp, list[int], list[Place]]:
+    """The program, the term of each column, and the place of each row."""
+    table, positions = model.table, [variable.position for variable in model.variables] + sorted(out.auxiliaries)
     column_of = np.zeros(len(table.terms), dtype=np.int32)
     column_of[positions] = np.arange(len(positions))
     cost = np.zeros(len(positions))
     cost[column_of[list(objective.weights)]] = list(objective.weights.values())
     low, high = np.array(out.box.ranges(len(table.terms)), dtype=float).reshape(-1, 2)[positions].T.copy()
     rows = out.rows
-    return Milp(
+    milp = Milp(
         cost=cost,
         offset=objective.constant,
         low=low,
@@ -126,5 +143,9 @@ def _assemble(table: TermTable, out: Rewriter, positions: list[int], objective: 
         weights=np.array(rows.weights, dtype=float),
         row_low=np.array(rows.lows, dtype=float),
         row_high=np.array(rows.highs, dtype=float),
-        maximize=maximize,
+        maximize=model.maximizing,
+        optional=np.isin(np.arange(len(rows.highs)), out.optional_rows) if out.optional_rows else None,
     )
+    kept = np.ones(len(rows.highs), dtype=bool)
+    kept[out.needless_rows()] = False
+    return milp.with_rows(kept), positions, list(compress(out.places, kept))

@@ -32,6 +32,8 @@ class Milp:
     maximize: bool = False
     tolerance: float = FEASIBILITY
     """The most that `misses` may give for a solution."""
+    optional: Bools | None = None
+    """Rows of large families that only strengthen the relaxation. A solve keeps those that it finds it needs."""
 
     @cached_property
     def rows(self) -> Indices:
@@ -62,6 +64,14 @@ class Milp:
             return self
         starts = np.append(0, np.cumsum(self.row_sums(kept))).astype(np.int32)
         return replace(self, starts=starts, columns=self.columns[kept], weights=self.weights[kept])
+
+    def with_rows(self, kept: Bools) -> Milp:
+        if kept.all():
+            return self
+        rest = self.with_entries(kept[self.rows])
+        starts = np.append(rest.starts[:-1][kept], rest.starts[-1:])
+        optional = None if self.optional is None else self.optional[kept]
+        return replace(rest, starts=starts, row_low=self.row_low[kept], row_high=self.row_high[kept], optional=optional)
 
     def objective(self, values: Floats) -> float:
         terms = np.append(self.cost * values, self.offset)

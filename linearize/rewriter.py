@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
 from .box import Box
-from .conditions import Condition
+from .conditions import Comparison, Condition
 from .errors import ModelError
 from .explanation import Explanation
 from .expression import Expr
@@ -35,24 +35,78 @@ class Rewriter:
         self.gates = Gates(self)
         self.auxiliaries: dict[int, set[int]] = {}
         self.place = Place(Explanation("", 0), None)
+        self.explanations: list[Explanation] = []
         self.places: list[Place] = []
         """Where each row comes from."""
+        self.simplified: Callable[[Expr], Expr] | None = None
+        self.conditionals: list[tuple[Expr, Expr]] = []
+        """Each waiver, with an excess that is at most zero where the waiver is."""
+        self.choices: dict[int, list[int]] = {}
+        """For each switch of a disjunction that always holds, all of its switches."""
+        self.strengthening = False
+        """Whether the rewrite is exact already, so that further rows need only be valid."""
+        self.optional_rows: list[int] = []
+        self._defines: list[set[int]] = []
+        self._determined: set[int] = set()
         self._defining: set[int] = set()
         self._pending: list[tuple[int, int, Place]] = []
         self._done: set[Hashable] = set()
 
-    def enter(self, place: Place, defining: Iterable[Expr] = ()) -> None:
+    def begin(self, family: str, constraints: int = 0) -> Explanation:
+        self.explanations.append(Explanation(family, constraints))
+        self.enter(Place(self.explanations[-1], None))
+        return self.explanations[-1]
+
+    def enter(self, place: Place, defining: Iterable[int] = ()) -> None:
         self.place = place
-        self._defining = {at for auxiliary in defining for at in auxiliary.weights}
+        self._defining = set(defining)
 
     def require(self, condition: Condition) -> None:
         condition.rewrite(None, self)
 
     def row(self, excess: Expr, equality: bool = False) -> None:
+        terms = self.box.table.terms
+        if self.simplified and not self.strengthening and not any(terms[at].is_product for at in self._defining):
+            own = Expr(excess.table, {at: excess.weights[at] for at in self._defining if at in excess.weights}, 0.0)
+            excess = own + self.simplified(excess - own) if own.weights else self.simplified(excess)
         self.push_down(excess)
-        if equality and len(self.box.table.terms) > len(self.box.table.variables):
+        if equality and len(terms) > len(self.box.table.variables):
             self.push_down(-excess)
+        self.plain_row(excess, equality)
+
+    def valid_row(self, comparison: Comparison, rewritten: bool) -> None:
+        """A row that every lifted point keeps. Unless `rewritten`, its new terms get columns and no rows."""
+        if rewritten:
+            self.row(comparison.excess, comparison.equality)
+            return
+        for at in comparison.excess.weights:
+            if not isinstance(self.box.table.terms[at], Variable):
+                self._give_column(at)
+        self.plain_row(comparison.excess, comparison.equality)
+
+    def note_choices(self, switches: list[Expr]) -> None:
+        positions = [at for switch in switches for at in switch.weights]
+        self.choices |= dict.fromkeys(positions, positions)
+
+    def push_both_ways(self, expression: Expr) -> None:
+        self.push_down(expression)
+        self.push_down(-expression)
+
+    def drop_rewrite(self, term: Expr) -> None:
+        """Other rows determine this term's value."""
+        self._determined.update(term.weights)
+
+    def defines_product(self, row: int) -> bool:
+        return any(self.box.table.terms[at].is_product for at in self._defines[row])
+
+    def needless_rows(self) -> list[int]:
+        done = self._determined
+        return [row for row, terms in enumerate(self._defines) if terms and terms <= done] if done else []
+
+    def plain_row(self, excess: Expr, equality: bool = False) -> None:
+        """A row whose terms need no rewriting."""
         self.rows.append(excess, equality)
+        self._defines.append(self._defining)
         self.places.append(self.place)
         self.place.family.rows += 1
         self.place.family.nonzeros += len(excess.weights)
@@ -81,9 +135,10 @@ class Rewriter:
         while self._pending or self.gates.waiting:
             while self._pending:
                 at, side, place = self._pending.pop()
-                self.enter(place, defining=[table.at(at)])
+                self.enter(place, defining=(at,))
                 table.terms[at].rewrite(table.at(at), side, self)
             self.gates.flush()
+        self.enter(self.place)
 
     def finite(self, expression: Expr, direction: int) -> float:
         """The expression's upper (1) or lower (-1) bound, for use as a big-M."""
@@ -108,6 +163,13 @@ class Rewriter:
         return ModelError(f"{indexed(self.place.family.name, self.place.key)}: {reason}")
 
     def _need(self, at: int, side: int) -> None:
+        sides, term = self._give_column(at), self.box.table.terms[at]
+        # A valid row is worth no new disjunction.
+        if side not in sides and (not self.strengthening or term.is_product or (side == AT_LEAST and not sides)):
+            sides.add(side)
+            self._pending.append((at, side, self.place))
+
+    def _give_column(self, at: int) -> set[int]:
         if at not in self.auxiliaries:
             term = self.box.table.terms[at]
             self.auxiliaries[at] = set()
@@ -115,6 +177,4 @@ class Rewriter:
             self.place.family.integer_auxiliaries += term.integer
             if term.kind:
                 self.count(term.kind)
-        if side not in self.auxiliaries[at]:
-            self.auxiliaries[at].add(side)
-            self._pending.append((at, side, self.place))
+        return self.auxiliaries[at]

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..linearize import Model, ModelError, Point, linearize, total
+from ..linearize.strengthening import SOLVING_PASSES
 from ..linearize.tolerances import FEASIBILITY
 from ..linearize.validation import validate
 from .contract import Options, SolverError
@@ -102,7 +103,7 @@ class ConflictSearch:
         taken = cover.binary("taken", self._families)
         cover.add("hit", [total(taken[one] for one in taken if one in broken) >= 1 for broken in self._broken])
         cover.minimize(size=total(taken))
-        linear = linearize(cover)
+        linear = linearize(cover, passes=())
         outcome = solve_milp(linear.milp, Options(seconds=self._seconds()))
         if outcome.status != "optimal" or outcome.values is None:
             return None
@@ -116,7 +117,7 @@ def _any_solution(model: Model, options: Options) -> tuple[Point | None, bool]:
     """A solution, and whether it is proved that there is none."""
     try:
         with model.table.restored():
-            linear = linearize(model)
+            linear = linearize(model, passes=SOLVING_PASSES)
     except ModelError:  # A family that was left out gave a big-M its bound. SCIP's own constraints need none.
         try:
             outcome = solve_nonlinear(model, replace(options, seconds=min(options.seconds, NONLINEAR_SECONDS)))

@@ -1,12 +1,13 @@
 """What goes into every solver, and what comes out."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from ..linearize import Point
 from ..linearize.arrays import Floats
+from ..linearize.strengthening import SOLVING_PASSES
 from ..linearize.tolerances import SOLVER_TOLERANCE
 
 SOLVERS = ("highs", "scip", "cbc")
@@ -34,6 +35,8 @@ class Options:
     """Only better solutions are wanted; "infeasible" then means that there are none."""
     relax: bool = False
     """Drop integrality."""
+    passes: Sequence[str] = SOLVING_PASSES
+    """Those that `solve_model` linearizes with."""
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def without_fixed_columns(milp: Milp, *, outwards: bool = True) -> Milp | None:
     decided = milp.row_sums(~fixed[milp.columns]) == 0
     if decided.any() and (milp.misses(values)[decided] > milp.tolerance).any():
         return None
-    rest = _without_rows(without_terms(milp, fixed[milp.columns], outwards=outwards), decided)
+    rest = without_rows(without_terms(milp, fixed[milp.columns], outwards=outwards), decided)
     return replace(rest, cost=np.where(fixed, 0.0, milp.cost), offset=milp.objective(values))
 
 
@@ -128,10 +128,10 @@ def _with_tight_coefficients(milp: Milp) -> Milp:
         row_low=np.where(side > 0, milp.row_low, -limit),
         row_high=np.where(side > 0, limit, milp.row_high),
     )
-    return _without_rows(tightened, idle)
+    return without_rows(tightened, idle)
 
 
-def _without_rows(milp: Milp, dropped: Bools) -> Milp:
+def without_rows(milp: Milp, dropped: Bools) -> Milp:
     return replace(
         milp.with_entries(~dropped[milp.rows]),
         row_low=np.where(dropped, -np.inf, milp.row_low),

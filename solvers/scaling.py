@@ -80,6 +80,9 @@ class ScaledProgram:
         dearest = float(np.max(np.abs(program.cost) * units, initial=0.0))
         self.least_size = max(LEAST_OBJECTIVE_SIZE / self._cost_scale, dearest / WIDEST_COST_SPREAD) if dearest else 0.0
         """Of an objective smaller than this, the solver's errors may be more than the optimal gap."""
+        # A row that lost all its terms still has to fail if its limits leave out zero.
+        self.kept_rows = (largest > 0) | (program.row_low > 0) | (program.row_high < 0)
+        self.kept_rows &= np.isfinite(program.row_low) | np.isfinite(program.row_high)
         self.milp = self._scaled(program, least, largest)
 
     @property
@@ -163,26 +166,19 @@ class ScaledProgram:
         return replace(program, cost=cost, offset=program.objective(at) - float(cost @ at))
 
     def _scaled(self, program: Milp, least: Floats, largest: Floats) -> Milp:
-        # A row that lost all its terms still has to fail if its limits leave out zero.
-        kept = ((largest > 0) | (program.row_low > 0) | (program.row_high < 0)) & (
-            np.isfinite(program.row_low) | np.isfinite(program.row_high)
-        )
         plain = (largest == 0) | ((least >= PLAIN[0]) & (least <= 1 / PLAIN[0]) & (largest <= PLAIN[1]))
-        row_scale = np.ones(len(kept))
+        row_scale = np.ones(len(plain))
         row_scale[~plain] = 1 / _powers_of_two(np.sqrt(least[~plain]) * np.sqrt(largest[~plain]))
-        program = program.with_entries(kept[program.rows])
-        return Milp(
+        return replace(
+            program,
             cost=program.cost * self._column_scale * self._cost_scale,
             offset=program.offset * self._cost_scale,
             low=program.low / self._column_scale,
             high=program.high / self._column_scale,
-            integer=program.integer,
-            starts=np.append(program.starts[:-1][kept], program.starts[-1:]),
-            columns=program.columns,
             weights=program.weights * row_scale[program.rows] * self._column_scale[program.columns],
-            row_low=(program.row_low * row_scale)[kept],
-            row_high=(program.row_high * row_scale)[kept],
-        )
+            row_low=program.row_low * row_scale,
+            row_high=program.row_high * row_scale,
+        ).with_rows(self.kept_rows)
 
 
 def _fine_integers(milp: Milp) -> Bools:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..linearize import Milp, Model, ModelError, Point, Var, linearize
 from ..linearize.arrays import Floats
+from ..linearize.strengthening import SYMMETRY
 from ..linearize.tolerances import FEASIBILITY, OPTIMAL_GAP, ROUNDING, close, relative_gap
 from ..linearize.validation import validate
 from .branching import CheckedSolve
@@ -21,6 +22,7 @@ from .contract import SOLVERS, Options, Outcome, SolverError, Status, UnboundedE
 from .names import exported
 from .polishing import polish, rounded
 from .rays import improving_ray
+from .separation import with_separated_rows
 
 _COSTS_TOO_FAR_APART = (
     "No proof: the largest costs are too large beside the objective for a solver's tolerances. "
@@ -58,6 +60,7 @@ def solve_milp(
         if found.values is not None:
             return Outcome("unbounded", None, -sense * math.inf, ray=ray)
         return replace(found, bound=(sense if found.status == "infeasible" else -sense) * math.inf)
+    minimized = with_separated_rows(minimized, options.seconds / 4, (watch or Watch()).should_stop)
     search = CheckedSolve(minimized, backend, replace(_until(deadline, options), cutoff=cutoff), watch)
     if start is not None:
         search.offer(feasible_start(minimized, start))
@@ -160,7 +163,9 @@ def _conflict_notes(model: Model, options: Options) -> list[str]:
 def _solve(
     model: Model, options: Options, start: Mapping[Var, float] | Point | None, fixed: Mapping[Var, float]
 ) -> Outcome:
-    linear = linearize(model, options.cutoff)
+    # Fixed variables tell apart what the model leaves alike.
+    passes = [name for name in options.passes if name != SYMMETRY or not (fixed or options.relax)]
+    linear = linearize(model, options.cutoff, passes=passes)
     milp = replace(linear.milp, integer=linear.milp.integer & (not options.relax))
     milp = milp.fixed({variable.column: value for variable, value in fixed.items()})
     outcome = solve_milp(milp, options, None if start is None else linear.lift(start), doubt=linear.doubt)

@@ -8,7 +8,7 @@ from ...solvers import Options, solve_model
 from ..milp import too_large
 
 # The node limit decides, except on the largest shops.
-COMPLETION = Options(seconds=20.0, nodes=500)
+COMPLETION = Options(seconds=20.0, nodes=500, passes=())
 
 
 def can_complete(nonzeros: float) -> bool:

@@ -35,7 +35,7 @@ class FleetTree:
 
     def __init__(self, problem: Problem) -> None:
         pooled = Pooled(problem)
-        fleet, milp = pooled.fleet, linearize(pooled.model).milp
+        fleet, milp = pooled.fleet, linearize(pooled.model, passes=()).milp
         # In the order of branching.
         groups: list[dict[Any, Var]] = [fleet.cells, fleet.owned, fleet.machines, fleet.count]
         self._columns = np.array([variable.column for group in groups for variable in group.values()])

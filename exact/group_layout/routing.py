@@ -28,7 +28,7 @@ class Routing:
         model = Model("routing")
         self.production = Production(model, problem, installed, cost_of_move, whole=True)  # type: ignore[arg-type]
         model.minimize(**self.production.terms)
-        self.linear = linearize(model)
+        self.linear = linearize(model, passes=())
 
     def solve(self, options: Options, watch: Watch | None = None) -> Outcome:
         return solve_milp(self.linear.milp, options, None, watch)

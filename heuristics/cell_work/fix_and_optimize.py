@@ -53,7 +53,7 @@ class FixAndOptimize(Generic[D]):
         assert self.build is not None
         tight = self.build()
         formulation = tight.formulation()
-        return tight, formulation, linearize(formulation.model)
+        return tight, formulation, linearize(formulation.model, passes=())
 
     def _solve(self, design: D, periods: set[int], cells: set[int], moves_a_nonzero: int) -> None:
         if self.run.search_over() or self.budget < moves_a_nonzero * self.nonzeros:

@@ -69,7 +69,7 @@ class Polisher:
     @cached_property
     def _model(self) -> tuple[Tight, Linearization]:
         tight = Tight(self.problem)
-        return tight, linearize(tight.model)
+        return tight, linearize(tight.model, passes=())
 
     def _seconds(self) -> float | None:
         limits = self.run.limits

@@ -20,6 +20,8 @@ class Term:
     kind = ""
     integer = False
     """Whether the column has to be declared integer."""
+    is_product = False
+    """Whether both sides of its rewrite are plain rows."""
     operands: Sequence[Expr] = ()
 
     def value(self, point: Point) -> float:

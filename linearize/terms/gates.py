@@ -53,7 +53,7 @@ class Gates:
     def _emit(self, siblings: list[Gated]) -> None:
         """The convex hull of products of one amount with gates of which at most one is open."""
         out, amount = self._out, siblings[0].amount
-        out.enter(siblings[0].place, defining=[product.auxiliary for product in siblings])
+        out.enter(siblings[0].place, defining=[at for product in siblings for at in product.auxiliary.weights])
         low, high = out.finite(amount, -1), out.finite(amount, 1)
         for auxiliary, gate, _, _ in siblings:
             if low:

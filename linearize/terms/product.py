@@ -23,6 +23,7 @@ MOST_STEPS = 1000
 
 class Product(Term):
     kind = "product"
+    is_product = True
 
     def __init__(self, factors: Sequence[Expr]) -> None:
         self.factors = self.operands = factors
@@ -81,6 +82,32 @@ class Product(Term):
         return " * ".join(f"({factor})" if factor.lone_term() is None else str(factor) for factor in self.factors)
 
 
+class BinaryPair(Product):
+    """The product of two declared binaries. Models hold these by the hundred thousand, so it takes the short way."""
+
+    def __init__(self, table: TermTable, one: int, other: int) -> None:
+        self.one, self.other = one, other
+        super().__init__([table.at(one), table.at(other)])
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        ranges = box.ranges(max(self.one, self.other) + 1)
+        (low, high), (least, most) = ranges[self.one], ranges[self.other]
+        return low * least, high * most
+
+    def denominator(self, box: Box) -> int:
+        return 1
+
+    def rewrite(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
+        (at,), table = auxiliary.weights, auxiliary.table
+        if any(map(out.box.groups_of, self.factors)):
+            super().rewrite(auxiliary, side, out)
+        elif side == AT_LEAST:
+            out.plain_row(Expr(table, {self.other: 1.0, at: -1.0, self.one: 1.0}, -1.0))
+        else:
+            for factor in (self.one, self.other):
+                out.plain_row(Expr(table, {at: 1.0, factor: -1.0}, 0.0))
+
+
 class Bit(Switch):
     kind = "binary expansion"
 
@@ -96,6 +123,8 @@ class Bit(Switch):
 
 def multiply(left: Expr, right: Expr) -> Expr:
     """One flat product, so that `a * b * x` and `x * b * a` are the same term."""
+    if (pair := _binary_pair(left, right)) is not None:
+        return pair
     table = table_of((left, right))
     if table is None or not right.weights:
         return left * right.constant
@@ -123,10 +152,23 @@ def multiply(left: Expr, right: Expr) -> Expr:
 
 def product_of(factors: Sequence[Expr]) -> Expr:
     """The product of the factors as they are given, not flattened."""
+    if len(factors) == 2 and (pair := _binary_pair(*factors)) is not None:
+        return pair
     table = table_of(factors)
     if table is None or len(factors) == 1:
         return factors[0] if len(factors) == 1 else as_expr(math.prod(factor.constant for factor in factors))
     return table.shared(("product", *sorted(factor.key() for factor in factors)), lambda: Product(factors))
+
+
+def _binary_pair(left: Expr, right: Expr) -> Expr | None:
+    table, one, other = left.table, left.lone_term(), right.lone_term()
+    if table is None or table is not right.table or one is None or other is None or one == other:
+        return None
+    if not (_is_declared_binary(table.terms[one]) and _is_declared_binary(table.terms[other])):
+        return None
+    pair = table.shared((one, other) if one < other else (other, one), lambda: BinaryPair(table, one, other))
+    weight = left.weights[one] * right.weights[other]
+    return pair if weight == 1 else pair * weight
 
 
 def _factors(operand: Expr, table: TermTable) -> tuple[float, Sequence[Expr]]:

@@ -36,7 +36,7 @@ def test_a_proof_that_cannot_be_carried_names_the_constraint_and_the_bound():
     model, start = jobs_in_turn(times, 1e10)
     # Shifting all jobs costs nothing, so no cutoff narrows the horizon.
     model.minimize(spread=total(abs(start[a] - start[b]) for a, b in combinations(start, 2)))
-    outcome = solve_model(model, Options(nodes=3))
+    outcome = solve_model(model, Options(nodes=3, passes=()))
     assert outcome.status in ("feasible", "unknown")
     assert "in turn[" in outcome.notes[0]
     assert "start[" in outcome.notes[0]

@@ -113,7 +113,7 @@ class _Generation(ColumnGeneration[LpSolution]):
         if run.over():
             return -math.inf
         pricing = PricingMilp(master.pricing_data[period], master.operation_duals(period, duals))
-        linear = linearize(pricing.model)
+        linear = linearize(pricing.model, passes=())
         cutoff = -MIN_GAIN * self.cost_scale / 2  # The empty cell has a reduced cost of 0.
         options = solver_options(run, 0.95 * run.seconds_left() / (len(self.periods) - period), cutoff=cutoff)
         watch = Watch(lambda values: master.add(period, pricing.cell(linear.point(values))), should_stop=run.over)

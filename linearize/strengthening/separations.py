@@ -1,0 +1,113 @@
+"""Reads the options of a disjunction as "this comes before that", in time or along an axis."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from ..expression import Expr
+from ..terms.extremes import Absolute
+from .reformulation import Disjunction, Reformulation
+
+
+class Separation(NamedTuple):
+    """Where the switch is 1, `after - before >= gap`."""
+
+    switch: Expr
+    before: int
+    after: int
+    gap: float
+
+    @property
+    def pair(self) -> frozenset[int]:
+        return frozenset((self.before, self.after))
+
+    def between_centres(self, centre: dict[int, float]) -> float:
+        return self.gap + centre.get(self.after, 0.0) - centre.get(self.before, 0.0)
+
+
+class Distance(NamedTuple):
+    """The term `abs(plus - minus + shift)`."""
+
+    at: int
+    minus: int
+    plus: int
+    shift: float
+
+
+def distances_in(form: Reformulation) -> list[Distance]:
+    differences = ((at, term.operands[0]) for at, term in form.terms(Absolute))
+    return [
+        Distance(
+            at,
+            min(one.weights, key=one.weights.__getitem__),
+            max(one.weights, key=one.weights.__getitem__),
+            one.constant,
+        )
+        for at, one in differences
+        if sorted(one.weights.values()) == [-1, 1]
+    ]
+
+
+def separations_in(form: Reformulation, disjunction: Disjunction) -> list[Separation]:
+    """One for each option that has a difference whose opposite is in another option."""
+    found = []
+    for switch, excesses in zip(*disjunction, strict=True):
+        for excess in excesses:
+            wide = {at: weight for at, weight in excess.weights.items() if not form.is_binary(at)}
+            wide = wide if len(wide) == 2 else excess.weights
+            if len(wide) == 2 and not sum(wide.values()):
+                after, before = sorted(wide, key=wide.__getitem__)
+                rest = excess / wide[before] - form.table.at(before) + form.table.at(after)
+                if math.isfinite(gap := form.box.interval(rest)[0]):
+                    found.append(Separation(switch, before, after, gap))
+    mirrored = {
+        id(way.switch): way
+        for way in found
+        if any(
+            (other.after, other.before) == (way.before, way.after) and other.switch is not way.switch for other in found
+        )
+    }
+    return list(mirrored.values())
+
+
+def centres(form: Reformulation) -> tuple[dict[int, float], list[frozenset[int]]]:
+    """What the model adds to each variable when it measures a distance, and the pairs that it measures."""
+    shifts: dict[int, dict[int, float]] = {}
+    for _, minus, plus, shift in form.found(distances_in):
+        shifts.setdefault(minus, {})[plus] = shift
+        shifts.setdefault(plus, {})[minus] = -shift
+    centre: dict[int, float] = {}
+    for root in shifts:
+        reached = [] if root in centre else [root]
+        centre.setdefault(root, 0.0)
+        for at in reached:
+            for other, shift in shifts[at].items():
+                if other not in centre:
+                    centre[other] = centre[at] + shift
+                    reached.append(other)
+    return centre, [frozenset((one, other)) for one in shifts for other in shifts[one] if one < other]
+
+
+def lengths_of(things: list[int], gap: dict[tuple[int, int], float]) -> dict[int, float]:
+    """The least that a chain of separations grows by when each thing is put into it."""
+    return {k: min(gap[i, k] + gap[k, j] - gap[i, j] for i, j in gap if k not in (i, j)) for k in things}
+
+
+def tails_in(form: Reformulation) -> dict[int, dict[int, float]]:
+    """For each term that the objective pushes down, such as a makespan: how far it is at least beyond each other."""
+    earlier: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    for weights, limit, _ in form.rows:
+        if len(weights) == 2 and not sum(weights.values()):
+            after, before = sorted(weights, key=weights.__getitem__)
+            earlier[after].append((before, -limit / weights[before]))
+    tails = {}
+    for end in (at for at, cost in form.objective.weights.items() if cost > 0 and len(earlier.get(at, ())) > 1):
+        tails[end] = tail = {end: 0.0}
+        # The first path found is as valid as the longest, and the same where jobs are chains.
+        for after in (reached := [end]):
+            for before, gap in earlier.get(after, ()):
+                reached += [before] * (before not in tail)
+                tail[before] = max(tail.get(before, -math.inf), tail[after] + gap)
+    return tails
