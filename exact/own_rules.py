@@ -125,7 +125,7 @@ class RuledProblem:
     def lifted(self, design: Any) -> list[float]:
         """The values of the formulation's variables, by column."""
         start = self._rebuilt.start(design)
-        return [start[theirs] for theirs in self._counterparts]
+        return [float(start[theirs]) for theirs in self._counterparts]
 
     def completed(self, design: Any) -> RuledDesign:
         """A feasible design of the unchanged model, with the best values of the user's variables, if any will do."""

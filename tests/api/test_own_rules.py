@@ -11,6 +11,7 @@ import pytest
 import cellwright
 from cellwright import ShopError
 from cellwright.linearize import ModelError, total
+from cellwright.registry import MODELS
 from cellwright.runtime.interrupts import StopFlag
 
 TINY = cellwright.generate("reliable-layout", machines=3, parts=3, routes=1, cells=2, seed=2).with_settings(
@@ -210,3 +211,16 @@ def test_what_cannot_be_done_is_refused():
     model.families.pop(next(iter(model.families)))
     with pytest.raises(ShopError, match="only be added"):
         cellwright.solve(model)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_model_takes_a_rule_on_its_first_decision(name):
+    shop = TINY if name in ("grouping", "reliable-layout") else cellwright.read(f"small-{name}")
+    model = cellwright.formulate(shop, model=name)
+    decision = list(next(iter(model.decisions.values())).values())[-1]
+    model.add("at least one", model.integer("copy", low=1, high=1000) == decision)
+    result = cellwright.solve(model, method="exact", gap=0.9)
+    again = cellwright.evaluate(model, result)
+    assert (again.violations, again.objective) == ([], pytest.approx(result.objective))
+    assert again.variables == result.variables
+    assert not any("crashed" in note for note in result.notes)
