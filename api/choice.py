@@ -9,10 +9,18 @@ from typing import Any
 from .core.contract import ShopModel
 from .exact.own_rules import OwnRules, RuledProblem
 from .instances import Shop, ShopError, read
+from .instances.errors import listed
+from .instances.limits import FLOOR_SQUARES
 from .linearize import Model
 from .own_rules import RuledSource, ShopProgram
 from .registry import MODELS, entry_named, model_named
 from .runtime.job import ModelSource
+
+REAL_FLOOR = "facility-layout"
+_REAL_FLOOR_DATA = frozenset(
+    {"docks", "current", "blocked.length", "blocked.width", "settings.aisle", "settings.max_moves", "settings.lots"}
+    | {f"machines.{name}" for name in ("length", "width", "rotatable", "area", "max_aspect", "clearance", "count")}
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ def check(shop: Any, *, settings: Mapping[str, Any] | None = None) -> dict[str, 
     lacking: dict[str, list[str]] = {}
     for name in MODELS:
         try:
-            model_named(name).problem(shop)
+            _problem(model_named(name), shop)
         except ShopError as error:
             lacking[name] = list(error.problems)
         else:
@@ -62,11 +70,36 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
     if not name:
         shop, name, reason = _best_suited(shop)
         notes.append(reason)
+        if name != REAL_FLOOR and (sizes := sorted(shop.given() & _REAL_FLOOR_DATA - model_named(name).reads)):
+            notes.append(f"For a floor to scale, with {', '.join(sizes)}, use --model {REAL_FLOOR}.")
     model = model_named(name)
-    problem = model.problem(shop)
+    problem = _problem(model, shop)
     if shop.model == "grouping" != name:
         notes.append(f"{name} follows the order of each part's steps. If this shop was a 0/1 matrix, it had no order.")
     return Choice(shop, entry_named(name), model, problem, (*notes, *_unused(shop, model)))
+
+
+def _problem(model: ShopModel[Any, Any], shop: Shop) -> Any:
+    if "docks" not in model.reads and (docks := _docks_visited(shop)):
+        raise ShopError(f"docks: {model.name} has none. List {listed(docks)} under machines, or use {REAL_FLOOR}.")
+    return model.problem(shop)
+
+
+def _docks_visited(shop: Shop) -> list[str]:
+    if not (docks := [row["dock"] for row in shop.rows("docks") if row["dock"] not in shop.machines]):
+        return []
+    named = {row["machine"] for row in shop.rows("operations")}
+    named |= {row[end] for row in shop.rows("flows") for end in ("from", "to")}
+    return [dock for dock in docks if dock in named]
+
+
+def _needs_real_floor(shop: Shop) -> bool:
+    """Spare columns and sheets, such as a machine's length, do not count: shops that have them keep their model."""
+    sides = [shop.setting(name) or 1 for name in ("floor_length", "floor_width")]
+    corners = [row[axis] or 0 for table in ("pins", "blocked") for row in shop.rows(table) for axis in "xy"]
+    own_settings = shop.to_dict()["settings"].keys() & {name.partition(".")[2] for name in _REAL_FLOOR_DATA}
+    off_grid = any(value % 1 for value in sides + corners) or math.prod(sides) > FLOOR_SQUARES
+    return bool(own_settings or off_grid or _docks_visited(shop))
 
 
 def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | None) -> Choice:
@@ -84,14 +117,16 @@ def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | 
 def _best_suited(shop: Shop) -> tuple[Shop, str, str]:
     suited = [name for name, lacks in check(shop).items() if not lacks]
     advice = "`cellwright check` lists what each model needs."
+    suited = [REAL_FLOOR] if _needs_real_floor(shop) else [name for name in suited if name != REAL_FLOOR]
     if suited:
-        name = max(suited, key=lambda name: len(shop.given() & model_named(name).reads))
+        given = {name for name in shop.given() if not name.startswith("current")}
+        name = max(suited, key=lambda name: len(given & model_named(name).reads))
         return shop, name, f"No model was named, so this is {name}, which uses the most of this data. {advice}"
     if "flows" in shop.given():
         assumed = _plain_floor(shop)
         completed = shop.with_settings(**assumed)
         with suppress(ShopError):
-            model_named("dynamic-layout").problem(completed)
+            _problem(model_named("dynamic-layout"), completed)
             said = ", ".join(f"{setting}={value}" for setting, value in assumed.items())
             reason = f"No model was named, so this is dynamic-layout, assuming {said}. Change these with --set."
             return completed, "dynamic-layout", reason

@@ -42,6 +42,7 @@ REGISTRY = (
     Entry("production-planning"),
     Entry("group-layout"),
     Entry("grouping"),
+    Entry("facility-layout"),
 )
 MODELS = tuple(entry.name for entry in REGISTRY)
 

@@ -73,6 +73,8 @@ def _check_references(table: Table, document: Document, names: dict[str, dict[st
         if field.refers_to is None:
             continue
         known = names[field.refers_to]
+        if field.refers_to == "machines" and table.name in _NAMING_TABLES["machines"]:
+            known = known | dict.fromkeys(row["dock"] for row in document.get("docks", ()) if row["dock"])
         advice: dict[str, str] = {}
         for row in document.get(table.name, ()):
             name = row.get(field.name)
@@ -89,13 +91,6 @@ def _check_settings(settings: dict[str, Any], problems: Problems) -> None:
     least, most = settings.get("min_cell_size"), settings.get("max_cell_size")
     if least and most and least > most:
         problems.add("settings", f"min_cell_size {least} is above max_cell_size {most}. Change one of them.")
-    squares = (settings.get("floor_length") or 1) * (settings.get("floor_width") or 1)
-    if squares > limits.FLOOR_SQUARES:
-        problems.add(
-            "settings",
-            f"floor_length x floor_width is {squares:,} squares, beyond the limit of {limits.FLOOR_SQUARES:,}. "
-            "Measure the floor in machines: one machine takes one square.",
-        )
 
 
 def _check_periods(document: Document, problems: Problems) -> None:
@@ -146,6 +141,8 @@ def _check_places(document: Document, problems: Problems) -> None:
                 count = settings.get(setting)
                 if count and (row.get(column) or 0) >= first + count:
                     allowed = f"With {setting} {count}, write {first} to {first + count - 1}."
+                    if first == 0 and (count % 1 or document.get("model") == "facility-layout"):
+                        allowed = f"With {setting} {count}, write less than that."
                     problems.add(row.place, f"{column} {row[column]} is out of range. {allowed}")
 
 

@@ -18,7 +18,7 @@ POSITIVE = Number(positive=True)
 WHOLE = Number(whole=True)
 COORDINATE = Number(least=-math.inf)
 CELL_NUMBER = Number(least=1, most=limits.CELL_COUNT, whole=True)
-SIDE = Number(least=1, most=limits.FLOOR_SQUARES, whole=True)
+COUNT = Number(least=1, most=limits.COPIES, whole=True)
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,10 @@ def _name(name: str, table: str, meaning: str, required: bool = True) -> Field:
 
 
 _PERIOD = Field("period", WHOLE, "The period; periods follow each other in ascending order.", 1)
+_COPY = Field("copy", COUNT, "Which of the machine's copies, from 1.", 1)
 _SQUARE = (
-    Field("x", WHOLE, "The square along floor_length, from 0."),
-    Field("y", WHOLE, "The square along floor_width, from 0."),
+    Field("x", AMOUNT, "The lower left corner along floor_length, from 0. On a grid, the square."),
+    Field("y", AMOUNT, "The lower left corner along floor_width, from 0. On a grid, the square."),
     _name("location", "locations", "The location, in place of a square.", required=False),
 )
 
@@ -68,6 +69,13 @@ _MACHINES = Table(
         Field("relocation_cost", AMOUNT, "The cost of moving one machine between periods.", 0),
         Field("mtbf", POSITIVE, "The mean time between failures."),
         Field("weibull_shape", POSITIVE, "The shape of the Weibull distribution of its life."),
+        Field("length", POSITIVE, "Its side along x, unless it is turned. Without it or an area, 1."),
+        Field("width", POSITIVE, "Its side along y, unless it is turned. Without it or an area, 1."),
+        Field("rotatable", Flag(), "Whether it may be turned by 90 degrees.", True),
+        Field("area", POSITIVE, "The least area of a machine or department whose shape is free."),
+        Field("max_aspect", Number(least=1), "With an area, the most that its long side is times its short side.", 4),
+        Field("clearance", AMOUNT, "The least gap to other machines and to blocked areas.", 0),
+        Field("count", COUNT, "The number of copies on the floor.", 1),
     ),
 )
 _PARTS = Table(
@@ -102,7 +110,13 @@ _DEMAND = Table(
 )
 _FLOWS = Table(
     "flows",
-    (_name("from", "machines", "The machine left."), _name("to", "machines", "The machine reached."), _PERIOD),
+    (
+        _name("from", "machines", "The machine left."),
+        _name("to", "machines", "The machine reached."),
+        _PERIOD,
+        Field("from_copy", COUNT, "Which copy is left, from 1.", 1),
+        Field("to_copy", COUNT, "Which copy is reached, from 1.", 1),
+    ),
     (Field("trips", AMOUNT, "The number of trips.", required=True),),
 )
 _LOCATIONS = Table(
@@ -122,6 +136,7 @@ _PINS = Table(
         Field("period", WHOLE, "The period. Without it, the pin holds in all."),
         Field("cell", CELL_NUMBER, "The cell, from 1."),
         *_SQUARE,
+        _COPY,
     ),
 )
 _PAIRS = Table(
@@ -129,12 +144,35 @@ _PAIRS = Table(
     (_name("machine", "machines", "One machine."), _name("other", "machines", "The other machine.")),
     (Field("rule", Choice(("together", "apart")), "Whether they share a cell, in every period.", required=True),),
 )
-_BLOCKED = Table("blocked", _SQUARE)
+_BLOCKED = Table(
+    "blocked",
+    (*_SQUARE, Field("length", POSITIVE, "Its side along x.", 1), Field("width", POSITIVE, "Its side along y.", 1)),
+)
+_DOCKS = Table(
+    "docks",
+    (Field("dock", TEXT, "The name of a fixed point, which routes and flows may name as a machine.", required=True),),
+    (
+        Field("x", COORDINATE, "Its place along floor_length.", required=True),
+        Field("y", COORDINATE, "Its place along floor_width.", required=True),
+    ),
+)
+_CURRENT = Table(
+    "current",
+    (_name("machine", "machines", "A machine that stands on the floor today."), _COPY),
+    (
+        Field("x", COORDINATE, "Its lower left corner along floor_length. On a grid, the square.", required=True),
+        Field("y", COORDINATE, "Its lower left corner along floor_width. On a grid, the square.", required=True),
+        Field("cell", TEXT, "Its cell, by number or by name."),
+        Field("rotated", Flag(), "Whether it is turned by 90 degrees.", False),
+        Field("length", POSITIVE, "Its side along x as it stands, for a machine with an area."),
+        Field("width", POSITIVE, "Its side along y as it stands, for a machine with an area."),
+    ),
+)
 
 TABLES = {
     table.name: table
     for table in (_MACHINES, _PARTS, _OPERATIONS, _DEMAND, _FLOWS, _LOCATIONS, _DISTANCES, _PINS, _BLOCKED, _PAIRS)
-}
+} | {table.name: table for table in (_DOCKS, _CURRENT)}
 
 OWN_SETTINGS = {
     field.name: field
@@ -142,8 +180,11 @@ OWN_SETTINGS = {
         Field("cells", CELL_NUMBER, "The number of cells."),
         Field("min_cell_size", WHOLE, "The fewest machines in a cell.", 0),
         Field("max_cell_size", Number(least=1, whole=True), "The most machines in a cell."),
-        Field("floor_length", SIDE, "The floor's squares along x."),
-        Field("floor_width", SIDE, "The floor's squares along y."),
+        Field("floor_length", POSITIVE, "The floor's side along x. On a grid, its squares."),
+        Field("floor_width", POSITIVE, "The floor's side along y. On a grid, its squares."),
+        Field("aisle", AMOUNT, "The least gap between two cells.", 0),
+        Field("max_moves", WHOLE, "The most machines that move in a period."),
+        Field("lots", COUNT, "The number of equal lots of a part's demand, each with its own route.", 1),
         Field("mission_time", AMOUNT, "The time for which a route should work without a failure."),
         Field("reliability_weight", AMOUNT, "The cost of a unit of hazard.", 0),
         Field("modification_cost", AMOUNT, "The cost of modifying a machine to another type.", 0),

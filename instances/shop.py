@@ -11,6 +11,7 @@ from .errors import ShopError, listed, shown, suggestion
 from .schema import SETTINGS, TABLE_OF_SETTING, TABLES, Field, Row, Table
 
 _NAME_TABLES = ("machines", "parts", "locations")
+_PLACED_TABLES = ("machines", "pins", "pairs", "blocked", "docks", "current")
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +32,7 @@ class Shop:
         check_consistency(checked, problems)
         problems.raise_any()
         # A model may yet find these rows in conflict, so they keep their places.
-        placed = {table: checked[table] for table in ("pins", "pairs") if table in checked}
+        placed = {table: checked[table] for table in _PLACED_TABLES if table in checked}
         return cls(_copied(checked) | placed, origin)
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Reads from a shop what both floor models need."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -7,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...instances import Shop, ShopError
+from ...instances.limits import FLOOR_SQUARES
 from ..conflicts import cell_rules
 from ..shop_data import trips
 from .problem import CHART, FREE, FloorProblem, Legs, Restrictions, Route
@@ -30,9 +32,27 @@ def floor_lacks(shop: Shop) -> list[str]:
     needs = ["settings.cells", "settings.max_cell_size", "settings.floor_length", "settings.floor_width"]
     if shop.rows("operations") or not shop.rows("flows"):
         needs += ["operations", "demand"]
+    return [*shop.lacks(*needs), *_off_the_grid(shop), *unrouted_demand(shop)]
+
+
+def _off_the_grid(shop: Shop) -> Iterator[str]:
+    fix = "and this model's floor is a grid. Write a whole number, or use the model facility-layout."
+    sides = {name: shop.setting(name) or 1 for name in ("floor_length", "floor_width")}
+    yield from (f"settings: {name} is {side:g}, {fix}" for name, side in sides.items() if side % 1)
+    if (squares := math.prod(sides.values())) > FLOOR_SQUARES:
+        yield (
+            f"settings: floor_length x floor_width is {squares:,} squares, beyond the limit of {FLOOR_SQUARES:,}. "
+            "Measure the floor in machines, one to a square, or use the model facility-layout."
+        )
+    for table in ("pins", "blocked"):
+        for place, row in zip(shop.places(table), shop.rows(table), strict=True):
+            yield from (f"{place}: {axis} is {row[axis]:g}, {fix}" for axis in "xy" if (row[axis] or 0) % 1)
+
+
+def unrouted_demand(shop: Shop) -> list[str]:
     routed = {row["part"] for row in shop.rows("operations")}
     wanted = dict.fromkeys(row["part"] for row in shop.rows("demand") if row["quantity"])
-    return shop.lacks(*needs) + [
+    return [
         f"operations: part {part} has demand but no steps. Add its route, or remove its demand."
         for part in wanted
         if part not in routed

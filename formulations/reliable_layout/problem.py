@@ -1,7 +1,7 @@
 """Reads a shop as the floor for one period, with a choice of routes and their hazards."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -15,7 +15,7 @@ LARGEST_HAZARD = 1e12
 
 def read_problem(shop: Shop) -> FloorProblem:
     routes_by_part = routings(shop)
-    hazards, hazard_lacks = _machine_hazards(shop)
+    hazards, hazard_lacks = machine_hazards(shop)
     weight = float(shop.setting("reliability_weight"))
     if lacks := [*floor_lacks(shop), *_misfits(shop, routes_by_part), *(hazard_lacks if weight else [])]:
         raise ShopError(*lacks)
@@ -49,9 +49,9 @@ def _misfits(shop: Shop, routes_by_part: dict[str, dict[str, Steps]]) -> Iterato
             )
 
 
-def _machine_hazards(shop: Shop) -> tuple[dict[int, float], list[str]]:
+def machine_hazards(shop: Shop, docks: Iterable[str] = ()) -> tuple[dict[int, float], list[str]]:
     """The hazard of each machine on a route, or else what the shop lacks for them."""
-    visited = {row["machine"] for row in shop.rows("operations")}
+    visited = {row["machine"] for row in shop.rows("operations")} - set(docks)
     rows = {at: row for at, row in enumerate(shop.rows("machines")) if row["machine"] in visited}
     needs = [f"machines.{name}" for name in ("mtbf", "weibull_shape") if any(not row[name] for row in rows.values())]
     if rows and (lacks := shop.lacks("settings.mission_time", *needs)):

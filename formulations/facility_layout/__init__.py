@@ -1,0 +1,22 @@
+"""A real floor: machines of their own sizes, cells with aisles, today's layout, and the moves that pay."""
+
+from ...core.contract import ShopModel
+from . import paper
+from .design import costs, measures
+from .reading import READS, read_problem
+from .rules import RULES, violations
+from .tables import from_tables, to_tables
+
+MODEL = ShopModel(
+    name="facility-layout",
+    reads=READS,
+    problem=read_problem,
+    costs=costs,
+    rules=RULES,
+    violations=violations,
+    to_tables=to_tables,
+    from_tables=from_tables,
+    formulations={"paper": paper.formulation},
+    nonzeros=paper.nonzeros,
+    measures=measures,
+)
