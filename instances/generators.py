@@ -101,6 +101,43 @@ def _rectangle(squares: int) -> tuple[int, int]:
     return length, math.ceil(squares / length)
 
 
+def facility_layout(sampler: Sampler, periods: int = 1, steps: int = 3, cells: int | None = None) -> Document:
+    """A hall in metres. Today each machine stands in a bay of its own, and each cell is a block of bays."""
+    count, bay_length, bay_width = len(sampler.machines), 7, 4
+    share = math.ceil(count / (cells or 1))
+    rows = min(share, math.ceil(math.sqrt(count)))
+    columns = math.ceil(share / rows)
+    length, width = math.ceil(count / share) * columns * bay_length, rows * bay_width
+    machines = [
+        row | {"length": sampler.value((4, 10)) / 2, "width": sampler.value((2, 5)) / 2}
+        for row in sampler.table("machine", clearance=(0, 1), relocation_cost=(20, 200))
+    ]
+    current = [
+        {
+            "machine": name,
+            "x": (at // share * columns + at % share // rows) * bay_length,
+            "y": at % share % rows * bay_width,
+            "cell": at // share + 1 if cells else None,
+        }
+        for at, name in enumerate(sampler.machines)
+    ]
+    operations = []
+    for part in sampler.parts:
+        visited = ["Goods in", *(row["machine"] for row in sampler.route(part, steps)), "Goods out"]
+        operations += [{"part": part, "step": step, "machine": name} for step, name in enumerate(visited, 1)]
+    with_cells = {"cells": cells, "max_cell_size": min(share + 1, count), "aisle": 1.5} if cells else {}
+    return {
+        "settings": {"floor_length": length, "floor_width": width} | with_cells,
+        "machines": machines,
+        "parts": sampler.table("part", batch_size=(10, 30), intra_cost=1, inter_cost=3),
+        "operations": operations,
+        "demand": sampler.demand(periods, (100, 500)),
+        "docks": [{"dock": "Goods in", "x": 0, "y": width / 2}, {"dock": "Goods out", "x": length, "y": width / 2}],
+        "blocked": [{"x": bay_length - 1, "y": bay_width - 0.5, "length": 0.5, "width": 0.5}],
+        "current": current,
+    }
+
+
 def reconfigurable(sampler: Sampler, periods: int = 2, steps: int = 2, cells: int | None = None) -> Document:
     tables = {
         "machines": sampler.table("machine", capacity=(10, 50), purchase_cost=(100, 200)),
@@ -217,4 +254,5 @@ GENERATORS: dict[str, tuple[Callable[..., Document], int, int]] = {
     "production-planning": (production_planning, 4, 3),
     "group-layout": (group_layout, 3, 2),
     "grouping": (grouping, 12, 18),
+    "facility-layout": (facility_layout, 5, 6),
 }

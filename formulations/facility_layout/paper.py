@@ -19,7 +19,7 @@ import numpy as np
 from ...core.contract import Formulation
 from ...linearize import Expr, Model, Rectangle, apart, implies, inside, maximum, total
 from .design import FacilityDesign
-from .problem import NONE, FacilityProblem
+from .problem import FacilityProblem
 from .shapes import tangent_lengths
 from .variables import Variables
 
@@ -90,7 +90,7 @@ def _cells(m: Model, problem: FacilityProblem, v: Variables) -> None:
             for t, (c, d) in product(periods, combinations(cells, 2))
         },
     )
-    m.add("pin", {(t, i, c): V[t, i, c] == 1 for (t, i), c in np.ndenumerate(problem.pin_cell) if c != NONE})
+    m.add("pin", {(t, i, c): V[t, i, c] == 1 for t, i, c in V if problem.pin_cell[t, i] == c})
     m.add("together", {(t, i, k, c): V[t, i, c] == V[t, k, c] for i, k in problem.together for t, c in room})
     m.add("apart", {(t, i, k, c): V[t, i, c] + V[t, k, c] <= 1 for i, k in problem.apart for t, c in room})
 

@@ -39,7 +39,7 @@ def read_problem(shop: Shop) -> FacilityProblem:
     docks = shop.rows("docks")
     dock_names = tuple(row["dock"] for row in docks)
     hazards, hazard_lacks = machine_hazards(shop, dock_names)
-    types = [row | {"hazard": hazards.get(at, 0.0)} for at, row in enumerate(_machine_rows(shop))]
+    types: list[Row] = [row | {"hazard": hazards.get(at, 0.0)} for at, row in enumerate(_machine_rows(shop))]
     types = [row for row in types if row["machine"] not in dock_names]
     stations, count = {}, 0
     for name, copies in [(row["machine"], row["count"]) for row in types] + [(name, 1) for name in dock_names]:

@@ -50,7 +50,8 @@ def too_close_to_blocked(problem: FacilityProblem, boxes: Floats) -> Bools:
 
 
 def off_its_pin(problem: FacilityProblem, boxes: Floats, period: int) -> Bools:
-    return np.fmax(abs(boxes[:, 0] - problem.pin_x[period]), abs(boxes[:, 1] - problem.pin_y[period])) > problem.slack
+    pins = np.stack([problem.pin_x[period], problem.pin_y[period]], axis=1)
+    return np.asarray((abs(boxes[:, :2] - pins) > problem.slack).any(axis=1))
 
 
 def violations(problem: FacilityProblem, design: FacilityDesign) -> list[Violation]:
