@@ -1,0 +1,37 @@
+"""A search's random numbers, and its spending of the run's time and evaluations."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...core.rng import new_rng
+from ...core.run import Run
+
+STAGES = 150
+WORK_BETWEEN_CHECKS = 2_000_000
+"""Pairs of machines looked at: some hundredths of a second."""
+
+
+class Budget:
+    def __init__(self, run: Run[Any]) -> None:
+        self.run = run
+        self.generator = np.random.default_rng(run.seed % 2**64)
+        self.rng = new_rng(run.seed)
+
+    def left(self) -> float:
+        """The clock must not steer a run that is to be repeatable."""
+        run = self.run
+        if run.limits.evaluations is None:
+            return max(0.0, run.seconds_left() - run.limits.reserved)
+        return run.evaluations_left()
+
+    def stages(self, moves: int, work_a_move: int) -> Iterator[tuple[float, int]]:
+        """The progress, from 0 to 1, and the moves of each stage of an anneal. They end early if the search is over."""
+        stages = max(STAGES, moves * (work_a_move + 10) // WORK_BETWEEN_CHECKS)
+        for stage in range(stages):
+            if self.run.search_over():
+                return
+            count = int(min(max(1, moves // stages), self.run.evaluations_left()))
+            yield stage / (stages - 1), count
+            self.run.spend(count)
