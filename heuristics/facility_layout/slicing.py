@@ -5,6 +5,7 @@ areas are annealed too. A cut is an aisle if it is marked so, and so are all abo
 """
 
 import math
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +65,7 @@ def sliced(floor: Floor, sites: Floats, weight: Floats, moves: int, budget: Budg
         nodes[node, : len(children)], nodes[children, PARENT] = children, node
         nodes[node, AXIS] = generator.integers(2)
     tree = Tree(nodes, np.append(areas, np.full(empty, spare / 10 / max(empty, 1))), np.array([0.5, 0.5, 0.5, 0.0]))
-    best, saved = (Tree(*(array.copy() for array in tree)) for _ in range(2))
+    best, saved = deepcopy(tree), deepcopy(tree)
     pairs = np.argwhere(np.triu(weight.any(axis=2), 1))
     anchor = (sites[:2] - sites[HALF : HALF + 2]).T[: floor.solids].copy()
     anchor[: floor.copies] = floor.pins[0, :, :2]
