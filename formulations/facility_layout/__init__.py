@@ -3,14 +3,17 @@
 from ...core.contract import ShopModel
 from . import paper
 from .design import costs, measures
+from .infeasibility_tests import infeasibility_tests
 from .reading import READS, read_problem
 from .rules import RULES, violations
 from .tables import from_tables, to_tables
+from .trade_off import TRADE_OFF
 
 MODEL = ShopModel(
     name="facility-layout",
     reads=READS,
     problem=read_problem,
+    infeasibility_tests=infeasibility_tests,
     costs=costs,
     rules=RULES,
     violations=violations,
@@ -19,4 +22,5 @@ MODEL = ShopModel(
     formulations={"paper": paper.formulation},
     nonzeros=paper.nonzeros,
     measures=measures,
+    trade_off=TRADE_OFF,
 )

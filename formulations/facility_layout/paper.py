@@ -12,16 +12,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, pairwise, product
 
 import numpy as np
 
 from ...core.contract import Formulation
-from ...linearize import Expr, Model, Rectangle, apart, implies, inside, maximum, total
-from .design import FacilityDesign
+from ...linearize import Expr, Model, Point, Rectangle, apart, implies, inside, maximum, total
+from .design import FacilityDesign, station_places
 from .problem import FacilityProblem
 from .shapes import tangent_lengths
-from .variables import Variables
+from .variables import Variables, Work
 
 
 def formulation(problem: FacilityProblem) -> Formulation[FacilityDesign]:
@@ -44,6 +45,27 @@ def formulation(problem: FacilityProblem) -> Formulation[FacilityDesign]:
     hazard = total(_hazards(problem, v)) / problem.lots_a_part
     m.minimize(**handling, reliability=problem.reliability_weight * hazard)
     return Formulation(m, v.start, v.design, {"handling": total(handling.values()), "hazard": hazard}, v.decisions)
+
+
+def routing_formulation(problem: FacilityProblem, layout: FacilityDesign) -> Formulation[FacilityDesign]:
+    """The choice of routes and copies alone, on a layout that is given."""
+    m = Model("routing")
+    v = Work(m, problem)
+    _work(m, problem, v)
+    x, y, cell = station_places(problem, layout)
+    handling = total(
+        (intra if cell[t, i] == cell[t, k] else inter) * float(abs(x[t, i] - x[t, k]) + abs(y[t, i] - y[t, k]))
+        for (t, i, k), (intra, inter) in _rates(problem, v).items()
+    )
+    m.minimize(
+        handling=handling, reliability=problem.reliability_weight * total(_hazards(problem, v)) / problem.lots_a_part
+    )
+
+    def design(point: Point) -> FacilityDesign:
+        route, station = v.routes(point)
+        return replace(layout, route=route, station=station)
+
+    return Formulation(m, v.start, design)
 
 
 def _grown(box: Rectangle, gap: float) -> Rectangle:
@@ -104,7 +126,7 @@ def _moves(m: Model, problem: FacilityProblem, v: Variables) -> None:
             m.add("max moves", {t: total(v.moved[key] for key in v.moved if key[0] == t) <= problem.max_moves})
 
 
-def _work(m: Model, problem: FacilityProblem, v: Variables) -> None:
+def _work(m: Model, problem: FacilityProblem, v: Work) -> None:
     loads = defaultdict(list)
     for lot, (t, quantity) in enumerate(zip(problem.lots.period.tolist(), problem.lots.quantity.tolist(), strict=True)):
         if len(routes := problem.routes_of(lot)) > 1:
@@ -119,7 +141,7 @@ def _work(m: Model, problem: FacilityProblem, v: Variables) -> None:
     m.add("capacity", {(t, i): total(load) <= float(problem.capacity[i]) for (t, i), load in loads.items()})
 
 
-def _rates(problem: FacilityProblem, v: Variables) -> dict[tuple[int, int, int], tuple[Expr, Expr]]:
+def _rates(problem: FacilityProblem, v: Work) -> dict[tuple[int, int, int], tuple[Expr, Expr]]:
     """By period and pair of stations: the cost of a unit of distance within a cell, and between cells."""
     legs = [
         (t, i, k, intra, inter) for t, i, k, _, intra, inter in zip(*(c.tolist() for c in problem.chart), strict=True)
@@ -138,7 +160,7 @@ def _rates(problem: FacilityProblem, v: Variables) -> dict[tuple[int, int, int],
     return {pair: (total(a for a, _ in rates), total(b for _, b in rates)) for pair, rates in by_pair.items()}
 
 
-def _hazards(problem: FacilityProblem, v: Variables) -> Iterator[Expr | float]:
+def _hazards(problem: FacilityProblem, v: Work) -> Iterator[Expr | float]:
     for lot in range(len(problem.lots.part)):
         for r in problem.routes_of(lot):
             visits = defaultdict(list)
@@ -149,9 +171,13 @@ def _hazards(problem: FacilityProblem, v: Variables) -> Iterator[Expr | float]:
             yield from (float(problem.hazard[i]) * maximum(*steps) for i, steps in visits.items())
 
 
+def routing_nonzeros(problem: FacilityProblem) -> float:
+    options = np.diff(problem.routing.first_option)
+    return float(8 * (options[1:] @ options[:-1]) * problem.has_choice.sum() / max(len(problem.parts), 1))
+
+
 def nonzeros(problem: FacilityProblem, formulation: str) -> float:
     periods, count = problem.shape
-    options = np.diff(problem.routing.first_option)
-    choices = float(options[1:] @ options[:-1]) * problem.has_choice.sum() / max(len(problem.parts), 1)
     pairs = count * (count / 2 + len(problem.blocked))
-    return float(periods * (pairs * (60 + 40 * problem.cells) + 200 * (problem.area > 0).sum()) + 30 * choices)
+    layout = pairs * (60 + 40 * min(problem.cells, count)) + 200 * int((problem.area > 0).sum())
+    return periods * layout + 4 * routing_nonzeros(problem)

@@ -47,7 +47,7 @@ def read_problem(shop: Shop) -> FacilityProblem:
     weight = float(shop.setting("reliability_weight"))
     if lacks := [*_lacks(shop, types, stations), *(hazard_lacks if weight else [])]:
         raise ShopError(*lacks)
-    rows = [row | {"copy": copy + 1} for row in types for copy in range(row["count"])]
+    rows: list[Row] = [row | {"copy": copy + 1} for row in types for copy in range(row["count"])]
 
     def column(name: str, missing: float = 0.0) -> Any:
         return np.array([missing if row[name] is None else row[name] for row in rows], dtype=np.float64)

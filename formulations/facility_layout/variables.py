@@ -7,18 +7,55 @@ import numpy as np
 
 from ...core.contract import Decisions
 from ...linearize import Expr, Model, Point, Rectangle, Var, total
+from ...linearize.arrays import Ints
 from .design import FacilityDesign, cell_boxes, moved, station_places
 from .problem import NONE, FacilityProblem
 from .routes import first_routes
 
 
-class Variables:
+class Work:
+    """Routes and stations alone."""
+
     def __init__(self, m: Model, problem: FacilityProblem) -> None:
         self.problem = problem
+        routes = [(lot, r) for lot in range(len(problem.lots.part)) for r in problem.routes_of(lot)]
+        steps = [(lot, r, s, problem.options_of(s)) for lot, r in routes for s in problem.steps_of(r)]
+        self._takes = m.binary("takes", [(lot, r) for lot, r in routes if len(problem.routes_of(lot)) > 1])
+        self._goes = m.binary(
+            "goes", [(lot, s, i) for lot, _, s, options in steps if len(options) > 1 for i in options]
+        )
+        self.Z: dict[Any, Any] = {key: self._takes.get(key, 1.0) for key in routes}
+        self.U: dict[Any, Any] = {
+            (lot, s, i): self._goes.get((lot, s, i), self.Z[lot, r]) for lot, r, s, options in steps for i in options
+        }
+
+    def start(self, design: FacilityDesign) -> dict[Var, float]:
+        problem = self.problem
+        values = {variable: design.route[lot] == r for (lot, r), variable in self._takes.items()}
+        for (lot, s, i), variable in self._goes.items():
+            steps = problem.steps_of(design.route[lot])
+            values[variable] = s in steps and design.station[lot, s - steps.start] == i
+        return {variable: float(value) for variable, value in values.items()}
+
+    def routes(self, point: Point) -> tuple[Ints, Ints]:
+        problem = self.problem
+        route, station = first_routes(problem)
+        for (lot, r), variable in self._takes.items():
+            if point.whole(variable):
+                route[lot], station[lot] = r, NONE
+        for lot, r in enumerate(route.tolist()):
+            for at, s in enumerate(problem.steps_of(r)):
+                options = problem.options_of(s)
+                station[lot, at] = next(i for i in options if len(options) == 1 or point.whole(self._goes[lot, s, i]))
+        return route, station
+
+
+class Variables(Work):
+    def __init__(self, m: Model, problem: FacilityProblem) -> None:
+        super().__init__(m, problem)
         self.keys = list(product(*map(range, problem.shape)))
         self._declare_places(m)
         self._declare_cells(m)
-        self._declare_work(m)
         limited = problem.max_moves < len(problem.machines)
         counted = [(t, i) for t, i in self.keys if (t or problem.stands[i]) and (limited or problem.relocation_cost[i])]
         self.moved = m.binary("moved", counted)
@@ -60,19 +97,6 @@ class Variables:
         self._edges = [m.continuous(f"cell_{edge}", rooms, high=high) for edge, high in limits.items()]
         self.room = {key: Rectangle(*(edge[key] for edge in self._edges)) for key in rooms}
 
-    def _declare_work(self, m: Model) -> None:
-        problem = self.problem
-        routes = [(lot, r) for lot in range(len(problem.lots.part)) for r in problem.routes_of(lot)]
-        steps = [(lot, r, s, problem.options_of(s)) for lot, r in routes for s in problem.steps_of(r)]
-        self._takes = m.binary("takes", [(lot, r) for lot, r in routes if len(problem.routes_of(lot)) > 1])
-        self._goes = m.binary(
-            "goes", [(lot, s, i) for lot, _, s, options in steps if len(options) > 1 for i in options]
-        )
-        self.Z: dict[Any, Any] = {key: self._takes.get(key, 1.0) for key in routes}
-        self.U: dict[Any, Any] = {
-            (lot, s, i): self._goes.get((lot, s, i), self.Z[lot, r]) for lot, r, s, options in steps for i in options
-        }
-
     def place(self, t: int, i: int) -> list[Any]:
         """What must stay the same for a machine not to move. Before the first period, it is `current`."""
         problem = self.problem
@@ -99,11 +123,7 @@ class Variables:
         for t, c in self.room:
             box = cell_boxes(design, t).get(c, np.array([self._beyond - c * problem.aisle, 0, 0, 0]))
             values |= {edge[t, c]: at for edge, at in zip(self._edges, [*box[:2], *(box[:2] + box[2:])], strict=True)}
-        values |= {variable: design.route[lot] == r for (lot, r), variable in self._takes.items()}
-        for (lot, s, i), variable in self._goes.items():
-            steps = problem.steps_of(design.route[lot])
-            values[variable] = s in steps and design.station[lot, s - steps.start] == i
-        return {variable: float(value) for variable, value in values.items()}
+        return super().start(design) | {variable: float(value) for variable, value in values.items()}
 
     def design(self, point: Point) -> FacilityDesign:
         problem = self.problem
@@ -121,15 +141,7 @@ class Variables:
                     values[t, i] = values[t - 1, i] if t else today[i]
         for (t, i, c), variable in self.V.items():
             cell[t, i] += c * point.whole(variable)
-        route, station = first_routes(problem)
-        for (lot, r), variable in self._takes.items():
-            if point.whole(variable):
-                route[lot], station[lot] = r, NONE
-        for lot, r in enumerate(route.tolist()):
-            for at, s in enumerate(problem.steps_of(r)):
-                options = problem.options_of(s)
-                station[lot, at] = next(i for i in options if len(options) == 1 or point.whole(self._goes[lot, s, i]))
-        return FacilityDesign(x, y, length, width, cell, route, station)
+        return FacilityDesign(x, y, length, width, cell, *self.routes(point))
 
     def decisions(self) -> Decisions:
         problem, lots = self.problem, self.problem.lots

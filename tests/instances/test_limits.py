@@ -7,6 +7,7 @@ import zipfile
 import pytest
 from shop_files import FILES, read_text, refusal
 
+from cellwright import check
 from cellwright.instances import Shop, generate, limits
 
 CAPPED_READER = """
@@ -74,7 +75,9 @@ def test_periods_and_floor_area_are_allowed_up_to_their_limits():
 
     assert len(shop(limits.PERIODS, limits.FLOOR_SQUARES // 500).periods) == limits.PERIODS
     assert "periods are more than the limit" in refusal(shop, limits.PERIODS + 1, 1)
-    assert "squares, beyond the limit" in refusal(shop, 1, limits.FLOOR_SQUARES // 500 + 1)
+    lacking = check(shop(1, limits.FLOOR_SQUARES // 500 + 1))
+    assert any("squares, beyond the limit" in lack for lack in lacking["dynamic-layout"])
+    assert lacking["facility-layout"] == []
 
 
 def test_a_file_that_is_wrong_throughout_is_given_up_on(tmp_path):

@@ -1,0 +1,22 @@
+"""A real floor's exact methods in turn: the quick bound, the single row, branch and bound, and the MILP."""
+
+import math
+
+from ...core.run import Run
+from ...formulations.facility_layout.design import FacilityDesign
+from ...formulations.facility_layout.infeasibility_tests import infeasibility_tests
+from ...formulations.facility_layout.problem import FacilityProblem
+from ..milp import solve_formulation
+from .quick_bound import quick_bound
+
+
+def prove(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
+    # Loading numba takes a second, which reading and costing a shop should not pay.
+    from .single_row import solve_row
+
+    if infeasibility_tests(problem):
+        run.certify(math.inf, "room and restrictions")
+        return
+    run.certify(*quick_bound(problem))
+    solve_row(problem, run)
+    solve_formulation(run, "paper")
