@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .choice import Choice, choose
+from .choice import ChosenModel, choose
 from .core.contract import Tables
 from .core.front import Front
 from .core.warning import warn
@@ -24,7 +24,7 @@ def evaluate(shop: Any, design: Any, *, model: str | None = None, settings: Mapp
     return result_of(choice, design_from(design, choice))
 
 
-def design_from(source: Any, choice: Choice) -> Any:
+def design_from(source: Any, choice: ChosenModel) -> Any:
     return choice.model.from_tables(choice.problem, tables_from(source))
 
 
@@ -78,7 +78,7 @@ def faults_of(result: Result | str | os.PathLike[str]) -> list[str]:
     return faults
 
 
-def _design_faults(claimed: Result, choice: Choice) -> list[str]:
+def _design_faults(claimed: Result, choice: ChosenModel) -> list[str]:
     if claimed.objective is None and not claimed.design:
         return []
     actual = result_of(choice, choice.model.from_tables(choice.problem, claimed.design))
@@ -97,7 +97,7 @@ def _design_faults(claimed: Result, choice: Choice) -> list[str]:
     return faults
 
 
-def _front_faults(claimed: Result, choice: Choice) -> list[str]:
+def _front_faults(claimed: Result, choice: ChosenModel) -> list[str]:
     faults = []
     for position, saved in enumerate(claimed.front, start=1):
         if choice.model.trade_off is None or not isinstance(saved.get("design"), dict):

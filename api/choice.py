@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .core.contract import ShopModel
-from .exact.own_rules import OwnRules, RuledProblem
+from .exact.own_rules import OwnRules, ProblemWithRules
 from .instances import Shop, ShopError, read
 from .instances.errors import listed
 from .instances.limits import FLOOR_SQUARES
 from .linearize import Model
-from .own_rules import RuledSource, ShopProgram
+from .own_rules import ShopProgram, SourceWithRules
 from .registry import MODELS, entry_named, model_named
 from .runtime.job import ModelSource
 
@@ -24,7 +24,7 @@ _REAL_FLOOR_DATA = frozenset(
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChosenModel:
     """A shop, the model chosen for it, and that model's reading of it."""
 
     shop: Shop
@@ -37,7 +37,7 @@ class Choice:
     rules: OwnRules | None = None
 
     @property
-    def seeks_goal(self) -> bool:
+    def is_goal_programming(self) -> bool:
         """Whether the objective is a goal programme's score, which needs the optima of two other objectives."""
         return "settings.objective" in self.model.reads and self.shop.setting("objective") == "goal"
 
@@ -61,7 +61,7 @@ def check(shop: Any, *, settings: Mapping[str, Any] | None = None) -> dict[str, 
     return lacking
 
 
-def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = None) -> Choice:
+def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = None) -> ChosenModel:
     if isinstance(source, Model):
         return _of_program(source, name, settings)
     shop = shop_from(source, settings)
@@ -76,7 +76,7 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
     problem = _problem(model, shop)
     if shop.model == "grouping" != name:
         notes.append(f"{name} follows the order of each part's steps. If this shop was a 0/1 matrix, it had no order.")
-    return Choice(shop, entry_named(name), model, problem, (*notes, *_unused(shop, model)))
+    return ChosenModel(shop, entry_named(name), model, problem, (*notes, *_unused(shop, model)))
 
 
 def _problem(model: ShopModel[Any, Any], shop: Shop) -> Any:
@@ -102,7 +102,7 @@ def _needs_real_floor(shop: Shop) -> bool:
     return bool(own_settings or off_grid or _docks_visited(shop))
 
 
-def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | None) -> Choice:
+def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | None) -> ChosenModel:
     if not isinstance(program, ShopProgram):
         raise ShopError("This Model did not come from cellwright.formulate. Solve it with solvers.solve_model.")
     if settings or name not in (None, program.model_name):
@@ -110,8 +110,8 @@ def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | 
     plain = replace(choose(program.shop, program.model_name), notes=program.notes, formulation=program.formulation)
     if (rules := program.own_rules()) is None:
         return plain
-    model = RuledProblem(plain.model, plain.problem, rules).model()
-    return replace(plain, source=RuledSource.of(plain.source, plain.problem, rules), model=model, rules=rules)
+    model = ProblemWithRules(plain.model, plain.problem, rules).model()
+    return replace(plain, source=SourceWithRules.of(plain.source, plain.problem, rules), model=model, rules=rules)
 
 
 def _best_suited(shop: Shop) -> tuple[Shop, str, str]:

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .choice import Choice, choose
+from .choice import ChosenModel, choose
 from .exact.milp import LARGEST_MILP
 from .instances import ShopError, atomic_write
 from .linearize import Model, ModelError, linearize
@@ -46,9 +46,9 @@ def program_of(shop: Any, model: str | None, formulation: str, settings: Mapping
     return choice.model.formulations[_buildable(choice, formulation)](choice.problem).model
 
 
-def _buildable(choice: Choice, formulation: str) -> str:
+def _buildable(choice: ChosenModel, formulation: str) -> str:
     Request(formulation=formulation)
-    if choice.seeks_goal:
+    if choice.is_goal_programming:
         raise ShopError("The goal score is found on the Pareto front, not by one model. Set objective to cost or idle.")
     formulation = choice.model.formulation_for(formulation)
     nonzeros = choice.model.nonzeros(choice.problem, formulation)

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from .checking import design_from
-from .choice import Choice
+from .choice import ChosenModel
 from .core.front import Front
 from .core.run import Run
 from .heuristics.methods import checked_parameters, require_method
@@ -22,7 +22,9 @@ from .runtime.supervisor import Supervisor
 CONFLICT_SECONDS = 10.0
 
 
-def optimize(choice: Choice, request: Request, context: RunContext, start: Any = None, front: bool = False) -> Result:
+def optimize(
+    choice: ChosenModel, request: Request, context: RunContext, start: Any = None, front: bool = False
+) -> Result:
     """`start` is a design in any form that `evaluate` takes."""
     request = _adapted(request, choice)
     if front and choice.rules:
@@ -32,10 +34,10 @@ def optimize(choice: Choice, request: Request, context: RunContext, start: Any =
     design = None if start is None else design_from(start, choice)
     if reasons := choice.model.infeasibility_tests(choice.problem):
         return result_of(choice, None, infeasible=True, notes=reasons, **_run_details(request, context))
-    if front or (choice.seeks_goal and request.method in CERTIFYING):
+    if front or (choice.is_goal_programming and request.method in CERTIFYING):
         result, choice = _solve_front(choice, request, context, design)
     else:
-        if choice.seeks_goal:
+        if choice.is_goal_programming:
             choice = _with_searched_goals(choice, request, context)
         result = _solve_objective(choice, request, context, design)
     if design is None or result.objective is None:
@@ -46,7 +48,7 @@ def optimize(choice: Choice, request: Request, context: RunContext, start: Any =
     return replace(result, start_costs=costs, notes=result.notes + notes)
 
 
-def _adapted(request: Request, choice: Choice) -> Request:
+def _adapted(request: Request, choice: ChosenModel) -> Request:
     """The request, for the parts that this model has."""
     model = choice.model
     if choice.formulation:
@@ -62,12 +64,12 @@ def _adapted(request: Request, choice: Choice) -> Request:
     return replace(request, method=method, formulation=model.formulation_for(request.formulation))
 
 
-def _solve_objective(choice: Choice, request: Request, context: RunContext, start: Any) -> Result:
+def _solve_objective(choice: ChosenModel, request: Request, context: RunContext, start: Any) -> Result:
     run = _new_run(choice, request, context)
     history = History(run, context.seconds)
     run.on_change = history.record
     quick_bound = choice.model.quick_bound
-    bound = None if quick_bound is None or choice.seeks_goal else quick_bound(choice.problem)
+    bound = None if quick_bound is None or choice.is_goal_programming else quick_bound(choice.problem)
     if bound is not None:
         run.certify(*bound)
     if start is not None and not choice.model.violations(choice.problem, start):
@@ -101,7 +103,7 @@ def _solve_objective(choice: Choice, request: Request, context: RunContext, star
     )
 
 
-def _conflict(choice: Choice, request: Request, context: RunContext) -> str:
+def _conflict(choice: ChosenModel, request: Request, context: RunContext) -> str:
     """Which families of constraints leave the shop no design, if a worker finds that out soon."""
     seconds = min(context.seconds_left(request.time_limit), CONFLICT_SECONDS)
     if seconds <= 0 or context.stop.is_set():
@@ -113,16 +115,16 @@ def _conflict(choice: Choice, request: Request, context: RunContext) -> str:
     return " ".join(note for note in run.notes if "crashed" not in note)
 
 
-def _solve_front(choice: Choice, request: Request, context: RunContext, start: Any) -> tuple[Result, Choice]:
+def _solve_front(choice: ChosenModel, request: Request, context: RunContext, start: Any) -> tuple[Result, ChosenModel]:
     """The shop's own objective rises with both of the front's, so a complete front holds its optimum."""
-    plain = _with_settings(choice, objective="cost") if choice.seeks_goal else choice
+    plain = _with_settings(choice, objective="cost") if choice.is_goal_programming else choice
     run, front = _new_run(plain, request, context), Front(plain.model, plain.problem)
     if start is not None:
         front.offer(front.point_of(start))
     job = Job(plain.source, plain.problem, request, time.time() + run.seconds_left(), shop=plain.shop)
     Supervisor(run, context, front).run_job(job)
     points, model = front.points, choice.model
-    if points and choice.seeks_goal:
+    if points and choice.is_goal_programming:
         choice = _with_goals(choice, points[0].first, points[-1].second, proved=front.complete)
     best = min((point.design for point in points), key=lambda one: model.objective(choice.problem, one), default=None)
     proved = front.complete and best is not None
@@ -146,7 +148,7 @@ def _solve_front(choice: Choice, request: Request, context: RunContext, start: A
     return result, choice
 
 
-def _with_searched_goals(choice: Choice, request: Request, context: RunContext) -> Choice:
+def _with_searched_goals(choice: ChosenModel, request: Request, context: RunContext) -> ChosenModel:
     """A heuristic has no front to read the two optima from, so it spends a third of its time on each."""
     optima = []
     for thirds, aim in enumerate(("cost", "idle"), start=1):
@@ -160,7 +162,7 @@ def _with_searched_goals(choice: Choice, request: Request, context: RunContext) 
     return _with_goals(choice, optima[0], optima[1], proved=False)
 
 
-def _with_goals(choice: Choice, cost: float, idle: float, proved: bool) -> Choice:
+def _with_goals(choice: ChosenModel, cost: float, idle: float, proved: bool) -> ChosenModel:
     goals = {"goal_cost": cost, "goal_idle": max(idle, 0.0)}
     found = {name: value for name, value in goals.items() if choice.shop.setting(name) is None}
     if found and not proved:
@@ -168,12 +170,12 @@ def _with_goals(choice: Choice, cost: float, idle: float, proved: bool) -> Choic
     return _with_settings(choice, **found)
 
 
-def _with_settings(choice: Choice, **settings: Any) -> Choice:
+def _with_settings(choice: ChosenModel, **settings: Any) -> ChosenModel:
     shop = choice.shop.with_settings(**settings)
     return replace(choice, shop=shop, problem=choice.model.problem(shop))
 
 
-def _new_run(choice: Choice, request: Request, context: RunContext) -> Run[Any]:
+def _new_run(choice: ChosenModel, request: Request, context: RunContext) -> Run[Any]:
     seconds = context.seconds_left(request.time_limit)
     return Run(choice.model, choice.problem, request.limits(seconds), seed=request.seed, solver=request.solver)
 

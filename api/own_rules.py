@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from .core.contract import Formulation, ShopModel
-from .exact.own_rules import OwnRules, RuledProblem
+from .exact.own_rules import OwnRules, ProblemWithRules
 from .instances import Shop, ShopError
 from .linearize import Expr, Model, ModelError, total
 from .linearize.validation import validate
@@ -102,20 +102,20 @@ def _domain(variable: Any) -> tuple[float, float, bool]:
 
 
 @dataclass(frozen=True)
-class RuledSource:
+class SourceWithRules:
     """What a worker loads a model with rules from."""
 
-    unchanged: ModelSource
+    base: ModelSource
     problem: Any
     pickled_rules: bytes
 
     @classmethod
-    def of(cls, unchanged: ModelSource, problem: Any, rules: OwnRules) -> RuledSource:
+    def of(cls, base: ModelSource, problem: Any, rules: OwnRules) -> SourceWithRules:
         _KeysAsText(stream := io.BytesIO()).dump(rules)
-        return cls(unchanged, problem, stream.getvalue())
+        return cls(base, problem, stream.getvalue())
 
     def load(self) -> ShopModel[Any, Any]:
-        return RuledProblem(self.unchanged.load(), self.problem, pickle.loads(self.pickled_rules)).model()
+        return ProblemWithRules(self.base.load(), self.problem, pickle.loads(self.pickled_rules)).model()
 
 
 class _KeysAsText(pickle.Pickler):

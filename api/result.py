@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .choice import Choice
+from .choice import ChosenModel
 from .core.version import __version__
 from .instances import ShopError
 from .reports.record import Record
@@ -72,7 +72,7 @@ def load(path: str | os.PathLike[str]) -> Result:
     return Result(**fields_of(read_saved(path)))
 
 
-def result_of(choice: Choice, design: Any, **more: Any) -> Result:
+def result_of(choice: ChosenModel, design: Any, **more: Any) -> Result:
     """The design's figures come from the model's own costing, whoever found it."""
     model, problem = choice.model, choice.problem
     if design is not None:

@@ -16,7 +16,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from .choice import Choice, choose
+from .choice import ChosenModel, choose
 from .optimization import optimize
 from .result import Result
 from .runtime.cluster import connect
@@ -87,7 +87,7 @@ def pareto(
 
 
 def solve_choice(
-    choice: Choice,
+    choice: ChosenModel,
     request: Request,
     started: float,
     start: Any = None,

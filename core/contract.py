@@ -52,8 +52,8 @@ class TradeOff(Generic[P]):
 
     first: str
     second: str
-    emphases: Callable[[P], Sequence[Mapping[str, Any]]]
-    """Settings that lean the model's own objective along the front, the first objective alone first."""
+    scalarizations: Callable[[P], Sequence[Mapping[str, Any]]]
+    """Settings that each make the model's objective one weighting of the two. The first weighs `first` alone."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +97,7 @@ class ShopModel(Generic[P, D]):
     encoding: Callable[[P], Any] | None = None
     """An `Encoding`, on which the papers' algorithms work."""
     own_rules: Any = None
-    """The `RuledProblem`, in a model to which a user has added rules."""
+    """The `ProblemWithRules`, in a model to which a user has added rules."""
 
     def unreduced_formulation(self, problem: P, name: str) -> Formulation[D]:
         return self.unreduced.get(name, self.formulations[name])(problem)

@@ -67,9 +67,9 @@ class OwnRules:
         return {column for column in self.columns_in(expressions) if column < self.shop_variables}
 
 
-class RuledDesign(NamedTuple):
+class DesignWithRules(NamedTuple):
     design: Any
-    """Of the unchanged model."""
+    """Of the base model."""
     values: tuple[float, ...] = ()
     """Of the user's own variables."""
     terms: tuple[tuple[str, float], ...] = ()
@@ -77,28 +77,28 @@ class RuledDesign(NamedTuple):
     """The user's rules that it breaks."""
 
 
-class RuledProblem:
-    """The unchanged model and its problem, with the rules."""
+class ProblemWithRules:
+    """The base model and its problem, with the rules."""
 
-    def __init__(self, unchanged: ShopModel[Any, Any], problem: Any, rules: OwnRules) -> None:
-        self.unchanged, self.problem, self.rules = unchanged, problem, rules
-        self.best_unchanged: Any = None
-        """The unchanged model's best known design, which may break the rules."""
+    def __init__(self, base: ShopModel[Any, Any], problem: Any, rules: OwnRules) -> None:
+        self.base, self.problem, self.rules = base, problem, rules
+        self.best_base_design: Any = None
+        """The base model's best known design, which may break the rules."""
 
-    def model(self) -> ShopModel[Any, RuledDesign]:
-        """Its functions take the unchanged model's problem. The runtime has phases for its search and its prover."""
-        unchanged = self.unchanged
+    def model(self) -> ShopModel[Any, DesignWithRules]:
+        """Its functions take the base model's problem. The runtime has phases for its search and its prover."""
+        base = self.base
         return replace(
-            unchanged,
+            base,
             costs=self._costs,
             measures=self._measures,
-            violations=lambda problem, ruled: [*unchanged.violations(problem, ruled.design), *ruled.broken],
-            to_tables=lambda problem, ruled: unchanged.to_tables(problem, ruled.design),
+            violations=lambda problem, extended: [*base.violations(problem, extended.design), *extended.broken],
+            to_tables=lambda problem, extended: base.to_tables(problem, extended.design),
             from_tables=self._from_tables,
             formulations={self.rules.formulation: lambda problem: self.formulation},
             unreduced={},
             maximize=self.rules.program.maximizing,
-            quick_bound=self._quick_bound if unchanged.quick_bound and self.keeps_bounds else None,
+            quick_bound=self._quick_bound if base.quick_bound and self.keeps_bounds else None,
             own_rules=self,
             prove=None,
             encoding=None,
@@ -109,15 +109,17 @@ class RuledProblem:
     # Designs
 
     @cached_property
-    def formulation(self) -> Formulation[RuledDesign]:
-        def start(ruled: RuledDesign) -> dict[Var, float]:
-            return dict(zip(self.rules.program.variables, [*self.lifted(ruled.design), *ruled.values], strict=True))
+    def formulation(self) -> Formulation[DesignWithRules]:
+        def start(extended: DesignWithRules) -> dict[Var, float]:
+            return dict(
+                zip(self.rules.program.variables, [*self.lifted(extended.design), *extended.values], strict=True)
+            )
 
-        def design(point: Point) -> RuledDesign:
+        def design(point: Point) -> DesignWithRules:
             values = {theirs: point[ours] for theirs, ours in self._counterparts.items()}
             found = self._rebuilt.design(self._rebuilt.model.point(values))
-            if self.unchanged.violations(self.problem, found):
-                return RuledDesign(found)
+            if self.base.violations(self.problem, found):
+                return DesignWithRules(found)
             return self._checked(found, self.lifted(found), [point[variable] for variable in self.rules.variables])
 
         return Formulation(self.rules.program, start, design)
@@ -127,8 +129,8 @@ class RuledProblem:
         start = self._rebuilt.start(design)
         return [float(start[theirs]) for theirs in self._counterparts]
 
-    def completed(self, design: Any) -> RuledDesign:
-        """A feasible design of the unchanged model, with the best values of the user's variables, if any will do."""
+    def completed(self, design: Any) -> DesignWithRules:
+        """A feasible design of the base model, with the best values of the user's variables, if any will do."""
         rules, lifted = self.rules, self.lifted(design)
         values = [min(max(0.0, variable.term.low), variable.term.high) for variable in rules.variables]
         if rules.variables:
@@ -142,15 +144,15 @@ class RuledProblem:
                     values = [point[variable] for variable in rules.variables]
         return self._checked(design, lifted, values)
 
-    def offer(self, run: Run[RuledDesign], design: Any, source: str) -> RuledDesign:
-        """Give the run a design of the unchanged model, if it meets the rules."""
-        objective, best = self.unchanged.objective, self.best_unchanged
-        sign = -1 if self.unchanged.maximize else 1
+    def offer(self, run: Run[DesignWithRules], design: Any, source: str) -> DesignWithRules:
+        """Give the run a design of the base model, if it meets the rules."""
+        objective, best = self.base.objective, self.best_base_design
+        sign = -1 if self.base.maximize else 1
         if best is None or sign * objective(self.problem, design) <= sign * objective(self.problem, best):
-            self.best_unchanged = design
-        if not (ruled := self.completed(design)).broken:
-            run.offer(ruled, source)
-        return ruled
+            self.best_base_design = design
+        if not (extended := self.completed(design)).broken:
+            run.offer(extended, source)
+        return extended
 
     def decision_labels(self) -> dict[int, Hashable]:
         """By column, the key of each decision that is one integer variable."""
@@ -161,7 +163,7 @@ class RuledProblem:
     @cached_property
     def _rebuilt(self) -> Formulation[Any]:
         """A formulation's functions cannot be sent to a worker, so each process builds its own."""
-        formulation = self.unchanged.unreduced_formulation(self.problem, self.rules.formulation)
+        formulation = self.base.unreduced_formulation(self.problem, self.rules.formulation)
         formulation.decisions()  # It may declare variables.
         return formulation
 
@@ -172,28 +174,28 @@ class RuledProblem:
         pairs = zip(*(sorted(variables, key=lambda one: str(one.term)) for variables in both), strict=True)
         return dict(sorted(pairs, key=lambda pair: pair[1].column))
 
-    def _checked(self, design: Any, lifted: Sequence[float], values: Sequence[float]) -> RuledDesign:
+    def _checked(self, design: Any, lifted: Sequence[float], values: Sequence[float]) -> DesignWithRules:
         point = Point(self.rules.program.table, [*lifted, *values])
         terms = tuple((name, point[term] + 0.0) for name, term in self.rules.terms.items())
         broken = tuple(Violation("own rule", name) for name in self.rules.alone().violations(point))
-        return RuledDesign(design, tuple(value + 0.0 for value in values), terms, broken)
+        return DesignWithRules(design, tuple(value + 0.0 for value in values), terms, broken)
 
-    def _from_tables(self, problem: Any, tables: Tables) -> RuledDesign:
-        design = self.unchanged.from_tables(problem, tables)
-        if self.unchanged.violations(problem, design):
-            return RuledDesign(design)
-        ruled, program = self.completed(design), self.rules.program
+    def _from_tables(self, problem: Any, tables: Tables) -> DesignWithRules:
+        design = self.base.from_tables(problem, tables)
+        if self.base.violations(problem, design):
+            return DesignWithRules(design)
+        extended, program = self.completed(design), self.rules.program
         # A typed design may lie outside the formulation, as with a cell number that it has no variable for.
-        outside = [] if ruled.broken else program.violations(program.point(self.formulation.start(ruled)))
-        return ruled._replace(broken=ruled.broken or tuple(Violation("formulation", name) for name in outside))
+        outside = [] if extended.broken else program.violations(program.point(self.formulation.start(extended)))
+        return extended._replace(broken=extended.broken or tuple(Violation("formulation", name) for name in outside))
 
-    def _costs(self, problem: Any, ruled: RuledDesign) -> dict[str, float]:
-        own = {} if self.rules.objective_replaced else self.unchanged.costs(problem, ruled.design)
-        return own | {f"{name} (added)" if name in own else name: value for name, value in ruled.terms}
+    def _costs(self, problem: Any, extended: DesignWithRules) -> dict[str, float]:
+        own = {} if self.rules.objective_replaced else self.base.costs(problem, extended.design)
+        return own | {f"{name} (added)" if name in own else name: value for name, value in extended.terms}
 
-    def _measures(self, problem: Any, ruled: RuledDesign) -> dict[str, float]:
-        displaced = self.unchanged.costs(problem, ruled.design) if self.rules.objective_replaced else {}
-        return self.unchanged.measures(problem, ruled.design) | displaced
+    def _measures(self, problem: Any, extended: DesignWithRules) -> dict[str, float]:
+        displaced = self.base.costs(problem, extended.design) if self.rules.objective_replaced else {}
+        return self.base.measures(problem, extended.design) | displaced
 
     # Bounds
 
@@ -202,16 +204,16 @@ class RuledProblem:
         return not self.rules.objective_replaced and math.isfinite(self._best_of_terms)
 
     def carried_over(self, bound: float, source: str) -> Bound:
-        """min {f + g : rules} >= min f + min g, as rules only remove designs. f is the unchanged objective, and g the
+        """min {f + g : rules} >= min f + min g, as rules only remove designs. f is the base objective, and g the
         added terms, whose minimum is taken over the bounds of their variables."""
-        added, sign = self._best_of_terms, -1 if self.unchanged.maximize else 1
+        added, sign = self._best_of_terms, -1 if self.base.maximize else 1
         if added * bound < 0 and math.isfinite(bound):  # The sum cancels, and the bound's own error would grow.
             added -= sign * OPTIMAL_GAP * abs(bound)
         return Bound(bound + added, f"{source}, without the added rules")
 
-    def prove_unchanged(self, run: Run[RuledDesign], seconds: float) -> None:
-        """The unchanged model's prover works in a run of its own, so it prunes by no design but its own model's."""
-        if self.unchanged.prove is None or not self.keeps_bounds or run.over():
+    def prove_base_model(self, run: Run[DesignWithRules], seconds: float) -> None:
+        """The base model's prover works in a run of its own, so it prunes by no design but its own model's."""
+        if self.base.prove is None or not self.keeps_bounds or run.over():
             return
 
         def on_change(kind: str, value: Any, source: str) -> None:
@@ -222,11 +224,11 @@ class RuledProblem:
 
         # They are checked afterwards, since that may take a solve, and they come from inside a solver.
         found: list[tuple[Any, str]] = []
-        subrun = run.subrun(self.unchanged, self.problem, Limits(seconds, run.limits.gap), run.seed)
-        if self.best_unchanged is not None:
-            subrun.offer(self.best_unchanged, "search")
+        subrun = run.subrun(self.base, self.problem, Limits(seconds, run.limits.gap), run.seed)
+        if self.best_base_design is not None:
+            subrun.offer(self.best_base_design, "search")
         subrun.on_change = on_change
-        self.unchanged.prove(self.problem, subrun)
+        self.base.prove(self.problem, subrun)
         for design, source in reversed(found):
             if run.over() or not self.offer(run, design, source).broken:
                 break
@@ -236,5 +238,5 @@ class RuledProblem:
         return Box(self.rules.program.table).interval(total(self.rules.terms))[self.rules.program.maximizing]
 
     def _quick_bound(self, problem: Any) -> Bound:
-        assert self.unchanged.quick_bound is not None
-        return self.carried_over(*self.unchanged.quick_bound(problem))
+        assert self.base.quick_bound is not None
+        return self.carried_over(*self.base.quick_bound(problem))

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..core.run import Limits, Run
 from ..exact.milp import improve, too_large
-from ..exact.own_rules import RuledDesign, RuledProblem
+from ..exact.own_rules import DesignWithRules, ProblemWithRules
 from ..instances import ShopError
 from ..linearize import Linearization, linearize
 
@@ -22,49 +22,49 @@ FIRST_RESTART, LONGEST_RESTART = 0.5, 8.0
 NEIGHBOURHOOD, RENUMBERING = 2.0, 1.0
 
 
-def search(ruled: RuledProblem, run: Run[RuledDesign]) -> None:
+def search(extended: ProblemWithRules, run: Run[DesignWithRules]) -> None:
     if run.limits.evaluations is not None:  # The same seed has to give the same design, so nothing is timed.
-        restart(ruled, run, run.seconds_left())
+        restart(extended, run, run.seconds_left())
         return
-    neighbourhoods = _FixAndOptimize(ruled, run)
+    neighbourhoods = _FixAndOptimize(extended, run)
     for number in count(1):
         if run.search_over() or run.seconds_left() == 0:
             return
         seconds = min(FIRST_RESTART * 2.0 ** min(number - 1, 10), LONGEST_RESTART)
-        restart(ruled, run, min(seconds, run.seconds_left() / 2), number)
+        restart(extended, run, min(seconds, run.seconds_left() / 2), number)
         neighbourhoods.solve_for(4 * seconds)
 
 
-def restart(ruled: RuledProblem, run: Run[RuledDesign], seconds: float, number: int = 0) -> None:
-    """One run of the unchanged model's search. Its designs are tried from the best down."""
-    if ruled.unchanged.search is None or run.search_over():
+def restart(extended: ProblemWithRules, run: Run[DesignWithRules], seconds: float, number: int = 0) -> None:
+    """One run of the base model's search. Its designs are tried from the best down."""
+    if extended.base.search is None or run.search_over():
         return
     budget = None if run.limits.evaluations is None else int(run.evaluations_left())
-    subrun = run.subrun(ruled.unchanged, ruled.problem, Limits(seconds, evaluations=budget), run.seed + number)
+    subrun = run.subrun(extended.base, extended.problem, Limits(seconds, evaluations=budget), run.seed + number)
     found: list[Any] = []
     subrun.on_change = lambda kind, value, _: found.append(value) if kind == "design" else None
-    ruled.unchanged.search(ruled.problem, subrun)
+    extended.base.search(extended.problem, subrun)
     run.spend(subrun.evaluations)
     ends = time.monotonic() + (seconds / 4 if budget is None else seconds)
     for design in reversed(found):
-        if not ruled.offer(run, design, "search").broken or run.cancelled or time.monotonic() > ends:
+        if not extended.offer(run, design, "search").broken or run.cancelled or time.monotonic() > ends:
             break
     if found:
-        renumber(ruled, run, found[-1])
+        renumber(extended, run, found[-1])
 
 
-def renumber(ruled: RuledProblem, run: Run[RuledDesign], design: Any) -> None:
+def renumber(extended: ProblemWithRules, run: Run[DesignWithRules], design: Any) -> None:
     """Exchange the numbers of two cells for as long as that breaks fewer rules, or lowers the added terms."""
-    unchanged, problem, ends = ruled.unchanged, ruled.problem, time.monotonic() + RENUMBERING
+    base, problem, ends = extended.base, extended.problem, time.monotonic() + RENUMBERING
     sign = -1 if run.model.maximize else 1
 
     def score(candidate: Any) -> tuple[int, float]:
-        checked = ruled.offer(run, candidate, "search")
+        checked = extended.offer(run, candidate, "search")
         return len(checked.broken), sign * run.model.objective(problem, checked)
 
     least, improved = score(design), True
     while improved:
-        tables, improved = unchanged.to_tables(problem, design), False
+        tables, improved = base.to_tables(problem, design), False
         highest = max((row.get("cell", 0) for row in tables.get("machines", ())), default=0)
         for one, other in combinations(range(1, highest + 1), 2):
             if run.over() or (run.limits.evaluations is None and time.monotonic() > ends):
@@ -75,10 +75,10 @@ def renumber(ruled: RuledProblem, run: Run[RuledDesign], design: Any) -> None:
                 for name, rows in tables.items()
             }
             try:
-                candidate = unchanged.from_tables(problem, swapped)
+                candidate = base.from_tables(problem, swapped)
             except ShopError:
                 continue
-            if not unchanged.violations(problem, candidate) and (scored := score(candidate)) < least:
+            if not base.violations(problem, candidate) and (scored := score(candidate)) < least:
                 design, least, improved = candidate, scored, True
                 break
 
@@ -86,29 +86,31 @@ def renumber(ruled: RuledProblem, run: Run[RuledDesign], design: Any) -> None:
 class _FixAndOptimize:
     """A neighbourhood frees the decisions of some machines, parts or locations, and holds the other integer ones."""
 
-    def __init__(self, ruled: RuledProblem, run: Run[RuledDesign]) -> None:
-        self._ruled, self._run, self._random = ruled, run, Random(run.seed)
+    def __init__(self, extended: ProblemWithRules, run: Run[DesignWithRules]) -> None:
+        self._ruled, self._run, self._random = extended, run, Random(run.seed)
         self._share = 0.2
         """Of the names that are freed. It follows how long the solver takes."""
 
     def solve_for(self, seconds: float) -> None:
-        ruled, run = self._ruled, self._run
-        if run.search_over() or too_large(run.model.nonzeros(run.problem, ruled.rules.formulation), run.seconds_left()):
+        extended, run = self._ruled, self._run
+        if run.search_over() or too_large(
+            run.model.nonzeros(run.problem, extended.rules.formulation), run.seconds_left()
+        ):
             return
         linear, ends = self._linear, time.monotonic() + seconds
         every = sorted(set().union(*self._names.values()))
-        named = sorted(set().union(*(self._names.get(column, ()) for column in ruled.rules.columns)))
+        named = sorted(set().union(*(self._names.get(column, ()) for column in extended.rules.columns)))
         while every and time.monotonic() < ends and not (run.search_over() or run.over()):
-            repairing = run.best is None or (ruled.keeps_bounds and self._random.random() < 0.2)
-            design = ruled.best_unchanged if repairing or run.best is None else run.best.design
+            repairing = run.best is None or (extended.keeps_bounds and self._random.random() < 0.2)
+            design = extended.best_base_design if repairing or run.best is None else run.best.design
             if design is None:
                 return
             size = max(2, round(self._share * len(every)))
             free = {*self._sample(every, size), *self._sample(named, size if repairing else 0)}
-            values, variables = ruled.lifted(design), ruled.rules.program.variables
+            values, variables = extended.lifted(design), extended.rules.program.variables
             fixed = {variables[at]: values[at] for at, names in self._names.items() if not names & free}
             began = time.monotonic()
-            improve(run, ruled.formulation, linear, fixed, NEIGHBOURHOOD)
+            improve(run, extended.formulation, linear, fixed, NEIGHBOURHOOD)
             quick = time.monotonic() - began < NEIGHBOURHOOD / 2
             self._share = min(1.0, self._share * (1.1 if quick else 0.8))
 

@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..instances import ShopError
-from .dispatch import ClusterError, Dispatcher, Task, described
+from .dask_dispatch import ClusterError, Dispatcher, Task, described
 from .interrupts import StopFlag
 
 CONNECT_SECONDS = 5.0

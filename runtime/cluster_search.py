@@ -11,7 +11,7 @@ from ..core.warning import warn
 from ..instances import Shop
 from .cluster import Cluster, cancellation
 from .context import RunContext
-from .dispatch import ClusterError
+from .dask_dispatch import ClusterError
 from .job import Job, ModelSource, seed_of
 from .pool import WorkerPool
 from .request import MOST_THREADS, Request

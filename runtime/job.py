@@ -46,7 +46,7 @@ def jobs_by_core(job: Job) -> list[Job]:
     others = [("search",)] * (count - 1)
     plans: list[tuple[str, ...]]
     if request.method == "exact":
-        phases = ("prove unchanged",) * job.own_rules + ("prove" if job.shop is None else "trace front",)
+        phases = ("prove base model",) * job.own_rules + ("prove" if job.shop is None else "trace front",)
         return [replace(job, phases=phases, request=replace(request, threads=request.threads or 1))]
     if job.own_rules:
         plans = _plans_with_rules(request.method, count)
@@ -66,13 +66,13 @@ def jobs_by_core(job: Job) -> list[Job]:
 
 
 def _plans_with_rules(method: str, count: int) -> list[tuple[str, ...]]:
-    """The MILP with the rules has one core, and the unchanged model's search and prover another."""
-    search, unchanged = ("search with rules",), ("search unchanged", "prove unchanged")
+    """The MILP with the rules has one core, and the base model's search and prover another."""
+    search, base = ("search with rules",), ("search base model", "prove base model")
     if method == "search":
         return [search] * count
     if count == 1:
-        return [(*unchanged, "prove", *search)]
-    return [(*unchanged, *search), *[search] * (count - 2), ("prove", *search)]
+        return [(*base, "prove", *search)]
+    return [(*base, *search), *[search] * (count - 2), ("prove", *search)]
 
 
 def seed_of(seed: int, position: int) -> int:

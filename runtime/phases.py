@@ -64,17 +64,17 @@ def trace_front(state: JobState) -> None:
 
 
 def sample_front(state: JobState, restart: int = 0) -> None:
-    """Search once with each emphasis, from the best point for it. Every design met on the way may be a point."""
+    """Search once with each scalarization, from the best point for it. Every design met may be a point."""
     run, front, shop = state.run, state.front, state.job.shop
     assert front is not None
     assert shop is not None
     assert run.model.trade_off is not None
-    emphases = run.model.trade_off.emphases(run.problem)
-    seconds = min(0.2 * 2.0 ** min(restart, 6), run.seconds_left() / (5 * len(emphases)))
-    for emphasis in emphases:
+    scalarizations = run.model.trade_off.scalarizations(run.problem)
+    seconds = min(0.2 * 2.0 ** min(restart, 6), run.seconds_left() / (5 * len(scalarizations)))
+    for scalarization in scalarizations:
         if run.over() or front.complete:
             return
-        problem = run.model.problem(shop.with_settings(**emphasis))
+        problem = run.model.problem(shop.with_settings(**scalarization))
         subrun = run.subrun(run.model, problem, Limits(seconds), seed_of(run.seed, 64 * restart))
         for point in front.points:
             subrun.offer(point.design, "front")
@@ -90,7 +90,7 @@ def search_front(state: JobState) -> None:
         sample_front(state, restart)
 
 
-def search_unchanged(state: JobState) -> None:
+def search_base_model(state: JobState) -> None:
     """Under a user's own rules: one short search, for a start."""
     run = state.run
     seconds = (
@@ -99,13 +99,13 @@ def search_unchanged(state: JobState) -> None:
     own_rules.restart(run.model.own_rules, run, seconds)
 
 
-def prove_unchanged(state: JobState) -> None:
+def prove_base_model(state: JobState) -> None:
     """Under a user's own rules. It may never close the gap, so it gets only a share of the time."""
-    run, ruled = state.run, state.run.model.own_rules
+    run, extended = state.run, state.run.model.own_rules
     if state.job.request.formulation != "paper":
-        ruled.prove_unchanged(run, run.seconds_left() / 3)
-        if ruled.best_unchanged is not None and not run.over():
-            own_rules.renumber(ruled, run, ruled.best_unchanged)
+        extended.prove_base_model(run, run.seconds_left() / 3)
+        if extended.best_base_design is not None and not run.over():
+            own_rules.renumber(extended, run, extended.best_base_design)
 
 
 def search_with_rules(state: JobState) -> None:
@@ -117,8 +117,8 @@ PHASES: dict[str, Callable[[JobState], None]] = {
     "search briefly": search_briefly,
     "await start": await_start,
     "prove": prove,
-    "search unchanged": search_unchanged,
-    "prove unchanged": prove_unchanged,
+    "search base model": search_base_model,
+    "prove base model": prove_base_model,
     "search with rules": search_with_rules,
     "name conflict": lambda state: name_conflict(state.run),
     "sample front": sample_front,

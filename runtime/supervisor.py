@@ -17,7 +17,7 @@ GRACE_SECONDS = 0.4
 # Each worker costs a design that it is sent, which on a large shop takes time from its own work.
 RELAY_INTERVAL = 0.25
 LONGEST_COMPILING = 120.0
-_ROLES = dict.fromkeys(("prove", "prove unchanged", "name conflict", "trace front"), "solver")
+_ROLES = dict.fromkeys(("prove", "prove base model", "name conflict", "trace front"), "solver")
 
 
 class Supervisor:

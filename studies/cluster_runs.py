@@ -9,7 +9,7 @@ from ..core.run import CertificateError
 from ..core.warning import warn
 from ..instances import ShopError
 from ..runtime.cluster import Cluster, cancellation, connect
-from ..runtime.dispatch import described
+from ..runtime.dask_dispatch import described
 from ..runtime.interrupts import StopFlag
 from ..runtime.pool import WorkerPool
 from .running import Executor, failure, run_trial

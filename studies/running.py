@@ -14,7 +14,7 @@ from ..core.warning import warn
 from ..instances import ShopError
 from ..optimization import optimize
 from ..runtime.context import RunContext
-from ..runtime.dispatch import ClusterError, described
+from ..runtime.dask_dispatch import ClusterError, described
 from ..runtime.interrupts import StopFlag
 from ..runtime.pool import WorkerPool
 from ..saving.result_file import FORMAT

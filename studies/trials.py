@@ -7,7 +7,7 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
-from ..choice import Choice, choose
+from ..choice import ChosenModel, choose
 from ..core.contract import ShopModel
 from ..heuristics.methods import checked_parameters, require_method
 from ..instances import Shop, ShopError, generate, read
@@ -73,7 +73,7 @@ def _shops(spec: Spec) -> dict[str, Shop]:
     return shops
 
 
-def _points(choice: Choice, swept: str, spec: Spec) -> list[tuple[float | None, Shop]]:
+def _points(choice: ChosenModel, swept: str, spec: Spec) -> list[tuple[float | None, Shop]]:
     if not swept:
         return [(None, choice.shop)]
     if f"{TABLE_OF_SETTING.get(swept, 'settings')}.{swept}" not in choice.model.reads:

@@ -54,7 +54,7 @@ def period_costs(problem: FloorProblem) -> list[PeriodCosts]:
     intra = legs.inter if problem.max_cell_size == 1 else legs.intra
     inter = legs.intra if problem.cells == 1 else legs.inter
     base = np.minimum(intra, inter)
-    optional = ~problem.certain_legs
+    optional = ~problem.mandatory_legs
     route_cost = problem.reliability_weight * problem.hazards
     np.add.at(route_cost, legs.route[optional], base[optional])
     fixed = sum(route_cost[routes].min() for routes in problem.routes_of)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...linearize.arrays import Floats, Ints
-from .problem import CHART, FloorProblem, Legs
+from .problem import FROM_TO_CHART, FloorProblem, FlowLegs
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class FloorDesign:
 def completed(problem: FloorProblem, x: Ints, y: Ints, cell: Ints) -> FloorDesign:
     """The best design with this layout: the cheapest routes, and each part where most of its machines are."""
     x, y, cell = (np.array(values, dtype=np.int64).reshape(problem.shape) for values in (x, y, cell))
-    legs = problem.legs.where(problem.legs.route != CHART)
+    legs = problem.legs.where(problem.legs.route != FROM_TO_CHART)
     route_cost = problem.reliability_weight * problem.hazards
     np.add.at(route_cost, legs.route, sum(_leg_costs(legs, x, y, cell)))
     route = np.array([min(routes, key=lambda r: route_cost[r]) for routes in problem.routes_of], dtype=np.int64)
@@ -37,7 +37,7 @@ def handling(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
     return {"intra_cell": float(intra.sum()), "inter_cell": float(inter.sum())}
 
 
-def _leg_costs(legs: Legs, x: Ints, y: Ints, cell: Ints) -> tuple[Floats, Floats]:
+def _leg_costs(legs: FlowLegs, x: Ints, y: Ints, cell: Ints) -> tuple[Floats, Floats]:
     origin, target = (legs.period, legs.origin), (legs.period, legs.target)
     distance = abs(x[origin] - x[target]) + abs(y[origin] - y[target])
     within = cell[origin] == cell[target]

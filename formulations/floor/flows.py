@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from .problem import CHART, FloorProblem
+from .problem import FROM_TO_CHART, FloorProblem
 
 Pair = tuple[int, int]
 
@@ -26,7 +26,7 @@ def period_flows(problem: FloorProblem, period: int) -> Flows:
     by_route: dict[int, dict[Pair, Rate]] = defaultdict(dict)
     for _, origin, target, route, _, intra, inter in legs.rows():
         _add(by_route[route], (min(origin, target), max(origin, target)), intra, inter)
-    certain, optional = by_route[CHART], {}
+    certain, optional = by_route[FROM_TO_CHART], {}
     for routes in problem.routes_of:
         for pair in list(by_route[routes[0]]):
             shared = min(by_route[route].get(pair, Rate()) for route in routes)

@@ -10,7 +10,8 @@ from ...linearize.arrays import Bools, Floats, Ints
 from ..conflicts import CellRule
 
 FREE = -1
-CHART = -1
+FROM_TO_CHART = -1
+"""In place of a route, for a leg that comes from the table `flows`."""
 
 
 class Route(NamedTuple):
@@ -20,21 +21,21 @@ class Route(NamedTuple):
     hazard: float = 0.0
 
 
-class Legs(NamedTuple):
-    """All moves between two different machines that have trips, as parallel arrays."""
+class FlowLegs(NamedTuple):
+    """As parallel arrays. A leg is the trips from one machine to another, for a route's step or a row of `flows`."""
 
     period: Ints
     origin: Ints
     target: Ints
     route: Ints
-    """The route that makes the move, or CHART for a row of the from-to chart."""
+    """The route that makes the move, or FROM_TO_CHART for a row of the from-to chart."""
     trips: Floats
     intra: Floats
     """The cost of all the trips for each unit of distance, within a cell."""
     inter: Floats
 
-    def where(self, wanted: Bools) -> "Legs":
-        return Legs._make(column[wanted] for column in self)
+    def where(self, wanted: Bools) -> "FlowLegs":
+        return FlowLegs._make(column[wanted] for column in self)
 
     def rows(self) -> list[tuple[int, int, int, int, float, float, float]]:
         return list(zip(*(column.tolist() for column in self), strict=True))
@@ -73,13 +74,13 @@ class FloorProblem:
     restrictions: Restrictions
     routes: tuple[Route, ...]
     """Sorted by part. Every part has at least one; in dynamic-layout, exactly one."""
-    legs: Legs
+    legs: FlowLegs
     relocation_cost: Floats
     """By machine."""
     exception_cost: Floats
     """By part."""
     reliability_weight: float = 0.0
-    hazard_lacks: tuple[str, ...] = ()
+    missing_hazard_data: tuple[str, ...] = ()
     """What the shop lacks for hazards, which are then all zero."""
 
     @property
@@ -106,9 +107,9 @@ class FloorProblem:
         return visits
 
     @cached_property
-    def certain_legs(self) -> Bools:
+    def mandatory_legs(self) -> Bools:
         """Which legs every design has: the chart's, and those of parts with one route."""
-        return np.isin(self.legs.route, [CHART, *(routes[0] for routes in self.routes_of if len(routes) == 1)])
+        return np.isin(self.legs.route, [FROM_TO_CHART, *(routes[0] for routes in self.routes_of if len(routes) == 1)])
 
     @cached_property
     def nearest_distances(self) -> Floats:
@@ -118,13 +119,13 @@ class FloorProblem:
         ranked = np.sort((along[:, None] + across).ravel())[1:count]
         return np.pad(ranked, (0, count - 1 - len(ranked)), constant_values=1).astype(np.float64)
 
-    def legs_on(self, routes: Ints) -> Legs:
+    def legs_on(self, routes: Ints) -> FlowLegs:
         """The legs of the chart and of these routes."""
         taken = np.zeros(len(self.routes) + 1, dtype=np.bool_)
-        taken[routes] = taken[CHART] = True
+        taken[routes] = taken[FROM_TO_CHART] = True
         return self.legs.where(taken[self.legs.route])
 
-    def rates(self, legs: Legs) -> tuple[Floats, Floats]:
+    def rates(self, legs: FlowLegs) -> tuple[Floats, Floats]:
         """Intra-cell and inter-cell cost a unit of distance, by period and both machines; symmetric."""
         rates = np.zeros((2, *self.shape, len(self.machines)))
         for table, rate in zip(rates, (legs.intra, legs.inter), strict=True):

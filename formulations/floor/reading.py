@@ -11,7 +11,7 @@ from ...instances import Shop, ShopError
 from ...instances.limits import FLOOR_SQUARES
 from ..conflicts import cell_rules
 from ..shop_data import trips
-from .problem import CHART, FREE, FloorProblem, Legs, Restrictions, Route
+from .problem import FREE, FROM_TO_CHART, FloorProblem, FlowLegs, Restrictions, Route
 
 READS = frozenset(
     {"machines", "parts", "operations", "demand", "flows", "pins", "blocked", "pairs"}
@@ -95,11 +95,11 @@ def _positions(names: Sequence[str | int]) -> dict[str | int, int]:
     return {name: position for position, name in enumerate(names)}
 
 
-def _legs(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> Legs:
+def _legs(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> FlowLegs:
     table = np.array([*_chart_moves(shop), *_route_moves(shop, parts, routes)], dtype=np.float64).reshape(-1, 7)
     period, origin, target, route = table[:, :4].T.astype(np.int64)
     count, intra_cost, inter_cost = table[:, 4:].T
-    legs = Legs(period, origin, target, route, count, count * intra_cost, count * inter_cost)
+    legs = FlowLegs(period, origin, target, route, count, count * intra_cost, count * inter_cost)
     return legs.where((origin != target) & (count > 0))
 
 
@@ -107,7 +107,14 @@ def _chart_moves(shop: Shop) -> Iterator[tuple[float, ...]]:
     machine_at, period_at = _positions(shop.machines), _positions(shop.periods)
     prices = shop.setting("intra_cost"), shop.setting("inter_cost")
     for row in shop.rows("flows"):
-        yield period_at[row["period"]], machine_at[row["from"]], machine_at[row["to"]], CHART, row["trips"], *prices
+        yield (
+            period_at[row["period"]],
+            machine_at[row["from"]],
+            machine_at[row["to"]],
+            FROM_TO_CHART,
+            row["trips"],
+            *prices,
+        )
 
 
 def _route_moves(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> Iterator[tuple[float, ...]]:

@@ -9,7 +9,7 @@ def costs(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
 
 
 def measures(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
-    hazard = {} if problem.hazard_lacks else {"hazard": _hazard(problem, design)}
+    hazard = {} if problem.missing_hazard_data else {"hazard": _hazard(problem, design)}
     return {"handling": sum(handling(problem, design).values()), **hazard}
 
 

@@ -36,7 +36,7 @@ from itertools import combinations, permutations
 from ...core.contract import Formulation
 from ...linearize import Expr, Model, Rectangle, apart, implies, inside, total
 from ..floor.design import FloorDesign
-from ..floor.problem import CHART, FloorProblem
+from ..floor.problem import FROM_TO_CHART, FloorProblem
 from ..floor.restrictions import add_restrictions
 from ..floor.symmetry import modelled_cells, renumbered
 from ..floor.variables import FloorVariables
@@ -59,7 +59,7 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
 
     square = {m: Rectangle(x[t, m], y[t, m], x[t, m] + 1, y[t, m] + 1) for m in machines}
     rectangle = {c: Rectangle(p1[t, c], q1[t, c], p2[t, c], q2[t, c]) for c in cells}
-    taken: dict[int, Expr | float] = {**Z, CHART: 1.0}  # Every design makes the moves of a from-to chart.
+    taken: dict[int, Expr | float] = {**Z, FROM_TO_CHART: 1.0}  # Every design makes the moves of a from-to chart.
 
     def distance(m: int, m2: int) -> Expr:
         m, m2 = sorted((m, m2))

@@ -15,9 +15,13 @@ LARGEST_HAZARD = 1e12
 
 def read_problem(shop: Shop) -> FloorProblem:
     routes_by_part = routings(shop)
-    hazards, hazard_lacks = machine_hazards(shop)
+    hazards, missing_hazard_data = machine_hazards(shop)
     weight = float(shop.setting("reliability_weight"))
-    if lacks := [*floor_lacks(shop), *_misfits(shop, routes_by_part), *(hazard_lacks if weight else [])]:
+    if lacks := [
+        *floor_lacks(shop),
+        *_unsupported_data(shop, routes_by_part),
+        *(missing_hazard_data if weight else []),
+    ]:
         raise ShopError(*lacks)
     routes = [
         Route(part, _route_name(shop, name, steps, path), path, sum(hazards.get(machine, 0.0) for machine in set(path)))
@@ -26,7 +30,7 @@ def read_problem(shop: Shop) -> FloorProblem:
         for path in product(*steps)
     ]
     problem = read_floor(shop, list(routes_by_part), routes)
-    return replace(problem, reliability_weight=weight, hazard_lacks=tuple(hazard_lacks))
+    return replace(problem, reliability_weight=weight, missing_hazard_data=tuple(missing_hazard_data))
 
 
 def _route_name(shop: Shop, name: str, steps: Steps, path: tuple[int, ...]) -> str:
@@ -35,7 +39,7 @@ def _route_name(shop: Shop, name: str, steps: Steps, path: tuple[int, ...]) -> s
     return f"{name} via {', '.join(picks)}" if picks else name
 
 
-def _misfits(shop: Shop, routes_by_part: dict[str, dict[str, Steps]]) -> Iterator[str]:
+def _unsupported_data(shop: Shop, routes_by_part: dict[str, dict[str, Steps]]) -> Iterator[str]:
     if len(shop.periods) > 1:
         yield (
             f"The shop has {len(shop.periods)} periods, and reliable-layout plans one. "

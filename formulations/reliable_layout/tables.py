@@ -10,7 +10,7 @@ from ..floor.tables import layout_tables, read_layout
 
 
 def to_tables(problem: FloorProblem, design: FloorDesign) -> Tables:
-    known = not problem.hazard_lacks
+    known = not problem.missing_hazard_data
     routes = [
         {
             "period": problem.periods[0],

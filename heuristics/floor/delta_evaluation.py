@@ -70,7 +70,7 @@ def _legs(problem: FloorProblem, option_of_route: Ints) -> tuple[Records, Ints]:
     """Legs with the same ends and option, added up. Their keys ascend: twice the item, plus one if optional."""
     given, machines = problem.legs, len(problem.machines)
     origin, target = given.period * machines + given.origin, given.period * machines + given.target
-    route = np.tile(np.where(problem.certain_legs, -1, given.route), 2)
+    route = np.tile(np.where(problem.mandatory_legs, -1, given.route), 2)
     ends = np.stack([2 * np.concatenate([origin, target]) + (route >= 0), np.concatenate([target, origin]), route])
     order = np.lexsort(ends[::-1])
     starts = np.flatnonzero(np.diff(ends[:, order], prepend=-1).any(axis=0))
@@ -84,7 +84,7 @@ def _legs(problem: FloorProblem, option_of_route: Ints) -> tuple[Records, Ints]:
 def _links(problem: FloorProblem, paying: Ints) -> tuple[Records, Ints]:
     """The links, and the item of each, ascending."""
     periods, machines = problem.shape
-    optional = problem.legs.where(~problem.certain_legs)
+    optional = problem.legs.where(~problem.mandatory_legs)
     part = np.array([route.part for route in problem.routes], dtype=np.int64)[optional.route]
     ends = np.concatenate([optional.origin, optional.target]) + np.tile(optional.period, 2) * machines
     route_item, route_choice = np.unique([ends, np.tile(part, 2)], axis=1)

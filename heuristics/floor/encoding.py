@@ -69,7 +69,7 @@ def floor_encoding(problem: FloorProblem) -> Encoding[FloorDesign]:
 
 def _flows(problem: FloorProblem) -> Flows:
     machines, hazard_costs = len(problem.machines), problem.reliability_weight * problem.hazards
-    intra, inter = problem.rates(problem.legs.where(problem.certain_legs))
+    intra, inter = problem.rates(problem.legs.where(problem.mandatory_legs))
     period, origin, target = certain = np.triu(intra + inter).nonzero()
     ends = [np.column_stack([origin, target]) + machines * period[:, None]]
     rates = [np.column_stack([intra[certain], inter[certain]])]

@@ -88,8 +88,8 @@ class _Search:
         static.calibrate(self._fresh_period)
         shared = static.anneal(self._fresh_period, sweeps * min(periods, 8) / 2).layout.repeat(periods, axis=0)
         annealer.calibrate(self._fresh)
-        parted = annealer.reheat(shared, self._rng.uniform(0, 0.8), sweeps / 3)
-        return cheapest(parted, annealer.anneal(self._fresh, sweeps / 3))
+        reheated = annealer.reheat(shared, self._rng.uniform(0, 0.8), sweeps / 3)
+        return cheapest(reheated, annealer.anneal(self._fresh, sweeps / 3))
 
     def _fresh_period(self) -> Ints:
         return self._fresh()[:1]

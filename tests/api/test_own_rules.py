@@ -122,8 +122,8 @@ def test_a_cost_is_subtracted_from_an_objective_that_is_maximized():
     assert result.design["machines"][0] == {"machine": "M1", "cell": 2}
 
 
-def test_an_unchanged_optimum_that_meets_the_rules_is_the_proof(monkeypatch):
-    monkeypatch.setattr("cellwright.runtime.job._plans_with_rules", lambda *_: [("prove unchanged",)])
+def test_a_base_optimum_that_meets_the_rules_is_the_proof(monkeypatch):
+    monkeypatch.setattr("cellwright.runtime.job._plans_with_rules", lambda *_: [("prove base model",)])
     for cell in (1, 2):
         model = cellwright.formulate(TINY)
         model.add("numbered", model["joins"][1, "M1", cell] == 1)

@@ -18,7 +18,7 @@ from commands import COMMAND, wait_for
 import cellwright
 from cellwright import ShopError
 from cellwright.registry import entry_named
-from cellwright.runtime import cluster, cluster_search, dispatch
+from cellwright.runtime import cluster, cluster_search, dask_dispatch
 from cellwright.runtime.interrupts import StopFlag
 from cellwright.runtime.request import Request
 from cellwright.studies import cluster_runs
@@ -36,7 +36,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
-    monkeypatch.setattr(dispatch, "POLL_SECONDS", 0.05)
+    monkeypatch.setattr(dask_dispatch, "POLL_SECONDS", 0.05)
     monkeypatch.setattr(cluster_runs, "WAIT_FOR_WORKERS", 0.2)
     monkeypatch.setattr("cellwright.studies.study_pictures", lambda *_: {})
 
@@ -123,14 +123,14 @@ def test_losing_the_scheduler_costs_no_result(tmp_path, start, monkeypatch, capf
     def warn(text):
         warned.append(text)
         if "no workers" in text:
-            monkeypatch.setattr(dispatch, "LONGEST_SILENCE", 0.3)
+            monkeypatch.setattr(dask_dispatch, "LONGEST_SILENCE", 0.3)
             wait_for(lambda: len(asked) > 1)
             scheduler.send_signal(getattr(signal, number))
         else:
             stop.set()
 
-    asked, answer = [], dispatch._threads_by_worker
-    monkeypatch.setattr(dispatch, "_threads_by_worker", lambda ask: asked.extend([1] * len(warned)) or answer(ask))
+    asked, answer = [], dask_dispatch._threads_by_worker
+    monkeypatch.setattr(dask_dispatch, "_threads_by_worker", lambda ask: asked.extend([1] * len(warned)) or answer(ask))
     monkeypatch.setattr(cluster_search, "warn", warn)
     monkeypatch.setattr("cellwright.solving.stop_on_interrupt", contextmanager(lambda: (yield stop)))
     options = {"method": "search", "threads": 1, "time_limit": 3600, "start": solved}
@@ -204,7 +204,7 @@ def test_a_study_on_workers_without_cellwright_says_so_and_ends(monkeypatch, tmp
 
 
 def test_another_version_is_warned_of_and_a_faulty_worker_is_passed_over(monkeypatch, solved, tmp_path):
-    monkeypatch.setattr(dispatch, "__version__", "99")
+    monkeypatch.setattr(dask_dispatch, "__version__", "99")
     instead_of_runs(monkeypatch, solved, lambda worker, _: 1 / worker.name)
     with in_threads(2) as local, pytest.warns(UserWarning, match="and this is 99"):
         done = cellwright.study(SEARCHES | {"seeds": 8}, out=tmp_path, scheduler=local.scheduler_address)
