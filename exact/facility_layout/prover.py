@@ -12,6 +12,7 @@ from .quick_bound import quick_bound
 
 def prove(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
     # Loading numba takes a second, which reading and costing a shop should not pay.
+    from .branch_and_bound.driver import branch_and_bound
     from .single_row import solve_row
 
     if infeasibility_tests(problem):
@@ -19,4 +20,5 @@ def prove(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
         return
     run.certify(*quick_bound(problem))
     solve_row(problem, run)
+    branch_and_bound(problem, run)
     solve_formulation(run, "paper")
