@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .core.run import CertificateError
     from .inspection import explain, export, formulate
     from .instances import Shop, ShopError, examples, generate, read, template, write
+    from .points import point
     from .result import Result, load
     from .solving import pareto, solve
     from .studies import StudyResult, study
@@ -34,6 +35,7 @@ __all__ = [
     "generate",
     "load",
     "pareto",
+    "point",
     "read",
     "solve",
     "study",
@@ -47,6 +49,7 @@ _HOMES = {
     "core.run": ("CertificateError",),
     "inspection": ("explain", "export", "formulate"),
     "instances": ("Shop", "ShopError", "examples", "generate", "read", "template", "write"),
+    "points": ("point",),
     "result": ("Result", "load"),
     "solving": ("pareto", "solve"),
     "studies": ("StudyResult", "study"),

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,28 +11,46 @@ from .choice import ChosenModel, choose
 from .core.contract import Tables
 from .core.front import Front
 from .core.warning import warn
-from .instances import ShopError, read_tables
+from .instances import Shop, ShopError, read_tables
 from .linearize.tolerances import ACCUMULATED, ROUNDING
 from .reports.record import Record
-from .reports.wording import additions, number
+from .reports.wording import additions
 from .result import Result, load, result_of
 from .saving.result_file import FILE_NAME, digest_of, fields_of, read_saved
+from .typed_layout import cell_numbers, lacks_cells, numbered, with_cell_names, without_cells
 
 
 def evaluate(shop: Any, design: Any, *, model: str | None = None, settings: Mapping[str, Any] | None = None) -> Result:
     """Cost a design, and list in `violations` the rules that it breaks."""
     choice = choose(shop, model, settings)
-    return result_of(choice, design_from(design, choice))
+    tables = tables_from(design, choice.shop)
+    result = costed_layout(tables, choice)
+    notes = [f"The cell {name} is cell {number}." for name, number in cell_numbers(tables, choice.shop).items()]
+    if lacks_cells(tables, choice):
+        notes.append("The layout has no cells, so the rules on cells were left out. A column `cell` gives one cost.")
+    return replace(result, notes=[*result.notes, *notes])
+
+
+def costed_layout(tables: Tables, choice: ChosenModel) -> Result:
+    """One that lacks its cells is a design of the shop without cells, and has the measure `cost_at_inter_cost`."""
+    if lacks_cells(tables, choice):
+        bare = {"machines": tables["machines"]}
+        low, high = (result_of(one, design_from(bare, one)) for one in without_cells(choice))
+        assert high.objective is not None
+        return replace(low, measures={**low.measures, "cost_at_inter_cost": high.objective})
+    result = result_of(choice, design_from(tables, choice))
+    return replace(result, design=with_cell_names(result.design, cell_numbers(tables, choice.shop)))
 
 
 def design_from(source: Any, choice: ChosenModel) -> Any:
-    return choice.model.from_tables(choice.problem, tables_from(source))
+    tables = tables_from(source, choice.shop)
+    return choice.model.from_tables(choice.problem, numbered(tables, cell_numbers(tables, choice.shop)))
 
 
-def tables_from(source: Any, encoding: str | None = None, decimal: str | None = None) -> Tables:
+def tables_from(source: Any, shop: Shop, encoding: str | None = None, decimal: str | None = None) -> Tables:
     if isinstance(source, str | os.PathLike):
-        saved = Path(source) / FILE_NAME
-        tables = read_tables(saved if saved.is_file() else source, encoding=encoding, decimal=decimal)
+        path = saved if (saved := Path(source) / FILE_NAME).is_file() else source
+        tables = read_tables(path, encoding=encoding, decimal=decimal, machines=shop.machines)
     elif isinstance(source, Record):
         tables = source.design
     else:
@@ -93,7 +112,7 @@ def _design_faults(claimed: Result, choice: ChosenModel) -> list[str]:
     faults += _mismatches({"objective": claimed.objective}, {"objective": objective}, size)
     excess = 0.0 if claimed.bound is None else (claimed.bound - objective) * (-1 if maximize else 1)
     if excess > ACCUMULATED * size:
-        faults.append(f"The bound {claimed.bound} passes the design's own {number(objective)}.")
+        faults.append(f"The bound {claimed.bound} passes the design's own {objective:.12g}.")
     return faults
 
 
@@ -113,7 +132,7 @@ def _front_faults(claimed: Result, choice: ChosenModel) -> list[str]:
 def _mismatches(claimed: Mapping[str, Any], actual: Mapping[str, float], whole: float = 0.0) -> list[str]:
     """Figures that are terms of a `whole` may differ by what its sum loses."""
     return [
-        f"{name} is saved as {claimed.get(name)}, but the design gives {number(value)}."
+        f"{name} is saved as {claimed.get(name)}, but the design gives {value:.12g}."
         for name, value in actual.items()
         if not isinstance(claimed.get(name), int | float)
         or not math.isclose(claimed[name], value, rel_tol=ACCUMULATED, abs_tol=ROUNDING * whole)

@@ -23,23 +23,31 @@ CONFLICT_SECONDS = 10.0
 
 
 def optimize(
-    choice: ChosenModel, request: Request, context: RunContext, start: Any = None, front: bool = False
+    choice: ChosenModel,
+    request: Request,
+    context: RunContext,
+    start: Any = None,
+    front: bool = False,
+    fallback: Any = None,
 ) -> Result:
-    """`start` is a design in any form that `evaluate` takes."""
+    """`start` is a design in any form that `evaluate` takes. So is `fallback`, which nothing is compared with."""
     request = _adapted(request, choice)
     if front and choice.rules:
         raise ShopError("A front cannot be traced under added rules. Use solve, with a rule that caps one objective.")
     if front and choice.model.trade_off is None:
-        raise ShopError(f"{choice.model.name} has one objective. reliable-layout and reconfigurable have fronts.")
+        raise ShopError(
+            f"{choice.model.name} has one objective. reliable-layout, facility-layout and reconfigurable have fronts."
+        )
     design = None if start is None else design_from(start, choice)
+    starts = [one for one in (design, fallback and design_from(fallback, choice)) if one is not None]
     if reasons := choice.model.infeasibility_tests(choice.problem):
         return result_of(choice, None, infeasible=True, notes=reasons, **_run_details(request, context))
     if front or (choice.is_goal_programming and request.method in CERTIFYING):
-        result, choice = _solve_front(choice, request, context, design)
+        result, choice = _solve_front(choice, request, context, starts)
     else:
         if choice.is_goal_programming:
             choice = _with_searched_goals(choice, request, context)
-        result = _solve_objective(choice, request, context, design)
+        result = _solve_objective(choice, request, context, starts)
     if design is None or result.objective is None:
         return result
     broken = choice.model.violations(choice.problem, design)
@@ -64,16 +72,17 @@ def _adapted(request: Request, choice: ChosenModel) -> Request:
     return replace(request, method=method, formulation=model.formulation_for(request.formulation))
 
 
-def _solve_objective(choice: ChosenModel, request: Request, context: RunContext, start: Any) -> Result:
+def _solve_objective(choice: ChosenModel, request: Request, context: RunContext, starts: list[Any]) -> Result:
     run = _new_run(choice, request, context)
-    history = History(run, context.seconds)
+    history = History(run, context)
     run.on_change = history.record
     quick_bound = choice.model.quick_bound
     bound = None if quick_bound is None or choice.is_goal_programming else quick_bound(choice.problem)
     if bound is not None:
         run.certify(*bound)
-    if start is not None and not choice.model.violations(choice.problem, start):
-        run.offer(start, "start")
+    for start in starts:
+        if not choice.model.violations(choice.problem, start):
+            run.offer(start, "start")
     if choice.model.forced_design and (forced := choice.model.forced_design(choice.problem)) is not None:
         run.offer(forced, "the rules on cells")
         run.certify(choice.model.objective(choice.problem, forced), "the rules on cells")
@@ -115,11 +124,13 @@ def _conflict(choice: ChosenModel, request: Request, context: RunContext) -> str
     return " ".join(note for note in run.notes if "crashed" not in note)
 
 
-def _solve_front(choice: ChosenModel, request: Request, context: RunContext, start: Any) -> tuple[Result, ChosenModel]:
+def _solve_front(
+    choice: ChosenModel, request: Request, context: RunContext, starts: list[Any]
+) -> tuple[Result, ChosenModel]:
     """The shop's own objective rises with both of the front's, so a complete front holds its optimum."""
     plain = _with_settings(choice, objective="cost") if choice.is_goal_programming else choice
     run, front = _new_run(plain, request, context), Front(plain.model, plain.problem)
-    if start is not None:
+    for start in starts:
         front.offer(front.point_of(start))
     job = Job(plain.source, plain.problem, request, time.time() + run.seconds_left(), shop=plain.shop)
     Supervisor(run, context, front).run_job(job)
@@ -155,7 +166,7 @@ def _with_searched_goals(choice: ChosenModel, request: Request, context: RunCont
         optimum = choice.shop.setting(f"goal_{aim}")
         if optimum is None:
             part = replace(request, time_limit=request.time_limit * thirds / 3, target=None)
-            optimum = _solve_objective(_with_settings(choice, objective=aim), part, context, None).objective
+            optimum = _solve_objective(_with_settings(choice, objective=aim), part, context, []).objective
         optima.append(optimum)
     if None in optima:
         return _with_settings(choice, objective="cost")

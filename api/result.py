@@ -30,7 +30,7 @@ class Result(Record):
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The design's tables, and `costs`, `history`, `front` and `variables` where the result has them."""
+        """The design's tables, and where the result has them `costs`, `moves`, `history`, `front` and the like."""
         import pandas as pd
 
         return {name: pd.DataFrame(rows) for name, rows in tables_of(self).items()}
@@ -46,7 +46,7 @@ class Result(Record):
         return to_saved(self)
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write result.json, result.xlsx and result.html. Earlier ones there are kept, under numbered names.
+        """Write result.json, .xlsx and .html, and for a floor .svg and .dxf. Earlier ones are kept, under numbers.
 
         Returns the files written. One that cannot be written goes under another name, with a warning.
         """

@@ -2,6 +2,7 @@
 
 solve                          reads the shop and chooses its model       choice.py
   solve_choice                 workers, Ctrl-C, progress, saving
+    baseline_of, compared      today's layout, the moves, the saving      comparison.py
     optimize                   quick tests and bounds, the start          optimization.py
       Supervisor.run_job       a job a core; checks all that comes back   runtime/supervisor.py
         search, prove          in the worker processes                    runtime/phases.py
@@ -16,7 +17,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
+from .checking import tables_from
 from .choice import ChosenModel, choose
+from .comparison import baseline_of, compared
 from .optimization import optimize
 from .result import Result
 from .runtime.cluster import connect
@@ -25,9 +28,11 @@ from .runtime.context import RunContext
 from .runtime.interrupts import stop_on_interrupt
 from .runtime.pool import WorkerPool
 from .runtime.progress import progress_line
-from .runtime.request import Request
+from .runtime.request import CERTIFYING, Request
 from .saving.output_folder import OutputFolder
 from .saving.outputs import prepare_to_save, save_with_notes, seconds_to_save
+from .savings import solve_with_savings
+from .typed_layout import lacks_cells
 
 # After Ctrl-C, no further picture is begun once this many seconds have gone to saving.
 SAVE_SECONDS_AFTER_INTERRUPT = 0.7
@@ -53,6 +58,7 @@ def solve(
     out: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    moves_up_to: int | None = None,
 ) -> Result:
     """Design a shop: a `Shop`, anything that `read` takes, or a `Model` from `formulate` with rules added.
 
@@ -62,7 +68,8 @@ def solve(
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, dict(parameters or {}))
     folder = None if out is None else OutputFolder(out)
-    return solve_choice(choose(shop, model, settings), request, started, start, folder, scheduler, progress)
+    choice = choose(shop, model, settings)
+    return solve_choice(choice, request, started, start, folder, scheduler, progress, moves_up_to=moves_up_to)
 
 
 def pareto(
@@ -95,6 +102,7 @@ def solve_choice(
     scheduler: str | None = None,
     progress: bool = False,
     front: bool = False,
+    moves_up_to: int | None = None,
 ) -> Result:
     """All that surrounds a run. Its time limit counts from `started`, on the clock of `time.monotonic()`."""
     with stop_on_interrupt() as stop:
@@ -102,14 +110,14 @@ def solve_choice(
             context = RunContext(stack.enter_context(WorkerPool()), stop, started)
             if out is not None:
                 out.ensure_writable()
-                prepare_to_save()
+                prepare_to_save(floor=bool({"settings.floor_length", "locations"} & choice.model.reads))
                 context.closing_seconds = min(seconds_to_save(choice.shop), request.time_limit / 2)
             if progress:
                 context.on_tick = stack.enter_context(progress_line())
             if scheduler is not None:
                 seconds = max(request.time_limit - context.seconds(), 0.5) + 1
                 context.cluster = stack.enter_context(connect(scheduler, search_one_round, stop, seconds))
-            result = optimize(choice, request, context, start, front)
+            result = _solve_and_compare(choice, request, context, start, front, moves_up_to)
         if result.interrupted:
             result = replace(result, notes=[*result.notes, "The run was interrupted. This is the best found so far."])
         if out is not None:
@@ -117,3 +125,20 @@ def solve_choice(
                 result, out, time.monotonic() + SAVE_SECONDS_AFTER_INTERRUPT if stop.is_set() else math.inf
             )
     return result
+
+
+def _solve_and_compare(
+    choice: ChosenModel, request: Request, context: RunContext, start: Any, front: bool, moves_up_to: int | None
+) -> Result:
+    tables = None if start is None else tables_from(start, choice.shop)
+    baseline = baseline_of(choice, tables)
+    if tables is not None and lacks_cells(tables, choice):
+        tables, choice = (
+            None,
+            replace(choice, notes=(*choice.notes, "The start has no cells, so no run begins from it.")),
+        )
+    if moves_up_to is not None:
+        return solve_with_savings(choice, request, context, tables, baseline, moves_up_to)
+    # A paper's algorithm is left to itself.
+    today = baseline.start if baseline and request.method in (*CERTIFYING, "search") else None
+    return compared(optimize(choice, request, context, tables, front, today), baseline)

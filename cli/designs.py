@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from .. import checking, inspection
+from .. import checking, inspection, points
 from ..reports.terminal import console, say, table
 from ..reports.wording import number, spoken
 from ..result import load
+from ..saving.output_folder import OutputFolder
 from ..saving.outputs import save_reports, save_with_notes
 from ..saving.result_file import saved_path
 from . import options as o
@@ -28,7 +29,7 @@ def evaluate(
 ) -> None:
     """Cost a design of yours, and list the rules that it breaks."""
     read = o.read_shop(shop, settings, columns, encoding, decimal)
-    tables = checking.tables_from(design, encoding, decimal)
+    tables = checking.tables_from(design, read, encoding, decimal)
     if (folder := o.output_folder(out)) is not None:
         folder.ensure_writable()
     result = checking.evaluate(read, tables, model=model)
@@ -54,16 +55,27 @@ def verify(result: o.ResultPath) -> None:
         say(f"Verified: the design keeps every rule, and its {saved.quantity} is {number(saved.objective)}, as saved.")
 
 
-def report(result: o.ResultPath) -> None:
-    """Write a saved result's workbook and page again, beside it."""
+def report(
+    result: o.ResultPath,
+    point: Annotated[
+        int | None, Option(metavar="N", help="Show this point of the front or the savings, and save it in point-N.")
+    ] = None,
+) -> None:
+    """Write a saved result's workbook, page and drawings again, beside it."""
     if faults := checking.faults_of(result):
         say(f"The result does not hold: {faults[0]}", "red")
         raise typer.Exit(1)
-    folder = save_reports(load(result), saved_path(result))
+    saved = saved_path(result)
+    if point is not None:
+        chosen, folder = points.point(load(result), point), OutputFolder(saved.parent / f"point-{point}")
+        folder.ensure_writable()
+        o.finish(save_with_notes(chosen, folder), False, folder)
+    folder = OutputFolder(saved.parent)
+    whole = save_reports(load(result), folder, saved.name)
     folder.warn()
     for path in folder.written.values():
         say(f"Wrote {path}")
-    raise typer.Exit(0 if len(folder.written) == 2 else 2)
+    raise typer.Exit(0 if whole else 2)
 
 
 def explain(

@@ -27,7 +27,7 @@ TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For reading, search
 Seed = Annotated[int, Option(metavar="N", help="Seeds every random choice.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting of the shop.")]
-Out = Annotated[Path | None, Option(metavar="FOLDER", help="Save the result, a workbook and a page here.")]
+Out = Annotated[Path | None, Option(metavar="FOLDER", help="Save the result, a workbook, a page and drawings here.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 Columns = Annotated[list[str] | None, Option("--column", metavar="THEIRS=OURS", help="What an unusual header means.")]

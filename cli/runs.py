@@ -31,6 +31,9 @@ def solve(
     param: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="Set a paper algorithm's parameter.")] = None,
     settings: o.Settings = None,
     start: Annotated[Path | None, Option(metavar="DESIGN", help="A result or typed design to start from.")] = None,
+    moves_up_to: Annotated[
+        int | None, Option(metavar="N", help="Also find the best saving for at most 1 to N moves from `current`.")
+    ] = None,
     out: o.Out = None,
     as_json: o.AsJson = False,
     scheduler: o.Scheduler = None,
@@ -42,10 +45,10 @@ def solve(
     started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, o.assignments("--param", param))
-    design = None if start is None else tables_from(start, encoding, decimal)
     folder = o.output_folder(out)
     choice = choose(o.read_shop(shop, settings, columns, encoding, decimal), model)
-    result = solve_choice(choice, request, started, design, folder, scheduler, progress=True)
+    design = None if start is None else tables_from(start, choice.shop, encoding, decimal)
+    result = solve_choice(choice, request, started, design, folder, scheduler, progress=True, moves_up_to=moves_up_to)
     o.finish(result, as_json, folder)
 
 

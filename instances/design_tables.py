@@ -1,7 +1,7 @@
 """Reads the tables of a design that the user typed or a run saved. What they mean is for each model to say."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from .checking import Problems
 from .errors import ShopError, shown
 from .files import StrPath
 from .kinds import Unreadable
+from .layout_grid import grid_rows
 from .readers.draft import Draft
 from .readers.options import Options
 from .readers.records import find_header, read_records
@@ -22,23 +23,40 @@ _KEYS = Vocabulary(("period", "cell", "x", "y", "location", "part", "machine"))
 
 
 def read_tables(
-    path: StrPath, *, columns: Mapping[str, str] | None = None, encoding: str | None = None, decimal: str | None = None
+    path: StrPath,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    machines: Collection[str] = (),
 ) -> dict[str, list[Row]]:
-    """The tables in a workbook, a folder of CSV files or a JSON file. A single table is `machines`."""
+    """The tables in a workbook, a folder of CSV files or a JSON file. A single table is `machines`.
+
+    Failing a table, one sheet may be a grid of the names of these `machines`.
+    """
     draft = Draft(Options(columns, encoding, decimal))
     content = opened(Path(os.path.expanduser(path)), encoding)
     if isinstance(content, Json):
         return _json_tables(content)
-    if isinstance(content, Book):
-        sheets = {_snake_case(name): load() for name, load in content.sheets.items()}
-        tables = {name: rows for name, sheet in sheets.items() if (rows := _rows(sheet, draft))}
-    else:
-        tables = {"machines": _rows(content, draft)}
+    book = content.sheets if isinstance(content, Book) else {"machines": lambda: content}
+    sheets = {_snake_case(name): load() for name, load in book.items()}
+    if not any(
+        "machine" in find_header(sheet, _KEYS, draft.options).positions for sheet in sheets.values() if sheet.lines
+    ):
+        grids = {sheet.label: rows for sheet in sheets.values() if (rows := grid_rows(sheet, machines))}
+        if len(grids) > 1:
+            raise ShopError(f"{' and '.join(grids)} are each a grid of machines. Keep the one that is the layout.")
+        if grids:
+            return {"machines": next(iter(grids.values()))}
+    tables = {name: rows for name, sheet in sheets.items() if (rows := _rows(sheet, draft))}
     draft.problems.raise_any()
     if "machines" not in tables and len(tables) == 1:
         tables = {"machines": next(iter(tables.values()))}
     if not any("machine" in row for row in tables.get("machines", ())):
-        raise ShopError(f"{content.label}: a design needs a table machines, with a column machine and rows under it.")
+        raise ShopError(
+            f"{content.label}: a design needs a table machines, with a column machine and rows under it. "
+            "A layout may also be a grid of the machines' names, with no other figures."
+        )
     return tables
 
 

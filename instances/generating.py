@@ -15,6 +15,8 @@ from .shop import Shop
 
 _SIZE_LIMITS = {"periods": limits.PERIODS, "cells": limits.CELL_COUNT}
 
+TEMPLATE_NOTE = "Made-up figures. Replace them with your own."
+
 
 def generate(model: str, seed: int = 0, **sizes: int | str | None) -> Shop:
     """A feasible shop on the ranges of the model's paper. Sizes left out follow from those given."""
@@ -59,5 +61,5 @@ def _checked_sizes(
 
 def template(model: str) -> Shop:
     """A small shop with the tables that the model reads, filled in for the user to overwrite."""
-    labels = {"name": "my-shop", "note": "Made-up figures. Replace them with your own."}
+    labels = {"name": "my-shop", "note": TEMPLATE_NOTE}
     return Shop.from_dict(generate(model, seed=1).to_dict() | labels, origin=f"the template for {model}")

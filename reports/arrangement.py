@@ -17,6 +17,7 @@ class Matrix(NamedTuple):
 def cell_rows(record: Record) -> list[Row]:
     """A row for each cell of each period, with its machines and, where the model forms them, its part family."""
     rows = []
+    names = {row["cell"]: row["cell_name"] for row in record.rows("machines") if row.get("cell_name")}
     for period in record.periods():
         members: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for row in record.cell_members("machines", period):
@@ -25,7 +26,9 @@ def cell_rows(record: Record) -> list[Row]:
             members[row["cell"]]["parts"].append(row["part"])
         when = {"period": period} if len(record.periods()) > 1 else {}
         for cell, kinds in sorted(members.items()):
-            rows.append({**when, "cell": cell, **{kind: _listed(names) for kind, names in kinds.items()}})
+            rows.append(
+                {**when, "cell": names.get(cell, cell), **{kind: _listed(listed) for kind, listed in kinds.items()}}
+            )
     return rows
 
 
@@ -36,8 +39,9 @@ def _listed(names: list[str]) -> str:
 def _described(row: Row) -> str:
     count = f"{row['count']} x " if row.get("count", 1) > 1 else ""
     state = f" as {row['state']}" if row.get("state", row["machine"]) != row["machine"] else ""
+    copy = f" #{row['copy']}" if row.get("copy", 1) > 1 else ""
     place = f" at {row['location']}" if "location" in row else ""
-    return f"{count}{row['machine']}{state}{place}"
+    return f"{count}{row['machine']}{copy}{state}{place}"
 
 
 def matrix_of(record: Record, period: int | None) -> Matrix:
@@ -58,12 +62,16 @@ def matrix_of(record: Record, period: int | None) -> Matrix:
     return Matrix(ordered, parts, {(row_of[machine], column_of[part]) for machine, part in visits})
 
 
+def _place(row: Row) -> object:
+    return row.get("location") or (row["machine"], row.get("copy"))
+
+
 def _visits(record: Record, period: int | None) -> list[tuple[tuple[int, str], str]]:
     """Which part visits which (cell, machine)."""
     machines = record.cell_members("machines", period)
     if "work" in record.design:
-        cell_at = {row.get("location"): row["cell"] for row in machines}
-        placed = [(row.get("cell", cell_at.get(row.get("location"))), row) for row in record.rows("work", period)]
+        cell_at = {_place(row): row["cell"] for row in machines}
+        placed = [(row.get("cell", cell_at.get(_place(row))), row) for row in record.rows("work", period)]
     else:
         cell_of = {row["machine"]: row["cell"] for row in machines}
         chosen = {row["part"]: row["route"] for row in record.rows("routes", period)}

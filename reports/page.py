@@ -9,8 +9,11 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
+from ..instances.generating import TEMPLATE_NOTE
 from .arrangement import cell_rows
+from .comparison import move_rows, point_rows, saving_in_words, savings_rows
 from .pictures import pictures_of
+from .pictures.canvas import size_of
 from .record import Record
 from .wording import columns_of, facts, printable, shown, spoken, verdict
 
@@ -24,21 +27,37 @@ def page_template() -> Template:
     return environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
 
 
-def page_of(record: Record, deadline: float = math.inf, brief: bool = False) -> str:
-    """Pictures that are not begun by the deadline, on the clock of `time.monotonic()`, are left out."""
-    wanted = list(pictures_of(record).items())[: 1 if brief else None]
-    drawn: dict[str, list[tuple[str, Markup]]] = defaultdict(list)
-    for name, draw in wanted:
+def page_of(
+    record: Record, deadline: float = math.inf, brief: bool = False, drawn: dict[str, tuple[str, str]] | None = None
+) -> str:
+    """Pictures that are not begun by the deadline, on the clock of `time.monotonic()`, are left out.
+
+    The others are put in `drawn`: by name, the title and the SVG.
+    """
+    available = pictures_of(record)
+    wanted = list(available)[: 1 + ("before" in list(available)[:1]) if brief else None]
+    drawn = {} if drawn is None else drawn
+    for name in wanted:
         if time.monotonic() < deadline:
-            picture = draw()
-            drawn[name.partition("-")[0]].append((str(picture.get_label()), Markup(picture._repr_svg_())))
+            picture = available[name]()
+            drawn[name] = str(picture.get_label()), picture._repr_svg_()
+    pictures: dict[str, list[tuple[str, Markup, float]]] = defaultdict(list)
+    for name, (title, svg) in drawn.items():
+        pictures[name.partition("-")[0]].append((title, Markup(svg), size_of(svg)[0]))
+    if pictures["before"] and pictures["floor"]:
+        pictures["before"].append(pictures["floor"].pop(0))
     return page_template().render(
         record=record,
         brief=brief,
         verdict=verdict(record),
         facts=facts(record),
+        saving=saving_in_words(record),
+        moves=move_rows(record),
+        savings=savings_rows(record),
+        points=point_rows(record),
+        note="" if record.shop.note == TEMPLATE_NOTE else record.shop.note or "",
         cells=cell_rows(record),
-        pictures=drawn,
-        unfinished=sum(map(len, drawn.values())) < len(wanted),
+        pictures=pictures,
+        unfinished=len(drawn) < len(wanted),
         longest=20 if brief else LONGEST_TABLE,
     )

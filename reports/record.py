@@ -45,6 +45,9 @@ class Record:
     """The names of what a user added: `constraints`, `variables`, and `terms` or else a whole new `objective`."""
     variables: list[Row] = field(default_factory=list)
     """The values of the user's own variables."""
+    comparison: dict[str, Any] = field(default_factory=dict)
+    """With today's layout or the start: its cost and tables, the moves, and the saving net of their cost."""
+    savings_by_moves: list[Row] = field(default_factory=list)
 
     @property
     def gap(self) -> float | None:
@@ -81,20 +84,36 @@ class Record:
 
     def cell_members(self, table: str, period: int | None) -> list[Row]:
         """The rows of `machines` or `parts` that have a cell, as in every model that forms cells."""
-        return [row for row in self.rows(table, period) if "cell" in row]
+        return [row for row in self.rows(table, period) if row.get("cell") is not None]
 
     def cost_rows(self) -> list[Row]:
-        """The objective by term, beside that of the start if there was one."""
-        rows: list[Row] = [{"term": term, "value": value} for term, value in self.costs.items()]
-        if len(rows) > 1:
-            rows.append({"term": "total", "value": self.objective})
-        if self.start_costs:
-            before = {**self.start_costs, "total": sum(self.start_costs.values())}
+        """The objective by term, beside that of today's layout or the start."""
+        costs, unpaid = dict(self.costs), self.comparison.get("unpaid_moving_cost", 0.0)
+        if len(costs) > 1 and self.objective is not None:
+            costs["total"] = self.objective
+        if unpaid and self.objective is not None:
+            costs |= {"moving_from_the_start": unpaid, "total_with_moving": self.objective + unpaid}
+        rows: list[Row] = [{"term": term, "value": value} for term, value in costs.items()]
+        for name, terms in self.costs_before().items():
+            before = {**terms, **dict.fromkeys(("total", "total_with_moving"), sum(terms.values()))}
             for row in rows:
-                row["start"] = before.get(row["term"], 0.0)
-                change = 0.0 if close(row["value"], row["start"]) else row["value"] - row["start"]
+                row[name] = before.get(row["term"], 0.0)
+        if self.comparison and not self.comparison["costs"]:
+            return rows
+        for name in list(self.costs_before())[-1:]:
+            for row in rows:
+                change = 0.0 if close(row["value"], row[name]) else row["value"] - row[name]
                 row.update({"gain": change} if self.maximize else {"saving": 0.0 - change})
         return rows
 
+    def costs_before(self) -> dict[str, dict[str, float]]:
+        """By term, for `start` and `current`, as far as they are known. The saving is against the last."""
+        today = self.comparison["costs"] if self.comparison.get("against") == "current" else {}
+        return {name: terms for name, terms in (("start", self.start_costs), ("current", today)) if terms}
+
     def front_rows(self) -> list[Row]:
-        return [{column: value for column, value in point.items() if column != "design"} for point in self.front]
+        return without_designs(self.front)
+
+
+def without_designs(points: list[Row]) -> list[Row]:
+    return [{column: value for column, value in point.items() if column != "design"} for point in points]

@@ -8,6 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from .arrangement import cell_rows
+from .comparison import move_rows, point_rows, saving_in_words, savings_rows
+from .moves import corner, machine_names
 from .record import Record, Row
 from .wording import columns_of, facts, printable, short_number, shown, spoken, verdict
 
@@ -65,6 +67,13 @@ def show(record: Record) -> None:
         out.print()
     for note in record.notes:
         say(f"Note: {note}", "yellow")
+    if record.front or record.savings_by_moves:
+        say(
+            "With --out FOLDER, `cellwright report FOLDER --point N` shows and saves row N as a result of its own.",
+            "dim",
+        )
+    if record.comparison and not record.front:
+        say(saving_in_words(record), "bold")
     say(verdict(record), "bold")
     for violation in record.violations:
         say(f"  {violation}", "red")
@@ -72,19 +81,32 @@ def show(record: Record) -> None:
 
 def _sections(record: Record) -> Iterator[tuple[str, RenderableType]]:
     if record.front:
-        yield "Pareto front", table(record.front_rows())
+        yield "Pareto front", table(point_rows(record))
         return
     if cells := cell_rows(record):
         yield "Cells", table(cells, LONGEST_TABLE)
-    if "cells" in record.design:
+    if any("x" in row and "length" in row for row in record.rows("machines")):
+        yield "Floor (lower left corners)", table(_placed(record), LONGEST_TABLE)
+    elif "cells" in record.design:
         for period in record.periods()[:12]:
             when = f", period {period}" if len(record.periods()) > 1 else ""
             yield f"Floor{when} (machine:cell)", _floor(record.rows("machines", period))
     for name, heading in (("routes", "Routes"), ("plan", "Production plan")):
         if rows := record.rows(name):
             yield heading, table(rows, LONGEST_TABLE)
-    if record.costs and (len(record.costs) > 1 or record.start_costs):
+    if moves := move_rows(record):
+        yield "Moves (x; y)", table(moves, LONGEST_TABLE)
+    if record.savings_by_moves:
+        yield "Savings by number of moves", table(savings_rows(record))
+    if record.costs and (len(record.costs) > 1 or record.costs_before()):
         yield "By term", table([{**row, "term": spoken(row["term"])} for row in record.cost_rows()])
+
+
+def _placed(record: Record) -> list[Row]:
+    rows = record.rows("machines")
+    name_of, when = machine_names(rows), ("period",) * (len(record.periods()) > 1)
+    columns = (*when, "machine", "x", "y", "length", "width")
+    return [{column: row[column] for column in columns} | {"machine": name_of(row)} | corner(row) for row in rows]
 
 
 def _floor(machines: list[Row]) -> Table:

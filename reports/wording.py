@@ -4,14 +4,36 @@ import math
 import unicodedata
 from typing import Any
 
-from ..linearize.tolerances import ACCUMULATED
+from ..linearize.tolerances import ACCUMULATED, OPTIMAL_GAP, relative_gap
 from .record import Record, Row
 
 
 def number(value: float) -> str:
+    """Rounded for reading. Saved files have every digit."""
     if value and abs(value) < 1e-3:
         return f"{value:.4g}"
-    return f"{value:,.{2 if abs(value) >= 1e4 else 6}f}".rstrip("0").rstrip(".")
+    whole, _, fraction = f"{value + 0.0:,.{_decimals(value)}f}".partition(".")
+    return f"{whole}.{fraction.rstrip('0')}".rstrip(".")
+
+
+def _decimals(value: float) -> int:
+    if not 0 < abs(value) < 1e4:
+        return 0
+    return max(2, 3 - math.floor(math.log10(abs(value))))
+
+
+def lower_limit(bound: float, objective: float | None) -> float:
+    """Rounded down to what `number` shows, so that "no design is below" stays true."""
+    if objective is not None and relative_gap(objective, bound) <= OPTIMAL_GAP:
+        return objective
+    scale = 10.0 ** min(_decimals(bound), 300)
+    return math.floor(bound * scale + ACCUMULATED * abs(bound * scale)) / scale
+
+
+def _bound(record: Record) -> str:
+    assert record.bound is not None
+    sign = -1 if record.maximize else 1
+    return number(sign * lower_limit(sign * record.bound, record.objective and sign * record.objective))
 
 
 def short_number(value: float, decimals: int) -> float:
@@ -30,6 +52,12 @@ def printable(text: object) -> str:
     return "".join(
         repr(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Cs", "Cn") else letter for letter in str(text)
     )
+
+
+def shortened(text: object, longest: int) -> str:
+    """Cut in the middle, since names tend to differ at their ends."""
+    name = printable(text)
+    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[len(name) - (longest - 1) // 2 :]}"
 
 
 def shown(value: Any) -> str:
@@ -68,13 +96,15 @@ def _verdict(record: Record) -> str:
     if record.front:
         return _front_verdict(record)
     value = f"This design's {record.quantity} is {number(record.objective)}"
+    if (high := record.measures.get("cost_at_inter_cost")) is not None:
+        value += f" with every trip at intra_cost, and {number(high)} at inter_cost"
     if record.violations:
         return f"{value}, but it breaks " + ("a rule." if record.own_rules else "the shop's rules.")
     if record.status == "optimal":
         return f"{value}. It is proved optimal: no design does better."
     if record.bound is None or record.gap is None:
         return f"{value}. How far that is from the best is not known."
-    limit = f"no design is {'above' if record.maximize else 'below'} {number(record.bound)}"
+    limit = f"no design is {'above' if record.maximize else 'below'} {_bound(record)}"
     return f"{value}. It is at most {percent(record.gap)} from the best: {limit}."
 
 
@@ -95,7 +125,7 @@ def facts(record: Record) -> dict[str, str]:
     if record.objective is not None:
         lines[record.quantity] = number(record.objective)
     if record.bound is not None:
-        lines["upper bound" if record.maximize else "lower bound"] = f"{number(record.bound)} ({record.bound_source})"
+        lines["upper bound" if record.maximize else "lower bound"] = f"{_bound(record)} ({record.bound_source})"
     if record.gap is not None:
         lines["gap"] = percent(0.0 if record.status == "optimal" else record.gap)
     figures = {spoken(name): value for name, value in record.measures.items() if name not in record.costs}

@@ -11,6 +11,7 @@ from ..core.run import Run
 from ..reports.record import Row
 from ..reports.terminal import console, say
 from ..reports.wording import number, percent
+from .context import RunContext
 from .supervisor import Supervisor
 
 COMPILING = "Compiling for this model; later runs skip this, and it does not count against the time limit."
@@ -18,8 +19,8 @@ LONGEST_HISTORY = 1000
 
 
 class History:
-    def __init__(self, run: Run[object], clock: Callable[[], float]) -> None:
-        self._run, self._clock = run, clock
+    def __init__(self, run: Run[object], context: RunContext) -> None:
+        self._run, self._context = run, context
         self.rows: list[Row] = []
 
     def record(self, *_: object) -> None:
@@ -28,7 +29,8 @@ class History:
         if (best, bound) != (last["best"], last["bound"]):
             if len(self.rows) >= LONGEST_HISTORY:
                 del self.rows[1::2]
-            self.rows.append({"seconds": round(self._clock(), 3), "best": best, "bound": bound})
+            seconds, compiling = round(self._context.seconds(), 3), round(self._context.compile_seconds, 3)
+            self.rows.append({"seconds": seconds, "best": best, "bound": bound, "compile_seconds": compiling})
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The three files of a result."""
+"""The files of a result."""
 
 import math
 import threading
@@ -11,15 +11,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..instances import Shop, ShopError, atomic_write
+from ..reports.floor_plan import floor_plans
 from ..reports.record import Record
 from ..reports.workbook import write_result_workbook
 from .output_folder import OutputFolder
 from .result_file import FILE_NAME, to_saved, write_json
 
 R = TypeVar("R", bound=Record)
+SUFFIXES = (".json", ".xlsx", ".html", ".svg", ".dxf")
 
 
-def prepare_to_save() -> None:
+def prepare_to_save(floor: bool) -> None:
     """Load the drawing libraries while the run goes on, so that they take no time once it has to end."""
 
     def warm_up() -> None:
@@ -27,6 +29,8 @@ def prepare_to_save() -> None:
             import_module("openpyxl")
             import_module("..reports.page", __package__).page_template()
             import_module("matplotlib.backends.backend_svg")
+            if floor:
+                import_module("..reports.cad", __package__)
 
     threading.Thread(target=warm_up).start()
 
@@ -34,7 +38,7 @@ def prepare_to_save() -> None:
 def seconds_to_save(shop: Shop) -> float:
     """A rough guess, from the pictures to draw and the rows to write."""
     periods = len(shop.periods)
-    pictures = periods + 2 * min(periods, 4) + 2
+    pictures = periods + 2 * min(periods, 4) + 2 + bool(shop.rows("current"))
     rows = periods * len(shop.rows("operations")) + len(shop.rows("flows"))
     return pictures * (0.15 + min(max(len(shop.machines), len(shop.locations)), 100) / 140) + rows / 3000
 
@@ -43,7 +47,7 @@ def save_all(record: Record, folder: OutputFolder, deadline: float = math.inf) -
     writers: dict[str, Callable[[Path], None]] = {FILE_NAME: partial(_write_record, record)}
     writers |= _report_writers(record, folder, FILE_NAME, deadline)
     # An earlier result may have taken hours, and its workbook may have been edited since.
-    staying = folder.set_aside(list(writers))
+    staying = folder.set_aside([str(Path(FILE_NAME).with_suffix(suffix)) for suffix in SUFFIXES])
     for name, writer in writers.items():
         folder.write(name, writer, staying.get(name, ""))
 
@@ -60,11 +64,12 @@ def save_with_notes(record: R, folder: OutputFolder, deadline: float = math.inf)
     return record
 
 
-def save_reports(record: Record, beside: Path) -> OutputFolder:
-    folder = OutputFolder(beside.parent)
-    for name, writer in _report_writers(record, folder, beside.name, math.inf).items():
+def save_reports(record: Record, folder: OutputFolder, beside: str) -> bool:
+    """Whether each of them was written somewhere."""
+    writers = _report_writers(record, folder, beside, math.inf)
+    for name, writer in writers.items():
         folder.write(name, writer)
-    return folder
+    return writers.keys() <= folder.written.keys()
 
 
 def _write_record(record: Record, path: Path) -> None:
@@ -74,20 +79,45 @@ def _write_record(record: Record, path: Path) -> None:
 def _report_writers(
     record: Record, folder: OutputFolder, beside: str, deadline: float
 ) -> dict[str, Callable[[Path], None]]:
+    drawn: dict[str, tuple[str, str]] = {}
+
     @cache
     def page() -> str:
         from ..reports.page import page_of
 
         try:
-            return page_of(record, deadline)
+            return page_of(record, deadline, drawn=drawn)
         except Exception as error:
             plain = page_of(record, deadline=-math.inf)
             folder.problems.append(f"{stem}.html has no pictures: drawing failed ({type(error).__name__}: {error}).")
             return plain
 
-    def write_page(path: Path) -> None:
+    def write_svg(path: Path) -> None:
+        from ..reports.pictures.canvas import stacked
+        from ..reports.pictures.floor import floor_picture
+
+        floors = [drawn[name][1] if name in drawn else floor_picture(plan)._repr_svg_() for name, plan in plans.items()]
+        _write_text(stacked(floors), path)
+
+    def write_cad(path: Path) -> None:
+        from ..reports.cad import write_dxf
+
         with atomic_write(path) as temporary:
-            temporary.write_text(page(), encoding="utf-8", errors="replace")
+            write_dxf(plans.values(), temporary)
 
     stem = Path(beside).stem
-    return {f"{stem}.xlsx": partial(write_result_workbook, record), f"{stem}.html": write_page}
+    writers: dict[str, Callable[[Path], None]] = {f"{stem}.xlsx": partial(write_result_workbook, record)}
+    writers[f"{stem}.html"] = lambda path: _write_text(page(), path)
+    plans = {}
+    with suppress(Exception):  # The page meets the same fault, and reports it.
+        plans = floor_plans(record) if deadline == math.inf else {}
+    if plans:
+        writers[f"{stem}.svg"] = write_svg
+    if plans and all(plan.to_scale for plan in plans.values()):
+        writers[f"{stem}.dxf"] = write_cad
+    return writers
+
+
+def _write_text(text: str, path: Path) -> None:
+    with atomic_write(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="replace")

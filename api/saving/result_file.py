@@ -15,6 +15,7 @@ FORMAT = 1
 # A release that reads only format 1 would take such a result for the optimum of the plain shop.
 FORMAT_WITH_RULES = 2
 _RULE_FIELDS = ("own_rules", "variables")
+_OPTIONAL_FIELDS = ("comparison", "savings_by_moves")
 FILE_NAME = "result.json"
 LARGEST_FILE = 500_000_000
 _LEADING = ("status", "objective", "bound", "gap", "costs", "seconds", "model")
@@ -27,6 +28,7 @@ def to_saved(record: Record) -> dict[str, Any]:
         saved["format"] = FORMAT_WITH_RULES
     else:
         saved = {name: value for name, value in saved.items() if name not in _RULE_FIELDS}
+    saved = {name: value for name, value in saved.items() if value or name not in _OPTIONAL_FIELDS}
     saved["shop"] = record.shop.to_dict()
     return {**saved, "digest": digest_of(saved)}
 
@@ -67,7 +69,8 @@ def read_saved(source: str | os.PathLike[str]) -> dict[str, Any]:
 
 def fields_of(saved: dict[str, Any]) -> dict[str, Any]:
     """The arguments of a `Record`."""
-    absent = ("shop",) if saved["format"] == FORMAT_WITH_RULES else ("shop", *_RULE_FIELDS)
+    absent: tuple[str, ...] = ("shop",) if saved["format"] == FORMAT_WITH_RULES else ("shop", *_RULE_FIELDS)
+    absent += tuple(name for name in _OPTIONAL_FIELDS if name not in saved)
     kinds = {name: kind for name, kind in typing.get_type_hints(Record).items() if name not in absent}
     wrong = [name for name, kind in {**kinds, "shop": dict}.items() if name not in saved or not _is(saved[name], kind)]
     if wrong:

@@ -4,10 +4,19 @@ from collections.abc import Callable
 from functools import partial
 
 from ..arrangement import matrix_of
+from ..floor_plan import floor_plans
 from ..record import Record
 from .canvas import Picture
-from .charts import costs_picture, front_picture, history_picture, load_rows, loads_picture, plan_picture
-from .floor import floor_picture, has_floor
+from .charts import (
+    costs_picture,
+    front_picture,
+    history_picture,
+    load_rows,
+    loads_picture,
+    plan_picture,
+    savings_picture,
+)
+from .floor import floor_picture
 from .matrix import matrix_picture
 
 # Floors are drawn for every period, but these would only repeat themselves.
@@ -21,8 +30,9 @@ def pictures_of(record: Record) -> dict[str, Callable[[], Picture]]:
     pictures: dict[str, Callable[[], Picture]] = {}
     if record.front:
         pictures["front"] = partial(front_picture, record)
-    if has_floor(record):
-        pictures |= {f"floor{tags[period][0]}": partial(floor_picture, record, period) for period in periods}
+    pictures |= {name: partial(floor_picture, plan) for name, plan in floor_plans(record).items()}
+    if record.savings_by_moves and record.comparison:
+        pictures["savings"] = partial(savings_picture, record)
     for period in periods[:MOST_PERIODS]:
         if (matrix := matrix_of(record, period)).ones:
             pictures[f"matrix{tags[period][0]}"] = partial(matrix_picture, matrix, tags[period][1])

@@ -1,15 +1,17 @@
 """What all pictures share. They are made without pyplot, so they need no screen and leave no state behind."""
 
 import io
+import re
 import warnings
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..wording import printable
+from ..wording import shortened
 
 INK, FAINT, ACCENT, ALERT = "#1f2933", "#d5dbe1", "#2a6fb0", "#c2410c"
+_NO_CELL = "#cfe0f0"
 _CELL_COLOURS = (
     "#7eb6e6", "#f5b971", "#8fd19e", "#d4a5e0", "#f29b9b", "#7fd6d0",
     "#e3d46b", "#b8b1f0", "#c9a98b", "#f3b3d3", "#b5d96c", "#a9b7c6",
@@ -24,6 +26,25 @@ class Picture(Figure):
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
             self.savefig(written, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
         return written.getvalue()[written.getvalue().index("<svg") :]
+
+
+def size_of(svg: str) -> tuple[float, float]:
+    """In points."""
+    found = re.search(r'viewBox="0 0 (\S+) (\S+?)"', svg)
+    assert found
+    return float(found[1]), float(found[2])
+
+
+def stacked(svgs: list[str]) -> str:
+    """One SVG file, with these pictures one under another."""
+    parts, width, height = [], 0.0, 0.0
+    for svg in svgs:
+        own_width, own_height = size_of(svg)
+        parts.append(f'<g transform="translate(0 {height:g})">{svg[svg.index(">") + 1 : svg.rindex("</svg>")]}</g>')
+        width, height = max(width, own_width), height + own_height
+    spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    size = f'width="{width:g}pt" height="{height:g}pt" viewBox="0 0 {width:g} {height:g}"'
+    return f'<?xml version="1.0" encoding="utf-8"?>\n<svg {spaces} {size}>{"".join(parts)}</svg>\n'
 
 
 def canvas(title: str, width: float = 6.4, height: float = 3.4) -> tuple[Picture, Axes]:
@@ -42,14 +63,8 @@ def legend_below(picture: Picture, axes: Axes) -> None:
     picture.set_layout_engine("tight", rect=(0, 0.28 / picture.get_figheight(), 1, 1))
 
 
-def cell_colour(cell: int) -> str:
-    return _CELL_COLOURS[(cell - 1) % len(_CELL_COLOURS)]
-
-
-def shortened(text: object, longest: int) -> str:
-    """Cut in the middle, since names tend to differ at their ends."""
-    name = printable(text)
-    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[len(name) - (longest - 1) // 2 :]}"
+def cell_colour(cell: int | None) -> str:
+    return _NO_CELL if cell is None else _CELL_COLOURS[(cell - 1) % len(_CELL_COLOURS)]
 
 
 def label(text: object, longest: int = 28) -> str:

@@ -1,151 +1,224 @@
-"""The floor in one period: cells, machines, the flows between them, and what has moved."""
+"""A floor plan, to scale: cells, machines, clearances, docks, the flows between them, and what has moved."""
 
-import math
-import textwrap
-from collections import Counter
-from itertools import combinations
-from typing import NamedTuple
+from statistics import median
 
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..record import Record, Row
+from ..floor_plan import Area, FloorPlan, Footprint
+from ..lettering import fitted
 from ..wording import number, short_number
-from .canvas import ALERT, FAINT, INK, Picture, canvas, cell_colour, legend_below, literal, shortened
+from .canvas import ACCENT, ALERT, FAINT, INK, Picture, canvas, cell_colour, label, literal
 
 MOST_ARROWS = 40
-Position = tuple[float, float]
+MOST_MOVE_ARROWS = 8
+GREY = "#66727f"
+# In inches. The margins are fixed, so that the scale is known when the names are fitted.
+NARROWEST, WIDEST, HIGHEST = 5.3, 11.4, 10.0
+LEFT, RIGHT, TOP, TICKS, LEGEND_ROW, LEGEND_COLUMN = 0.55, 0.5, 0.75, 0.4, 0.2, 1.7
 
 
-class Geometry(NamedTuple):
-    """Where things are drawn, in units of one square."""
-
-    centres: dict[str, Position]
-    """By location where the model has them, and else by machine."""
-    box: tuple[float, float, float, float]
-    to_scale: bool = True
-
-
-def has_floor(record: Record) -> bool:
-    return any("x" in row or "location" in row for row in record.rows("machines"))
-
-
-def floor_picture(record: Record, period: int | None) -> Picture:
-    machines = record.rows("machines", period)
-    geometry = _squares(record, machines) if "cells" in record.design else _locations(record)
-    left, right, bottom, top = geometry.box
-    inches = min(1.05, 10 / (right - left), 10 / (top - bottom))
-    title = "Floor" + (f", period {period}" if len(record.periods()) > 1 else "")
-    title += "" if geometry.to_scale else " (not to scale)"
-    picture, axes = canvas(title, max(5.2, inches * (right - left) + 0.6), inches * (top - bottom) + 1.1)
-    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+def floor_picture(plan: FloorPlan) -> Picture:
+    view, inches = plan.view, _inches_per_unit(plan)
+    picture, axes = canvas(plan.title)
+    axes.set(xlim=(view.x, view.right), ylim=(view.y, view.top))
     axes.spines[:].set_visible(False)
-    if "cells" in record.design:
-        _draw_grid(axes, record, period, geometry)
+    if plan.locations:
+        _draw_locations(axes, plan, inches)
     else:
-        _draw_locations(axes, geometry, inches)
-    _draw_machines(axes, machines, _earlier(record, period), geometry, inches)
-    _draw_flows(axes, record.rows("flows", period), geometry, inches)
-    if axes.get_legend_handles_labels()[0]:
-        legend_below(picture, axes)
+        _draw_building(axes, plan)
+        _draw_dimensions(axes, plan, inches)
+    _draw_cells(axes, plan, inches)
+    _draw_machines(axes, plan, inches)
+    _draw_moves(axes, plan)
+    _draw_docks(axes, plan)
+    _draw_flows(axes, plan, inches)
+    _arrange(picture, axes, plan.title, inches * view.length, inches * view.width)
     return picture
 
 
-def _squares(record: Record, machines: list[Row]) -> Geometry:
-    sides = []
-    for axis, setting in (("x", "floor_length"), ("y", "floor_width")):
-        used = [row[axis] for row in record.rows("machines")]
-        side = record.shop.setting(setting)
-        roomy = side > max(used) - min(used) + 8  # Show only the part of a vast floor that is in use.
-        sides += [max(0, min(used) - 1), min(side, max(used) + 2)] if roomy else [0, side]
-        sides[-2:] = [min(sides[-2], *used), max(sides[-1], max(used) + 1)]
-    centres = {row["machine"]: (row["x"] + 0.5, row["y"] + 0.5) for row in machines}
-    return Geometry(centres, (sides[0], sides[1], sides[2], sides[3]))
+def _inches_per_unit(plan: FloorPlan) -> float:
+    """Large enough to read a usual machine's name, as far as a page allows."""
+    areas = [machine.area for machine in plan.machines] or [*plan.locations.values()]
+    usual = median((area.length * area.width) ** 0.5 for area in areas)
+    filling = min((NARROWEST - LEFT - RIGHT) / plan.view.length, 4.5 / plan.view.width, 1.05 / usual)
+    wanted = max(filling, (0.8 if _on_squares(plan) else 0.55) / usual)
+    return float(min(wanted, (WIDEST - LEFT - RIGHT) / plan.view.length, HIGHEST / plan.view.width))
 
 
-def _locations(record: Record) -> Geometry:
-    rows = record.shop.rows("locations")
-    spots = {row["location"]: (row["x"], row["y"]) for row in rows}
-    to_scale = all(None not in spot for spot in spots.values()) and len(set(spots.values())) == len(rows) > 0
-    if to_scale:
-        nearest = min((max(abs(a - c), abs(b - d)) for (a, b), (c, d) in combinations(spots.values(), 2)), default=1)
-        centres = {name: (1.25 * x / nearest, 1.25 * y / nearest) for name, (x, y) in spots.items()}
-    else:
-        names = record.shop.locations
-        radius, turn = 0.8 + len(names) / 6, math.tau / len(names)
-        centres = {name: (radius * math.sin(at * turn), radius * math.cos(at * turn)) for at, name in enumerate(names)}
-    xs, ys = zip(*centres.values(), strict=True)
-    return Geometry(centres, (min(xs) - 0.6, max(xs) + 0.6, min(ys) - 0.6, max(ys) + 0.6), to_scale)
+def _on_squares(plan: FloorPlan) -> bool:
+    return plan.grid or bool(plan.locations)
 
 
-def _draw_grid(axes: Axes, record: Record, period: int | None, geometry: Geometry) -> None:
-    left, right, bottom, top = (int(side) for side in geometry.box)
-    for axis, low, high in ((axes.xaxis, left, right), (axes.yaxis, bottom, top)):
-        marked = range(low, high, 1 + (high - low) // 16)
-        axis.set_ticks([square + 0.5 for square in marked], [str(square) for square in marked])
-    if max(right - left, top - bottom) <= 100:
-        axes.vlines(range(left, right + 1), bottom, top, FAINT, linewidth=0.6, zorder=0, clip_on=False)
-        axes.hlines(range(bottom, top + 1), left, right, FAINT, linewidth=0.6, zorder=0, clip_on=False)
-    for row in record.shop.rows("blocked"):
-        if row["x"] is not None and left <= row["x"] < right and bottom <= row["y"] < top:
-            axes.add_artist(Rectangle((row["x"], row["y"]), 1, 1, facecolor="none", edgecolor="#8a96a3", hatch="///"))
-    for row in record.rows("cells", period):
-        corner, colour = (row["x"] + 0.02, row["y"] + 0.02), cell_colour(row["cell"])
-        size = row["length"] - 0.04, row["width"] - 0.04
-        axes.add_artist(Rectangle(corner, *size, facecolor=colour + "40", edgecolor=colour, linewidth=1.5))
+def _arrange(picture: Picture, axes: Axes, title: str, length: float, width: float) -> None:
+    handles, names = axes.get_legend_handles_labels()
+    across = max(NARROWEST, LEFT + length + RIGHT)
+    columns = int(across / LEGEND_COLUMN)
+    below = TICKS + LEGEND_ROW * -(-len(names) // columns) + 0.1
+    height = below + width + TOP
+    picture.set_layout_engine("none")
+    picture.set_size_inches(across, height)
+    axes.set_position((LEFT / across, below / height, length / across, width / height))
+    axes.set_title("", loc="left")
+    picture.text(0.1 / across, 1 - 0.1 / height, label(title, 90), va="top", fontsize=11, color=INK)
+    if names:
+        corner = 0.1 / across, (below - TICKS + 0.08) / height
+        picture.legend(
+            handles, names, loc="upper left", bbox_to_anchor=corner, ncols=columns, frameon=False, fontsize=8
+        )
 
 
-def _draw_locations(axes: Axes, geometry: Geometry, inches: float) -> None:
+def _rectangle(axes: Axes, area: Area, **style: object) -> None:
+    rectangle = Rectangle((area.x, area.y), area.length, area.width)
+    rectangle.set(**{"facecolor": "none", **style})
+    axes.add_artist(rectangle)
+
+
+def _key(axes: Axes, meaning: str, **style: object) -> None:
+    """An entry of the legend."""
+    key = Rectangle((0, 0), 0, 0, label=meaning)
+    key.set(**{"facecolor": "none", **style})
+    axes.add_patch(key).set_clip_box(axes.bbox.shrunk(0, 0))
+
+
+def _draw_building(axes: Axes, plan: FloorPlan) -> None:
+    view = plan.view
+    for axis, low, high in ((axes.xaxis, view.x, view.right), (axes.yaxis, view.y, view.top)):
+        if plan.grid:
+            marked = range(int(low), int(high), 1 + int(high - low) // 16)
+            axis.set_ticks([square + 0.5 for square in marked], [str(square) for square in marked])
+        else:
+            share = (high - low) / max(view.length, view.width)
+            axis.set_major_locator(MaxNLocator(max(1, round(10 * share)), steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+            axis.grid(color="#edf0f3", linewidth=0.6)
+    axes.set_axisbelow(True)
+    if plan.grid and max(view.length, view.width) <= 100:
+        axes.vlines(range(int(view.x), int(view.right) + 1), view.y, view.top, FAINT, linewidth=0.6, zorder=0)
+        axes.hlines(range(int(view.y), int(view.top) + 1), view.x, view.right, FAINT, linewidth=0.6, zorder=0)
+    length, width = plan.walls
+    along = max(view.x, 0), min(view.right, length or view.right)
+    across = max(view.y, 0), min(view.top, width or view.top)
+    for wall in (0, length):
+        if wall is not None and view.x <= wall <= view.right:
+            axes.vlines(wall, *across, INK, linewidth=1.2, clip_on=False, zorder=2.5)
+    for wall in (0, width):
+        if wall is not None and view.y <= wall <= view.top:
+            axes.hlines(wall, *along, INK, linewidth=1.2, clip_on=False, zorder=2.5)
+    style = {"facecolor": "#c4ccd4", "edgecolor": GREY, "hatch": "////", "linewidth": 0.6}
+    for area in plan.blocked:
+        _rectangle(axes, area, zorder=2, **style)
+    if plan.blocked:
+        _key(axes, "blocked", **style)
+
+
+def _draw_dimensions(axes: Axes, plan: FloorPlan, inches: float) -> None:
+    view, offset = plan.view, 0.16 / inches
+    for axis, wall in enumerate(plan.walls):
+        low, high = view[axis], view[axis] + view[axis + 2]
+        if wall is None:
+            text = f"{number(high - low)} used"
+        elif low <= 0 and wall <= high:
+            low, high, text = 0, wall, number(wall)
+        else:
+            text = f"{number(high - low)} of {number(wall)}"
+        ends = [(view.right + offset, end) if axis else (end, view.top + offset) for end in (low, high)]
+        line = FancyArrowPatch(ends[0], ends[1], arrowstyle="|-|", mutation_scale=3, shrinkA=0, shrinkB=0)
+        line.set(color=GREY, linewidth=0.7, clip_on=False)
+        axes.add_artist(line)
+        x, y = (view.right + 2 * offset, (low + high) / 2) if axis else ((low + high) / 2, view.top + 1.6 * offset)
+        axes.text(x, y, text, ha="center", va="center", rotation=90 * axis * (len(text) > 2), fontsize=8, color=GREY)
+
+
+def _draw_locations(axes: Axes, plan: FloorPlan, inches: float) -> None:
     axes.set(xticks=[], yticks=[])
-    for name, (x, y) in geometry.centres.items():
-        axes.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor="none", edgecolor=FAINT, linestyle="--"))
-        axes.text(x - 0.48, y + 0.37, literal(shortened(name, 16)), fontsize=7 * inches, color="#66727f")
+    for name, area in plan.locations.items():
+        _rectangle(axes, area, edgecolor=FAINT, linestyle="--")
+        x, y, size = area.x + 0.02 * area.length, area.y + 0.87 * area.width, 7 * inches * area.width
+        axes.text(x, y, label(name, 16), fontsize=size, color=GREY)
 
 
-def _place(row: Row) -> tuple[object, ...]:
-    return row["machine"], row.get("location"), row.get("x"), row.get("y")
+def _draw_cells(axes: Axes, plan: FloorPlan, inches: float) -> None:
+    for cell, area in plan.cells.items():
+        colour = cell_colour(cell)
+        outline = area.grown(-0.03 if plan.grid else 0.02 / inches)
+        _rectangle(axes, outline, facecolor=colour + "40", edgecolor=colour, linewidth=1.5, clip_on=False)
+    for cell in sorted({machine.cell for machine in plan.machines if machine.cell is not None})[:12]:
+        _key(axes, " " + label(plan.cell_name(cell), 20), facecolor=cell_colour(cell))
 
 
-def _earlier(record: Record, period: int | None) -> list[Row] | None:
-    at = record.periods().index(period)
-    return record.rows("machines", record.periods()[at - 1]) if at else None
+def _body(plan: FloorPlan, machine: Footprint) -> Area:
+    """On squares a machine is drawn smaller, to leave room for the arrows."""
+    return machine.area.grown(-0.16 * machine.area.length) if _on_squares(plan) else machine.area
 
 
-def _draw_machines(
-    axes: Axes, machines: list[Row], earlier: list[Row] | None, geometry: Geometry, inches: float
-) -> None:
-    before = None if earlier is None else {_place(row) for row in earlier}
-    moved = [before is not None and _place(row) not in before for row in machines]
-    for row, has_moved in zip(machines, moved, strict=True):
-        x, y = geometry.centres[row.get("location") or row["machine"]]
-        edge = {"edgecolor": ALERT, "linewidth": 2.2} if has_moved else {"edgecolor": "white", "linewidth": 0.5}
-        square = Rectangle((x - 0.33, y - 0.33), 0.66, 0.66, facecolor=cell_colour(row["cell"]), zorder=3)
-        square.update(edge)
-        axes.add_artist(square)
-        name = shortened(row["machine"], 30)
-        lines = textwrap.wrap(name, 11) if len(name) > 6 else [name]
-        size = inches * min(11, 72 / max(map(len, lines), default=1), 34 / max(len(lines), 1))
-        axes.text(x, y, literal("\n".join(lines)), ha="center", va="center", fontsize=size, color=INK, zorder=5)
-    for cell in sorted({row["cell"] for row in machines})[:12]:
-        axes.plot([], [], "s", color=cell_colour(cell), label=f"cell {cell}")
-    if any(moved):
-        axes.plot([], [], "s", markerfacecolor="none", markeredgecolor=ALERT, markeredgewidth=2, label="moved here")
+def _draw_machines(axes: Axes, plan: FloorPlan, inches: float) -> None:
+    clearance = {"edgecolor": GREY, "linestyle": ":", "linewidth": 0.8}
+    for machine in plan.machines:
+        area, colour = _body(plan, machine), cell_colour(machine.cell)
+        if machine.clearance:
+            _rectangle(axes, area.grown(machine.clearance), zorder=1.5, **clearance)
+        edge = {"edgecolor": ALERT, "linewidth": 1.6} if machine.moved else {"edgecolor": INK, "linewidth": 0.5}
+        _rectangle(axes, area, facecolor=colour, zorder=3 + machine.moved / 2, clip_on=False, **edge)
+        _draw_name(axes, machine.name, area, 72 * inches, colour, sized=not _on_squares(plan))
+    if any(machine.clearance for machine in plan.machines):
+        _key(axes, "clearance", **clearance)
 
 
-def _draw_flows(axes: Axes, flows: list[Row], geometry: Geometry, inches: float) -> None:
-    trips: Counter[tuple[str, str]] = Counter()
-    for row in flows:
-        if row["from"] != row["to"] and row["trips"] > 0 and {row["from"], row["to"]} <= geometry.centres.keys():
-            trips[row["from"], row["to"]] += row["trips"]
-    heaviest = trips.most_common(MOST_ARROWS)
-    for (source, target), count in heaviest:
-        share = count / heaviest[0][1]
-        arrow = FancyArrowPatch(geometry.centres[source], geometry.centres[target], arrowstyle="-|>", zorder=4)
-        arrow.shrinkA = arrow.shrinkB = 21 * inches
-        arrow.set(connectionstyle="arc3,rad=0.22", mutation_scale=(7 + 6 * share) * inches, color=INK)
-        arrow.set(linewidth=(0.4 + 3.2 * share) * inches, alpha=0.3 + 0.4 * share)
-        axes.add_artist(arrow).set_in_layout(False)
-    if heaviest:
-        which = f" (the {MOST_ARROWS} heaviest flows)" if len(trips) > MOST_ARROWS else ""
-        most = number(short_number(heaviest[0][1], 0))
-        axes.plot([], [], color=INK, alpha=0.7, linewidth=3.6 * inches, label=f"{most} trips{which}")
+def _draw_name(axes: Axes, name: str, area: Area, points: float, colour: str, sized: bool) -> None:
+    """With the machine's sides beneath it, where both can be read."""
+    length, width = area.length * points, area.width * points
+    lines, size, upright = fitted(name, length, width, 10)
+    sides = f"{number(short_number(area.length, 1))} x {number(short_number(area.width, 1))}"
+    if sized and (both := fitted(name, length, width, 10, beneath=sides)).size >= 6.5:
+        lines, size, upright = both
+    text = axes.text(*area.centre, literal("\n".join(lines)), ha="center", va="center", fontsize=size, color=INK)
+    text.set(rotation=90 * upright, zorder=5, bbox={"facecolor": colour + "c0", "linewidth": 0, "pad": 0})
+
+
+def _draw_moves(axes: Axes, plan: FloorPlan) -> None:
+    moved = [machine for machine in plan.machines if machine.moved]
+    if moved:
+        _key(axes, "to be moved" if plan.before else "moved here", edgecolor=ALERT, linewidth=1.6)
+    known = [(machine.origin, machine.area) for machine in moved if machine.origin]
+    if plan.before or not 0 < len(known) <= MOST_MOVE_ARROWS:
+        return
+    for origin, area in known:
+        if not plan.grid:
+            _rectangle(axes, origin, edgecolor=ALERT, linestyle="--", linewidth=0.7, zorder=2)
+        arrow = FancyArrowPatch(origin.centre, area.centre, arrowstyle="->", mutation_scale=12, shrinkA=8, shrinkB=12)
+        arrow.set(color=ALERT, linestyle="--", linewidth=1, zorder=4.5)
+        axes.add_artist(arrow)
+    axes.plot([], [], "--", color=ALERT, linewidth=1, label="from where it stood")
+
+
+def _draw_docks(axes: Axes, plan: FloorPlan) -> None:
+    middle_x, middle_y = plan.view.centre
+    for name, (x, y) in plan.docks.items():
+        axes.plot(x, y, "D", color=ACCENT, markeredgecolor="white", markersize=8, clip_on=False, zorder=6)
+        east, north = x > middle_x, y > middle_y
+        offset, plate = (-6 if east else 6, -5 if north else 5), {"facecolor": "#ffffffd0", "linewidth": 0, "pad": 1}
+        text = axes.annotate(label(name, 24), (x, y), offset, textcoords="offset points", annotation_clip=False)
+        text.set(ha="right" if east else "left", va="top" if north else "bottom")
+        text.set(fontsize=7, color=ACCENT, zorder=6, bbox=plate)
+    if plan.docks:
+        axes.plot([], [], "D", color=ACCENT, label="dock")
+
+
+def _draw_flows(axes: Axes, plan: FloorPlan, inches: float) -> None:
+    if not plan.flows:
+        return
+    side = inches * median(min(machine.area.length, machine.area.width) for machine in plan.machines)
+    scale, most = min(1.0, max(side, 0.6 * (not _on_squares(plan)))), plan.flows[0][2]
+    for source, target, trips in plan.flows[:MOST_ARROWS]:
+        share = trips / most
+        arrow = FancyArrowPatch(source, target, arrowstyle="-|>", zorder=4, clip_on=False)
+        arrow.shrinkA = arrow.shrinkB = 21 * side if _on_squares(plan) else min(12, 24 * side)
+        arrow.set(connectionstyle="arc3,rad=0.15", mutation_scale=(7 + 6 * share) * scale, color=INK)
+        arrow.set(linewidth=(0.4 + 3.2 * share) * scale, alpha=0.25 + 0.35 * share)
+        axes.add_artist(arrow)
+    which = f" (top {MOST_ARROWS} flows)" if len(plan.flows) > MOST_ARROWS else ""
+    axes.plot(
+        [], [], color=INK, alpha=0.6, linewidth=3.6 * scale, label=f"{number(short_number(most, 0))} trips{which}"
+    )

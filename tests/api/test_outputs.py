@@ -15,10 +15,11 @@ import cellwright
 from cellwright import ShopError
 from cellwright.instances import atomic_write
 from cellwright.reports import page
+from cellwright.reports.pictures.canvas import Picture
 from cellwright.studies import running
 
 SHOP = "small-reliable-layout"
-FILES = ["result.json", "result.xlsx", "result.html"]
+FILES = ["result.json", "result.xlsx", "result.html", "result.svg", "result.dxf"]
 STUDY = {"shops": [SHOP], "methods": ["search"], "seeds": 2, "certify": 0}
 
 
@@ -27,6 +28,7 @@ def quick(monkeypatch, solved, tmp_path):
     """No run and one picture, as only the saving is under test."""
     pictures_of = page.pictures_of
     monkeypatch.setattr(page, "pictures_of", lambda record: {"costs": pictures_of(record)["costs"]})
+    monkeypatch.setattr("cellwright.reports.pictures.floor.floor_picture", lambda _: Picture())
     monkeypatch.setattr("cellwright.solving.optimize", lambda *_: solved)
     monkeypatch.setattr(running, "optimize", lambda *_: solved)
     monkeypatch.chdir(tmp_path)
@@ -78,7 +80,7 @@ def test_commands_say_so_and_print_one_object(command, solved, lock, arguments):
     assert json.loads(printed) == json.loads(Path("out/result.json").read_text())
     assert "result-new.xlsx" in json.loads(printed)["notes"][-1]
     assert "Warning: " in said
-    assert "Saved result.json, result-new.xlsx and result.html in out" in said
+    assert "Saved result.json, result-new.xlsx, result.html, result.svg and result.dxf in out" in said
     status, printed, said = command("report", "out")
     assert (status, "result-new-2.xlsx" in printed, "another program" in said) == (0, True, True)
 
@@ -88,7 +90,7 @@ def test_a_fault_in_drawing_or_writing_costs_only_that_part(monkeypatch):
     monkeypatch.setattr("cellwright.instances.workbooks._fill", lambda *_: [][0])
     with warnings.catch_warnings(record=True, action="error", category=UserWarning):
         result = cellwright.solve(SHOP, out="out")
-    assert sorted(os.listdir("out")) == ["result.html", "result.json"]
+    assert sorted(os.listdir("out")) == ["result.dxf", "result.html", "result.json", "result.svg"]
     assert "IndexError" in result.notes[-2]
     assert "no pictures" in result.notes[-1]
     assert cellwright.verify("out") == []

@@ -33,7 +33,9 @@ def stack_two_machines(saved):
 
 def test_a_saved_result_opens_whole_and_earlier_ones_are_kept(solved, tmp_path):
     (tmp_path / "result.json").write_text("an earlier result")
-    assert [path.name for path in solved.save(tmp_path)] == ["result.json", "result.xlsx", "result.html"]
+    assert [path.name for path in solved.save(tmp_path)] == [
+        f"result.{kind}" for kind in ("json", "xlsx", "html", "svg", "dxf")
+    ]
     assert (tmp_path / "result-1.json").read_text() == "an earlier result"
     opened = cellwright.load(tmp_path)
     assert opened == solved
