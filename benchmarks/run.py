@@ -16,6 +16,7 @@ BENCHMARKS = (
     "scale",
     "deadlines",
     "units",
+    "passes",
 )
 
 if __name__ == "__main__":

@@ -12,7 +12,20 @@ from ..errors import ModelError
 from ..expression import Expr
 from ..model import Model
 from ..rewriter import Rewriter
-from . import agreement, areas, capacities, cliques, distances, flows, hull, implied_bounds, rlt, sequencing, triangles
+from . import (
+    agreement,
+    areas,
+    capacities,
+    cliques,
+    flows,
+    hull,
+    implied_bounds,
+    packing,
+    probing,
+    rlt,
+    sequencing,
+    triangles,
+)
 from .reformulation import BUDGET, Reformulation
 from .simplification import Simplifier
 from .supports import Supports
@@ -21,11 +34,11 @@ from .symmetry import SymmetryBreaking
 Pass = Callable[[Reformulation], None]
 
 # These tell the rewrites the least values of terms, and so run before the terms are rewritten.
-EARLY: dict[str, Pass] = {"probing": distances.probe_disjunctions}
+EARLY: dict[str, Pass] = {"probing": probing.probe_disjunctions}
 LATE: dict[str, Pass] = {
     "convex hull": hull.add_hulls,
     "sequencing": sequencing.add_sequencing_rows,
-    "packing": distances.add_packing_rows,
+    "packing": packing.add_packing_rows,
     "areas": areas.add_area_rows,
     "same group": agreement.add_transitivity,
     "RLT": rlt.multiply_rows,

@@ -55,7 +55,7 @@ def _rounded(form: Reformulation, demands: list[Row], capacities: list[Capacity]
     for capacity in capacities:
         for at, weight in capacity.uses.items():
             rates[at] += weight
-    need, counted = -sum(capacity.spare.constant for capacity in capacities), set[int]()
+    need, counted = -sum(capacity.free for capacity in capacities), set[int]()
     for row in demands:
         if counted.isdisjoint(row.weights):
             counted.update(row.weights)

@@ -27,7 +27,7 @@ MOST_SHARES = 5_000
 # Arcs without a gate add size and no strength of their own.
 ARCS_A_GATE = 4
 
-_decompositions: WeakKeyDictionary[Point, dict[int, dict[tuple[int, int], float]]] = WeakKeyDictionary()
+_decompositions: WeakKeyDictionary[Point, dict[Network, dict[tuple[int, int], float]]] = WeakKeyDictionary()
 
 
 class Network:
@@ -67,8 +67,8 @@ class Network:
     def decomposed(self, point: Point) -> dict[tuple[int, int], float]:
         """The point's flow as paths from the sources, by arc and sink."""
         known = _decompositions.setdefault(point, {})
-        if id(self) not in known:
-            known[id(self)] = shares = defaultdict[tuple[int, int], float](float)
+        if self not in known:
+            known[self] = shares = defaultdict[tuple[int, int], float](float)
             left = {arc: point[self.table.at(arc)] for arc in self.head}
             for sink, demand in enumerate(self.demands):
                 wanted = demand
@@ -78,7 +78,7 @@ class Network:
                     for arc in path:
                         left[arc] -= amount
                         shares[arc, sink] += amount
-        return known[id(self)]
+        return known[self]
 
     def _path_to(self, sink: int, left: dict[int, float]) -> list[int]:
         paths: dict[int, list[int]] = {sink: []}
@@ -129,9 +129,11 @@ def _split(
                 gain[network.tail[arc]].append(-share)
             for gate in gates.get(arc, ()):
                 yield share <= network.demands[sink] * gate
-        # A node outside the window is as good as a source.
+        # A node outside the window is as good as a source, and a path may leave for it and come back.
+        leaking = {network.tail.get(arc) for arc in network.head.keys() - upstream} - {sink}
         for node in dict.fromkeys(network.head[arc] for arc in upstream):
-            yield total(gain[node]) == network.demands[sink] * (node == sink)
+            kept = total(gain[node])
+            yield kept >= 0 if node in leaking else kept == network.demands[sink] * (node == sink)
     for arc, shares in shares_of.items():
         yield total(shares) <= form.table.at(arc)
 

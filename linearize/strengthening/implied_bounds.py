@@ -20,10 +20,13 @@ LEAST_GAIN = 1.05
 
 
 class Capacity(NamedTuple):
-    """`sum(uses * (term - its low)) <= sum(size * opening) + spare`. Openings are whole, and nothing is negative."""
+    """`sum(uses * (term - its low)) <= sum(size * opening) + free + spare`.
+
+    Openings are whole, and nothing is negative."""
 
     uses: dict[int, float]
     openings: list[tuple[float, Expr]]
+    free: float
     spare: Expr
 
 
@@ -42,14 +45,14 @@ def capacity_in(form: Reformulation, row: Row) -> Capacity | None:
         if weight > 0 and low < high:
             uses[at] = weight
         elif low < high:
-            (openings if form.is_whole(at) else spare).append((-weight, form.table.at(at) - low))
+            (openings if form.is_whole(at) and low == round(low) else spare).append((-weight, form.table.at(at) - low))
     # `x + M * closed <= M` is `x <= M * (1 - closed)`.
     closing = max((at for at in uses if form.is_binary(at)), key=uses.__getitem__, default=None)
     if not openings and closing is not None and 0 < uses[closing] == rest:
         openings, rest = [(uses.pop(closing), 1 - form.table.at(closing))], 0.0
     if rest < 0 or not openings or not uses:
         return None
-    return Capacity(uses, openings, rest + total(weight * term for weight, term in spare))
+    return Capacity(uses, openings, rest, total(weight * term for weight, term in spare))
 
 
 def capacities_of(form: Reformulation) -> list[Capacity | None]:
@@ -61,7 +64,7 @@ def gates_of(form: Reformulation) -> dict[int, list[Expr]]:
     """For each term, the whole-numbered sums that are at least 1 wherever it is above its lower bound."""
     gates: dict[int, list[Expr]] = defaultdict(list)
     for capacity in form.found(capacities_of):
-        if capacity and not capacity.spare.weights and not capacity.spare.constant:
+        if capacity and not capacity.spare.weights and not capacity.free:
             gate = total(opening for _, opening in capacity.openings)
             for at in capacity.uses:
                 gates[at].append(gate)
@@ -93,12 +96,12 @@ def disaggregate(form: Reformulation) -> None:
 
 
 def _one_by_one(form: Reformulation, capacity: Capacity) -> Iterator[Comparison]:
-    uses, openings, spare = capacity
+    uses, openings, free, spare = capacity
     if len(openings) + len(spare.weights) > MOST_SUPPLIES:
         return
     for at, weight in uses.items():
         low, high = form.range_of(at)
-        need = weight * (high - low) - spare.constant
+        need = added(weight * (high - low), -free)
         if not 0 < need < math.inf:
             continue
         sizes = [min(size, need) for size, _ in openings]
@@ -106,4 +109,4 @@ def _one_by_one(form: Reformulation, capacity: Capacity) -> Iterator[Comparison]
             sizes = [need / math.ceil(need / max(sizes) - FEASIBILITY)] * len(sizes)
         if any(LEAST_GAIN * new < size for new, (size, _) in zip(sizes, openings, strict=True)):
             opened = total(size * opening for size, (_, opening) in zip(sizes, openings, strict=True))
-            yield weight * (form.table.at(at) - low) <= opened + spare
+            yield weight * (form.table.at(at) - low) <= opened + free + spare

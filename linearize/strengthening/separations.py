@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from itertools import permutations
 from typing import NamedTuple
 
 from ..expression import Expr
@@ -70,6 +71,42 @@ def separations_in(form: Reformulation, disjunction: Disjunction) -> list[Separa
         )
     }
     return list(mirrored.values())
+
+
+class Plane(NamedTuple):
+    """Things with two coordinates each, of which pairs are apart along one axis or the other."""
+
+    partner: dict[int, int]
+    """Each coordinate's other one."""
+    ways: dict[frozenset[int], list[Separation]]
+    """By the pair's coordinates on either axis. One of these holds."""
+
+
+def plane_in(form: Reformulation) -> Plane:
+    apart, beside = [], dict[int, frozenset[int]]()
+    for disjunction in form.disjunctions:
+        ways = separations_in(form, disjunction)
+        axes = list(dict.fromkeys(way.pair for way in ways))
+        if len(ways) == len(disjunction.options) and len(axes) <= 2:
+            apart.append((axes, ways))
+            # A thing's other coordinate is the one that turns up beside it against every neighbour.
+            for own, other in permutations(axes, 2):
+                beside |= {at: beside.get(at, other) & other for at in own}
+    partner = {at: min(others) for at, others in beside.items() if len(others) == 1}
+    # A thing with one neighbour has the coordinate that is not the neighbour's.
+    for axes, _ in apart:
+        for own, other in permutations(axes, 2):
+            for at, known in permutations(own):
+                if at not in partner and partner.get(known) in other:
+                    partner[at] = min(other - {partner[known]})
+    partner = {at: other for at, other in partner.items() if partner.get(other) == at != other}
+    plane = Plane(partner, {})
+    for axes, ways in apart:
+        if all(at in partner for at in axes[0]):
+            across = frozenset(partner[at] for at in axes[0])
+            if axes[1:] in ([], [across]) and not across & axes[0]:
+                plane.ways[axes[0]] = plane.ways[across] = ways
+    return plane
 
 
 def centres(form: Reformulation) -> tuple[dict[int, float], list[frozenset[int]]]:

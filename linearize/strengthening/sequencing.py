@@ -15,6 +15,7 @@ from ..conditions import Comparison
 from ..expression import Expr, total
 from ..point import Point
 from ..terms.base import Term
+from ..tolerances import added
 from .graphs import covering_cliques
 from .reformulation import Reformulation
 from .separations import Separation, distances_in, lengths_of, separations_in, tails_in
@@ -27,7 +28,8 @@ def add_sequencing_rows(form: Reformulation) -> None:
     ways: dict[tuple[int, int], Separation] = {}
     for disjunction in form.disjunctions:
         both = separations_in(form, disjunction)
-        if len(both) == len(disjunction.options) == 2 and both[0].pair == both[1].pair:
+        two_ways = len(both) == len(disjunction.options) == 2
+        if two_ways and (both[0].before, both[0].after) == (both[1].after, both[1].before):
             ways |= {(way.before, way.after): way for way in both}
     cliques = [clique for clique in covering_cliques(ways) if 2 < len(clique) <= MOST_THINGS]
     orders = [order for clique in cliques if (order := _Order(form, clique, ways)).is_strict]
@@ -61,7 +63,7 @@ class _Order:
         self.precedes = {pair: ways[pair].switch for pair in self.gap}
         gap = self.gap
         self.length = lengths_of(things, gap)
-        cycles = (gap[i, j] + gap[j, k] + gap[k, i] for i, j, k in permutations(things, 3))
+        cycles = (added(gap[i, j] + gap[j, k], gap[k, i]) for i, j, k in permutations(things, 3))
         self.is_strict = min(self.length.values()) >= 0 and min(cycles) > 0
         self.distances = [one for one in form.found(distances_in) if {one.minus, one.plus} <= set(things)]
 

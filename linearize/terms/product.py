@@ -151,12 +151,15 @@ def multiply(left: Expr, right: Expr) -> Expr:
 
 
 def product_of(factors: Sequence[Expr]) -> Expr:
-    """The product of the factors as they are given, not flattened."""
+    """The product of the factors as they are given, not flattened. A factor that is one term has the weight 1."""
     if len(factors) == 2 and (pair := _binary_pair(*factors)) is not None:
         return pair
     table = table_of(factors)
     if table is None or len(factors) == 1:
         return factors[0] if len(factors) == 1 else as_expr(math.prod(factor.constant for factor in factors))
+    for place, factor in enumerate(factors):
+        if (at := factor.lone_term()) is not None and factor.weights[at] != 1:
+            return factor.weights[at] * product_of([*factors[:place], table.at(at), *factors[place + 1 :]])
     return table.shared(("product", *sorted(factor.key() for factor in factors)), lambda: Product(factors))
 
 
