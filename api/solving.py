@@ -1,12 +1,18 @@
 """The two calls that solve a shop. Its way leads down from here:
 
-solve                          reads the shop and chooses its model       choice.py
-  solve_choice                 workers, Ctrl-C, progress, saving
-    baseline_of, compared      today's layout, the moves, the saving      comparison.py
-    optimize                   quick tests and bounds, the start          optimization.py
-      Supervisor.run_job       a job a core; checks all that comes back   runtime/supervisor.py
-        search, prove          in the worker processes                    runtime/phases.py
-      result_of                costs the design again                     result.py
+solve                            reads the shop and chooses its model          choice.py
+  solve_choice                   workers, Ctrl-C, progress, saving
+    baseline_of, compared        today's layout, the moves, the saving         comparison.py
+    optimize                     infeasibility tests, the start                optimization.py
+      _solve_objective           the quick bound; makes the run and the job
+        Supervisor.run_job       starts the workers; checks what comes back    runtime/supervisor.py
+          jobs_by_core           picks each core's phases                      runtime/job.py
+          a worker process       runs its job's phases in turn                 runtime/worker.py
+            search, prove        the phases, which call the model's own        runtime/phases.py
+        result_of                costs the design again                        result.py
+
+registry.py attaches a model's `prove` and `quick_bound` from exact/<folder>/prover.py, and its `search` from
+heuristics/<folder>/search.py.
 """
 
 import math

@@ -71,7 +71,7 @@ class ShopModel(Generic[P, D]):
     violations: Callable[[P, D], list[Violation]]
     to_tables: Callable[[P, D], Tables]
     from_tables: Callable[[P, Tables], D]
-    """Reads saved tables as they are, and completes those that a typed layout leaves out."""
+    """Reads saved tables as they are, and completes those that a supplied layout leaves out."""
     formulations: Mapping[str, Callable[[P], Formulation[D]]]
     """By name: "paper", and "tight" if there is a stronger one."""
     infeasibility_tests: Callable[[P], list[str]] = lambda problem: []

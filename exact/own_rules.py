@@ -185,7 +185,7 @@ class ProblemWithRules:
         if self.base.violations(problem, design):
             return DesignWithRules(design)
         extended, program = self.completed(design), self.rules.program
-        # A typed design may lie outside the formulation, as with a cell number that it has no variable for.
+        # A supplied design may lie outside the formulation, as with a cell number that it has no variable for.
         outside = [] if extended.broken else program.violations(program.point(self.formulation.start(extended)))
         return extended._replace(broken=extended.broken or tuple(Violation("formulation", name) for name in outside))
 

@@ -1,4 +1,4 @@
-"""Reads the rows of a saved or typed design, with errors that name the table and row."""
+"""Reads the rows of a saved or supplied design, with errors that name the table and row."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

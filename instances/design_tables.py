@@ -1,4 +1,4 @@
-"""Reads the tables of a design that the user typed or a run saved. What they mean is for each model to say."""
+"""Reads the tables of a design that the user supplied or a run saved. What they mean is for each model to say."""
 
 import os
 from collections.abc import Collection, Mapping

@@ -54,9 +54,6 @@ class MasterLp:
     def set_column_bounds(self, column: int, low: float, high: float) -> None:
         self._highs.changeColBounds(column, low / self._column_sizes[column], high / self._column_sizes[column])
 
-    def set_row_bounds(self, row: int, low: float, high: float) -> None:
-        self._highs.changeRowBounds(row, low / self._row_sizes[row], high / self._row_sizes[row])
-
     def dual_ray(self) -> Floats | None:
         """If the last solve found no feasible point: Farkas's multipliers of the rows, for the caller to check."""
         if self._highs.getModelStatus().name != "kInfeasible":

@@ -1,4 +1,4 @@
-"""Solves a formulation with its machines fixed, to complete a design that was typed with nothing else."""
+"""Solves a formulation with its machines fixed, to complete a design that was supplied with nothing else."""
 
 from collections.abc import Mapping
 

@@ -1,11 +1,11 @@
-"""Uses the solver to complete a typed design, and a point of the tight formulation."""
+"""Uses the solver to complete a supplied design, and a point of the tight formulation."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ...core.contract import Formulation, Tables
-from ...formulations.group_layout import tables as as_typed
+from ...formulations.group_layout import tables as as_supplied
 from ...formulations.group_layout import tight
 from ...formulations.group_layout.design import Design, Layout, cheapest_plan
 from ...formulations.group_layout.problem import Problem
@@ -13,12 +13,12 @@ from ...linearize.tolerances import OPTIMAL_GAP
 from ...solvers import Options
 from .routing import Routing, with_cheapest_moves
 
-# For routing a typed layout.
+# For routing a supplied layout.
 ROUTING = Options(seconds=20.0, gap=OPTIMAL_GAP / 10, nodes=2_000)
 
 
 def from_tables(problem: Problem, tables: Tables) -> Design:
-    design = as_typed.from_tables(problem, tables)
+    design = as_supplied.from_tables(problem, tables)
     if not tables.get("work") and not tables.get("plan"):
         return _routed(problem, design.layout)
     return design if "moves" in tables else with_cheapest_moves(problem, design)

@@ -1,4 +1,4 @@
-"""The best modifications and routing for a design that was typed as machines alone."""
+"""The best modifications and routing for a design that was supplied as machines alone."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The `work` and `loads` tables, and greedy work for a design that was typed without any."""
+"""The `work` and `loads` tables, and greedy work for a design that was supplied without any."""
 
 from typing import Any
 

@@ -24,10 +24,13 @@
     N, A, B            the big-M and binaries of (8), (10) and (12)        none: `linearize` derives its own
 
 Changed from the paper:
-- (1) is data, worked out in floor/reading.py: ceil(D / B) trips between the machines of consecutive steps.
-- (7) has the setting min_cell_size as its lower limit, where the paper has 1.
+- (1) is data, worked out in floor/reading.py: ceil(D / B) trips between the machines of consecutive steps. The
+  paper's brackets are read as a ceiling, and the moves of a from-to chart are added.
+- (7) has the setting min_cell_size as its lower limit, where the paper has 1. NM is a cell's size, as here, though
+  the paper's list of parameters calls it the most machines relocated.
 - (8) indexes Z by the later of its two periods, as (4) does.
-- (9) as printed, |x_i - x_i'| + |y_i - y_i'| >= 1, lets squares overlap when both differences are 0.5.
+- (9) as printed, |x_i - x_i'| + |y_i - y_i'| >= 1, lets squares overlap when both differences are 0.5. A four-way
+  disjunction stands in its place.
 - (10) as printed holds only the machines' centres. Here a cell holds their squares.
 - Positions are whole numbers, which keeps an optimum: see docs/floor.md.
 """

@@ -4,6 +4,7 @@ symbol            meaning                                                name in
 t, p, k           period, part, operation                                the same; an operation is a step
 m, m'             machine types                                          m, n
 l, l'             locations                                              i, j
+L                 number of locations                                    len(L): L lists those not blocked
 c, c'             cells                                                  c, e
 IA_p, IE_p        handling cost a unit and distance, intra- and inter-   intra_cost, inter_cost
 delta_m, gamma_m  relocation cost, purchase cost                         relocation_cost, purchase_cost
@@ -23,7 +24,7 @@ O_pt, V_pt        units outsourced, and carried over to t + 1            bought[
 Z_kpmlt           1 if the operation is done there, in (17)              Z[t, p, k, i, m]
 
 Changes: (3) to (5) follow the paper's prose. (10) gets a second family, since alone it lets work that takes no time go
-without a machine. Purchase limits, pins, pairs and blocked locations are additions, and nothing is made or bought
+without a machine. Pins, pairs, blocked locations and outsourcing_limit are additions, and nothing is made or bought
 beyond the demand still to come.
 """
 

@@ -21,7 +21,7 @@
 Equations (1) to (14) are stated from the paper's description of each and its list of variables. That list indexes the
 workloads by operation too; here they are by machine type and by cell, as the description of (12) and (13) has them.
 The binary y and the large number L of (8) and (9) are left to `either`. The paper's linearization, (15) and (16), is
-absent because the language derives its own.
+absent because the language derives its own. Pins and outsourcing_limit are additions.
 """
 
 from itertools import product

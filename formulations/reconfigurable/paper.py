@@ -23,6 +23,9 @@ The paper's z is 1 only in the period of the modification, and b carries the sta
 the paper's z is z - b, and b and l follow from z. The time lent is the period's own, where the paper tracks its change
 from the period before by t+, t- and A. Those three and their rows (3.13) to (3.15) and (3.17) are therefore absent, and
 the recursion (3.2) comes to (3.6) in every period. The goal programme of section 3.4 is in design.py.
+
+In (3.19), work done on borrowed time counts for the lender alone. Pins, and the row that lent time is worked, are
+additions.
 """
 
 from itertools import product

@@ -11,22 +11,28 @@
     C^inter_i          the same between cells                               inter, already times ceil(P / BS)
     UC                 most machines in a cell
     E, F               length and width of the floor
-    LIR_ir             hazard of a route, the log of 1 / its reliability    LIR[r]
+    t, MTBF, beta      planned time; mean time between failures; shape      in LIR
+    LIR_ir             a route's cumulative hazard, log(1 / reliability)    LIR[r]
     Z_ir               1 if part i takes route r                            Z[r]
-    V_mc               1 if machine m is in cell c                          V[t, m, c]
-    x_m, y_m           position of a machine: here its lower left corner    x[t, m], y[t, m]
-    p1, p2, q1, q2     left, right, bottom and top of a cell                p1[t, c] and so on
+    V_mc               1 if machine m is in cell c                          V[h, m, c]
+    x_m, y_m           position of a machine: here its lower left corner    x[h, m], y[h, m]
+    p1, p2, q1, q2     left, right, bottom and top of a cell                p1[h, c] and so on
     N, A, B            the big-M and binaries of (8), (10) and (36)         none: `linearize` derives its own
-    (none)             the only period, 0, for keys like dynamic-layout's   t
+    (none)             the only period, 0, for keys like dynamic-layout's   h
 
 Changed from the paper:
+- (2) and (3): [P / BS] is read as a ceiling. The moves of a from-to chart are added.
+- (4) and (5) follow the equations. The paper's prose describes them as one cell a machine and one family a part.
 - (6) also has the setting min_cell_size as a lower limit.
 - (7) as printed, |x_m - x_m'| + |y_m - y_m'| >= 1, lets squares overlap when both differences are 0.5. The four-way
   disjunction of (36) stands in its place.
-- (8) as printed holds only the machines' centres. Here a cell holds their squares.
+- (8) as printed holds only the machines' centres. Here a cell holds their squares. The sign of N in its lower limits
+  is doubtful, so it is stated as an implication.
 - (11) is the variables' domains. Positions are whole numbers, which keeps an optimum: see docs/floor.md.
-- (12) to (40) are the paper's linearization, which `linearize` replaces. Its (26) and (27) still multiply variables.
-- (41) to (50) derive LIR, which is data, worked out in problem.py over a route's distinct machines.
+- (12) to (40) are the paper's linearization, which `linearize` replaces but for the disjunction of (36). Its (26) and
+  (27) still multiply variables.
+- (41) to (50) derive LIR, which is data, worked out in problem.py. Under (52) the paper sums it over a route's steps.
+  Here a machine that is visited twice, as on route 2 of the paper's part 2, counts once.
 - (51) is (1) again, and (52) a second objective. They are added with the weights 1 and reliability_weight. The factor
   V in the definition of LIR under (52) sums to 1 by (5), and is left out.
 """
@@ -44,34 +50,34 @@ from .variables import Variables
 
 
 def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[FloorDesign]:
-    t, machines, (cells,) = 0, range(len(problem.machines)), modelled_cells(problem, reduced)
+    h, machines, (cells,) = 0, range(len(problem.machines)), modelled_cells(problem, reduced)
     E, F, UC = problem.length, problem.width, problem.max_cell_size
     LIR = problem.hazards.tolist()  # (50)
     legs = problem.legs.rows()
-    tm, tc = [(t, m) for m in machines], [(t, c) for c in cells]
+    hm, hc = [(h, m) for m in machines], [(h, c) for c in cells]
 
     model = Model("reliable-layout")
-    x, y = model.integer("x", tm, high=E - 1), model.integer("y", tm, high=F - 1)
-    V = model.binary("joins", [(t, m, c) for m in machines for c in cells])  # (11)
-    p1, q1 = model.continuous("left", tc, high=E), model.continuous("bottom", tc, high=F)
-    p2, q2 = model.continuous("right", tc, high=E), model.continuous("top", tc, high=F)
+    x, y = model.integer("x", hm, high=E - 1), model.integer("y", hm, high=F - 1)
+    V = model.binary("joins", [(h, m, c) for m in machines for c in cells])  # (11)
+    p1, q1 = model.continuous("left", hc, high=E), model.continuous("bottom", hc, high=F)
+    p2, q2 = model.continuous("right", hc, high=E), model.continuous("top", hc, high=F)
     Z = model.binary("takes", range(len(problem.routes)))  # (11)
 
-    square = {m: Rectangle(x[t, m], y[t, m], x[t, m] + 1, y[t, m] + 1) for m in machines}
-    rectangle = {c: Rectangle(p1[t, c], q1[t, c], p2[t, c], q2[t, c]) for c in cells}
+    square = {m: Rectangle(x[h, m], y[h, m], x[h, m] + 1, y[h, m] + 1) for m in machines}
+    rectangle = {c: Rectangle(p1[h, c], q1[h, c], p2[h, c], q2[h, c]) for c in cells}
     taken: dict[int, Expr | float] = {**Z, FROM_TO_CHART: 1.0}  # Every design makes the moves of a from-to chart.
 
     def distance(m: int, m2: int) -> Expr:
         m, m2 = sorted((m, m2))
-        return abs(x[t, m] - x[t, m2]) + abs(y[t, m] - y[t, m2])
+        return abs(x[h, m] - x[h, m2]) + abs(y[h, m] - y[h, m2])
 
     inter_cell = total(  # (2)
-        inter * (taken[r] * V[t, m, c] * V[t, m2, c2] * distance(m, m2))
+        inter * (taken[r] * V[h, m, c] * V[h, m2, c2] * distance(m, m2))
         for _, m, m2, r, _, _, inter in legs
         for c, c2 in permutations(cells, 2)
     )
     intra_cell = total(  # (3)
-        intra * (taken[r] * V[t, m, c] * V[t, m2, c] * distance(m, m2))
+        intra * (taken[r] * V[h, m, c] * V[h, m2, c] * distance(m, m2))
         for _, m, m2, r, _, intra, _ in legs
         for c in cells
     )
@@ -79,17 +85,17 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     model.minimize(intra_cell=intra_cell, inter_cell=inter_cell, reliability=problem.reliability_weight * hazard)  # (1)
 
     model.add("one route a part (4)", {i: total(Z[r] for r in R) == 1 for i, R in enumerate(problem.routes_of)})
-    model.add("one cell a machine (5)", {(t, m): total(V[t, m, c] for c in cells) == 1 for m in machines})
-    size = {c: total(V[t, m, c] for m in machines) for c in cells}
-    model.add("cell size (6)", {(t, c): [size[c] >= problem.min_cell_size, size[c] <= UC] for c in cells})
+    model.add("one cell a machine (5)", {(h, m): total(V[h, m, c] for c in cells) == 1 for m in machines})
+    size = {c: total(V[h, m, c] for m in machines) for c in cells}
+    model.add("cell size (6)", {(h, c): [size[c] >= problem.min_cell_size, size[c] <= UC] for c in cells})
     model.add(
-        "machines apart (7, 36)", {(t, m, m2): apart(square[m], square[m2]) for m, m2 in combinations(machines, 2)}
+        "machines apart (7, 36)", {(h, m, m2): apart(square[m], square[m2]) for m, m2 in combinations(machines, 2)}
     )
     model.add(
-        "machines inside cells (8)", {(t, m, c): implies(V[t, m, c], inside(square[m], rectangle[c])) for _, m, c in V}
+        "machines inside cells (8)", {(h, m, c): implies(V[h, m, c], inside(square[m], rectangle[c])) for _, m, c in V}
     )
-    model.add("cells on the floor (9)", {(t, c): inside(rectangle[c], Rectangle(0, 0, E, F)) for c in cells})
-    model.add("cells apart (10)", {(t, c, c2): apart(rectangle[c], rectangle[c2]) for c, c2 in combinations(cells, 2)})
+    model.add("cells on the floor (9)", {(h, c): inside(rectangle[c], Rectangle(0, 0, E, F)) for c in cells})
+    model.add("cells apart (10)", {(h, c, c2): apart(rectangle[c], rectangle[c2]) for c, c2 in combinations(cells, 2)})
 
     floor = FloorVariables(problem, [cells], x, y, V, (p1, q1, p2, q2))
     add_restrictions(model, floor)

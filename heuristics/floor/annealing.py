@@ -20,10 +20,11 @@ from .qap_search import QapSearch, is_quadratic_assignment
 MEASUREMENTS = 5
 MEASURED_PERIODS = 5
 HOT, COLD = 0.3, 0.05
-"""The shares of its whole fall that the cost has still to make at the two ends of an anneal."""
+"""An anneal starts and ends at the temperatures at which a trial cooling had these shares of its cost decrease left."""
 SWEEPS_A_MEMBER = 8
-"""In each stage, a population of k layouts gives each k times so many sweeps."""
+"""Sets the population's size k, so that each member gets about k * SWEEPS_A_MEMBER sweeps in a stage."""
 REPLACED = 0.2
+"""The share of the population that is replaced after each stage."""
 
 
 class Temperatures(NamedTuple):
@@ -64,7 +65,7 @@ class Annealer:
         return self._search.sweep(scope) / self._search.sweep(self.full_scope)
 
     def _measure(self, layout: Ints) -> Temperatures:
-        """Cool quickly from far too hot until frozen, and see where the cost made the last part of its fall."""
+        """Cool quickly from far too hot until frozen, and find the temperatures that HOT and COLD define."""
         problem, legs = self._problem, self._problem.legs
         scale = np.maximum(legs.intra, legs.inter).sum() / len(problem.periods) + problem.exception_cost.sum()
         temperature = float(4 * scale / len(problem.machines) + 2 * problem.relocation_cost.max()) or 1.0

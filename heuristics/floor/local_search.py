@@ -1,4 +1,4 @@
-"""What the annealing needs of a kernel."""
+"""The interface between the annealing and its two compiled local searches, `PenaltySearch` and `QapSearch`."""
 
 import math
 from typing import NamedTuple, Protocol
@@ -66,7 +66,7 @@ class LocalSearch(Protocol):
 
 
 def advance(local_search: LocalSearch, run: Run[FloorDesign], temperature: float, moves: float) -> int:
-    """Advance in batches that are charged to the run, and raise `SearchOver` once that is."""
+    """Try the moves in batches, counted as the run's evaluations. Raises `SearchOver` when the run's search ends."""
     left, uphill = math.ceil(moves), 0
     while left > 0:
         if run.search_over():

@@ -1,6 +1,6 @@
 """The local search for one cell and no choice of routes: the quadratic assignment problem, over periods.
 
-Rectilinear distance is a sum over the two axes. So a table of what each machine would pay in each column and in each
+Rectilinear distance is a sum over the two axes. So a table of each machine's handling cost in each column and in each
 row evaluates an exchange in constant time, and only an exchange that is made has to touch the table.
 """
 
@@ -40,7 +40,7 @@ class Assignment(NamedTuple):
     machine_at: Indices
     """The machine, by period and square."""
     axis_cost: Floats
-    """By period, line and machine: what it would pay there along that axis. Infinite where a pin forbids it."""
+    """By period, line and machine: its cost along that axis if it stood there. Infinite where a pin forbids it."""
 
 
 def is_quadratic_assignment(problem: FloorProblem) -> bool:

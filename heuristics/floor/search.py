@@ -80,7 +80,7 @@ class _Search:
         return run.seconds_left() if run.limits.evaluations is None else run.evaluations_left()
 
     def _restart(self, sweeps: float) -> Solution:
-        """Periods that cool apart settle on unrelated layouts, so also try to cool them from one that they share."""
+        """Periods annealed from separate starts settle on unrelated layouts, so also try one start for them all."""
         annealer, static, periods = self._annealer, self._static, len(self._problem.periods)
         if static is None:
             annealer.calibrate(self._fresh)
