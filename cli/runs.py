@@ -30,7 +30,7 @@ def solve(
     target: Annotated[float | None, Option(metavar="VALUE", help="Stop at a design this good.")] = None,
     param: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="Set a paper algorithm's parameter.")] = None,
     settings: o.Settings = None,
-    start: Annotated[Path | None, Option(metavar="DESIGN", help="A result or typed design to start from.")] = None,
+    start: Annotated[Path | None, Option(metavar="DESIGN", help="A result or supplied design to start from.")] = None,
     moves_up_to: Annotated[
         int | None, Option(metavar="N", help="Also find the best saving for at most 1 to N moves from `current`.")
     ] = None,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...linearize.arrays import Bools, Floats, Ints
-from .problem import NONE, FacilityProblem, Legs
+from .problem import NONE, FacilityProblem, FlowLegs
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +39,11 @@ def costs(problem: FacilityProblem, design: FacilityDesign) -> dict[str, float]:
 def measures(problem: FacilityProblem, design: FacilityDesign) -> dict[str, float]:
     """`handling` is all but the hazard's cost, so it has the cost of moving machines too."""
     terms = costs(problem, design)
-    known = {} if problem.hazard_lacks else {"hazard": hazard(problem, design.station)}
+    known = {} if problem.missing_hazard_data else {"hazard": hazard(problem, design.station)}
     return {"handling": terms["intra_cell"] + terms["inter_cell"] + terms["relocation"], **known}
 
 
-def legs_of(problem: FacilityProblem, station: Ints) -> Legs:
+def legs_of(problem: FacilityProblem, station: Ints) -> FlowLegs:
     """The moves of the chart, and of the lots through these stations."""
     lots = problem.lots
     lot, step = np.nonzero((station[:, 1:] != NONE) & (station[:, 1:] != station[:, :-1]))
@@ -55,7 +55,7 @@ def legs_of(problem: FacilityProblem, station: Ints) -> Legs:
         lots.intra[lot],
         lots.inter[lot],
     )
-    return Legs._make(np.concatenate(both) for both in zip(problem.chart, own, strict=True))
+    return FlowLegs._make(np.concatenate(both) for both in zip(problem.chart, own, strict=True))
 
 
 def station_places(problem: FacilityProblem, design: FacilityDesign) -> tuple[Floats, Floats, Ints]:

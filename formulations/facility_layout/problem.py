@@ -16,7 +16,7 @@ from ..conflicts import CellRule
 NONE = -1
 
 
-class Legs(NamedTuple):
+class FlowLegs(NamedTuple):
     """Moves between two different stations, as parallel arrays."""
 
     period: Ints
@@ -116,13 +116,13 @@ class FacilityProblem:
     max_moves: int
     """The number of machines, where there is no limit."""
 
-    chart: Legs
+    chart: FlowLegs
     """Without cells, `inter` equals `intra`, here and in `lots`."""
     lots: Lots
     routing: Routing
     lots_a_part: int
     reliability_weight: float
-    hazard_lacks: tuple[str, ...]
+    missing_hazard_data: tuple[str, ...]
     """What the shop lacks for hazards, which are then all zero."""
 
     @property

@@ -15,7 +15,7 @@ from ..floor.reading import unrouted_demand
 from ..reliable_layout.problem import machine_hazards
 from ..shop_data import trips
 from .input_checks import check_geometry, placed_rows
-from .problem import NONE, Current, FacilityProblem, Legs, Lots, Routing
+from .problem import NONE, Current, FacilityProblem, FlowLegs, Lots, Routing
 
 _COLUMNS = {
     "machines": "length width rotatable area max_aspect clearance count capacity relocation_cost mtbf weibull_shape",
@@ -38,14 +38,14 @@ Stations = dict[str, range]
 def read_problem(shop: Shop) -> FacilityProblem:
     docks = shop.rows("docks")
     dock_names = tuple(row["dock"] for row in docks)
-    hazards, hazard_lacks = machine_hazards(shop, dock_names)
+    hazards, missing_hazard_data = machine_hazards(shop, dock_names)
     types: list[Row] = [row | {"hazard": hazards.get(at, 0.0)} for at, row in enumerate(_machine_rows(shop))]
     types = [row for row in types if row["machine"] not in dock_names]
     stations, count = {}, 0
     for name, copies in [(row["machine"], row["count"]) for row in types] + [(name, 1) for name in dock_names]:
         stations[name], count = range(count, count + copies), count + copies
     weight = float(shop.setting("reliability_weight"))
-    if lacks := [*_lacks(shop, types, stations), *(hazard_lacks if weight else [])]:
+    if lacks := [*_lacks(shop, types, stations), *(missing_hazard_data if weight else [])]:
         raise ShopError(*lacks)
     rows: list[Row] = [row | {"copy": copy + 1} for row in types for copy in range(row["count"])]
 
@@ -99,7 +99,7 @@ def read_problem(shop: Shop) -> FacilityProblem:
         routing=routing,
         lots_a_part=int(shop.setting("lots")),
         reliability_weight=weight,
-        hazard_lacks=tuple(hazard_lacks),
+        missing_hazard_data=tuple(missing_hazard_data),
     )
     check_geometry(shop, problem, stations)
     return problem
@@ -163,7 +163,7 @@ def _inter_cost(shop: Shop) -> str:
     return "inter_cost" if shop.setting("cells") else "intra_cost"
 
 
-def _chart(shop: Shop, stations: Stations) -> Legs:
+def _chart(shop: Shop, stations: Stations) -> FlowLegs:
     period_at = {period: at for at, period in enumerate(shop.periods)}
     rows = [
         (
@@ -177,7 +177,7 @@ def _chart(shop: Shop, stations: Stations) -> Legs:
     period, origin, target = table[:3].astype(np.int64)
     count = table[3]
     intra, inter = (count * shop.setting(rate) for rate in ("intra_cost", _inter_cost(shop)))
-    return Legs(period, origin, target, count, intra, inter)
+    return FlowLegs(period, origin, target, count, intra, inter)
 
 
 def _lots(shop: Shop, parts: tuple[str, ...]) -> Lots:

@@ -6,10 +6,10 @@ from ...instances.limits import MAGNITUDE
 from .problem import FacilityProblem
 
 
-def _emphases(problem: FacilityProblem) -> list[dict[str, float]]:
+def _scalarizations(problem: FacilityProblem) -> list[dict[str, float]]:
     """Weights around the one at which a machine's hazard is worth as much as a move past it."""
-    if problem.hazard_lacks:
-        raise ShopError(*problem.hazard_lacks)
+    if problem.missing_hazard_data:
+        raise ShopError(*problem.missing_hazard_data)
     scale = 0.0
     if problem.has_choice.any() and problem.hazard.any():
         move = (problem.lots.intra + problem.lots.inter).mean() / 2 * problem.long_side.mean()
@@ -18,4 +18,4 @@ def _emphases(problem: FacilityProblem) -> list[dict[str, float]]:
     return [{"reliability_weight": weight} for weight in weights]
 
 
-TRADE_OFF = TradeOff("handling", "hazard", _emphases)
+TRADE_OFF = TradeOff("handling", "hazard", _scalarizations)

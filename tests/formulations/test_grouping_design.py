@@ -1,4 +1,4 @@
-"""What the grouping model makes of shops and typed designs."""
+"""What the grouping model makes of shops and supplied designs."""
 
 import pytest
 from oracles.grouping import shop_of
