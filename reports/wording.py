@@ -129,6 +129,8 @@ def facts(record: Record) -> dict[str, str]:
     if record.gap is not None:
         lines["gap"] = percent(0.0 if record.status == "optimal" else record.gap)
     figures = {spoken(name): value for name, value in record.measures.items() if name not in record.costs}
+    if figures.get("handling") == record.objective:
+        figures.pop("handling", None)
     lines |= {name: number(value) for name, value in figures.items() if name not in lines}
     if record.options:
         compiling = f", of which {record.compile_seconds:.1f} compiling" if record.compile_seconds >= 0.5 else ""

@@ -1,12 +1,13 @@
 """A floor plan, to scale: cells, machines, clearances, docks, the flows between them, and what has moved."""
 
+import math
 from statistics import median
 
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..floor_plan import Area, FloorPlan, Footprint
+from ..floor_plan import Area, FloorPlan, Footprint, Position
 from ..lettering import fitted
 from ..wording import number, short_number
 from .canvas import ACCENT, ALERT, FAINT, INK, Picture, canvas, cell_colour, label, literal
@@ -194,16 +195,29 @@ def _draw_moves(axes: Axes, plan: FloorPlan) -> None:
 
 
 def _draw_docks(axes: Axes, plan: FloorPlan) -> None:
-    middle_x, middle_y = plan.view.centre
+    """A machine may cover a dock, so the name of one in a wall stands outside, beyond the scale."""
+    view = plan.view
     for name, (x, y) in plan.docks.items():
         axes.plot(x, y, "D", color=ACCENT, markeredgecolor="white", markersize=8, clip_on=False, zorder=6)
-        east, north = x > middle_x, y > middle_y
-        offset, plate = (-6 if east else 6, -5 if north else 5), {"facecolor": "#ffffffd0", "linewidth": 0, "pad": 1}
+        upright = x in (view.x, view.right) and view.y < y < view.top
+        if upright:
+            offset = (-28 if x == view.x else 11, 0)
+        else:
+            offset = (0, -20 if y == view.y else 11)
         text = axes.annotate(label(name, 24), (x, y), offset, textcoords="offset points", annotation_clip=False)
-        text.set(ha="right" if east else "left", va="top" if north else "bottom")
-        text.set(fontsize=7, color=ACCENT, zorder=6, bbox=plate)
+        text.set(ha="center", va="center", rotation=90 * upright, fontsize=8, color=ACCENT, zorder=6)
+        text.set_bbox({"facecolor": "#ffffffe0", "linewidth": 0, "pad": 1})
     if plan.docks:
         axes.plot([], [], "D", color=ACCENT, label="dock")
+
+
+def _way_out(body: Area | None, centre: Position, toward: Position) -> float:
+    """How far from a machine's centre an arrow ends: just inside its edge, and so clear of its name."""
+    if body is None:
+        return 0.0
+    steps = (abs(end - start) for start, end in zip(centre, toward, strict=True))
+    share = min(side / 2 / step for side, step in zip(body[2:], steps, strict=True) if step)
+    return min(0.85 * share, 0.4) * math.dist(centre, toward)
 
 
 def _draw_flows(axes: Axes, plan: FloorPlan, inches: float) -> None:
@@ -211,10 +225,12 @@ def _draw_flows(axes: Axes, plan: FloorPlan, inches: float) -> None:
         return
     side = inches * median(min(machine.area.length, machine.area.width) for machine in plan.machines)
     scale, most = min(1.0, max(side, 0.6 * (not _on_squares(plan)))), plan.flows[0][2]
+    bodies = {machine.area.centre: _body(plan, machine) for machine in plan.machines}
     for source, target, trips in plan.flows[:MOST_ARROWS]:
         share = trips / most
         arrow = FancyArrowPatch(source, target, arrowstyle="-|>", zorder=4, clip_on=False)
-        arrow.shrinkA = arrow.shrinkB = 21 * side if _on_squares(plan) else min(12, 24 * side)
+        arrow.shrinkA = 72 * inches * _way_out(bodies.get(source), source, target)
+        arrow.shrinkB = 72 * inches * _way_out(bodies.get(target), target, source)
         arrow.set(connectionstyle="arc3,rad=0.15", mutation_scale=(7 + 6 * share) * scale, color=INK)
         arrow.set(linewidth=(0.4 + 3.2 * share) * scale, alpha=0.25 + 0.35 * share)
         axes.add_artist(arrow)
