@@ -50,7 +50,7 @@ def design_from(source: Any, choice: ChosenModel) -> Any:
 def tables_from(source: Any, shop: Shop, encoding: str | None = None, decimal: str | None = None) -> Tables:
     if isinstance(source, str | os.PathLike):
         path = saved if (saved := Path(source) / FILE_NAME).is_file() else source
-        tables = read_tables(path, encoding=encoding, decimal=decimal, machines=shop.machines)
+        tables = read_tables(path, encoding=encoding, decimal=decimal, machines=shop.machines, on_note=warn)
     elif isinstance(source, Record):
         tables = source.design
     else:

@@ -1,7 +1,7 @@
 """Reads the tables of a design that the user supplied or a run saved. What they mean is for each model to say."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,7 @@ def read_tables(
     encoding: str | None = None,
     decimal: str | None = None,
     machines: Collection[str] = (),
+    on_note: Callable[[str], None] = lambda note: None,
 ) -> dict[str, list[Row]]:
     """The tables in a workbook, a folder of CSV files or a JSON file. A single table is `machines`.
 
@@ -43,11 +44,14 @@ def read_tables(
     if not any(
         "machine" in find_header(sheet, _KEYS, draft.options).positions for sheet in sheets.values() if sheet.lines
     ):
-        grids = {sheet.label: rows for sheet in sheets.values() if (rows := grid_rows(sheet, machines))}
+        grids = [(sheet, rows) for sheet in sheets.values() if (rows := grid_rows(sheet, machines))]
         if len(grids) > 1:
-            raise ShopError(f"{' and '.join(grids)} are each a grid of machines. Keep the one that is the layout.")
-        if grids:
-            return {"machines": next(iter(grids.values()))}
+            labels = " and ".join(sheet.label for sheet, _ in grids)
+            raise ShopError(f"{labels} are each a grid of machines. Keep the one that is the layout.")
+        for sheet, rows in grids:
+            for note in sheet.notes:
+                on_note(f"{sheet.label}, read as a grid of machines: {note}.")
+            return {"machines": rows}
     tables = {name: rows for name, sheet in sheets.items() if (rows := _rows(sheet, draft))}
     draft.problems.raise_any()
     if "machines" not in tables and len(tables) == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from .errors import shown
 from .readers.sheet import Sheet
 from .schema import Row
 
@@ -13,10 +14,12 @@ def grid_rows(sheet: Sheet, machines: Collection[str]) -> list[Row]:
     """The table `machines`, or nothing if the sheet is no such grid.
 
     The sheet is the floor from above. Its lowest row and leftmost column with a name, or the mark of an empty square,
-    are y = 0 and x = 0. A square may add its cell, as in `Saw:2`. Other words, such as a title, are passed over.
+    are y = 0 and x = 0. A square may add its cell, as in `Saw:2`. Other words, such as a title, are passed over,
+    and noted on the sheet.
     """
     standing: dict[Square, tuple[str, str]] = {}
     floor: list[Square] = []
+    words = []
     for line in sheet.lines:
         for column, value in line.cells.items():
             text = str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
@@ -26,8 +29,11 @@ def grid_rows(sheet: Sheet, machines: Collection[str]) -> list[Row]:
             elif text not in EMPTY_SQUARES:
                 if not any(letter.isalpha() for letter in text):
                     return []  # Figures belong to a table, whose header was not understood.
+                words.append(text)
                 continue
             floor.append((column, -line.number))
+    if standing and (words := list(dict.fromkeys(words))):
+        sheet.note(f"not machines of the shop, so passed over: {', '.join(map(shown, words[:8]))}")
     left, bottom = (min((square[axis] for square in floor), default=0) for axis in (0, 1))
     rows: list[Row] = []
     while standing:

@@ -20,7 +20,7 @@ LAYERS = {
     "DIMENSIONS": colors.GRAY,
     "BLOCKED": colors.GRAY,
     "LOCATIONS": colors.GRAY,
-    "CELLS": colors.GREEN,
+    "CELLS": 94,
     "CLEARANCES": colors.GRAY,
     "MACHINES": colors.BLUE,
     "LABELS": colors.WHITE,
@@ -29,6 +29,8 @@ LAYERS = {
     "MOVES": colors.RED,
 }
 MOST_FLOWS = 40
+# With more moves than this in a period, their layer would hide the layout, and starts switched off.
+MOST_MOVES_SHOWN = 8
 # DXF measures text by its capitals, which are this share of the font's size.
 CAP_HEIGHT = 0.72
 
@@ -47,6 +49,8 @@ def write_dxf(plans: Iterable[FloorPlan], path: Path) -> None:
     )
     for name, colour in LAYERS.items():
         drawing.layers.add(name, color=colour, linetype="DASHED" if name in ("CLEARANCES", "MOVES") else "Continuous")
+    if any(sum(machine.moved for machine in plan.machines) > MOST_MOVES_SHOWN for plan in plans):
+        drawing.layers.get("MOVES").off()
     pitch = max(view.right, plans[0].walls[0] or 0) - min(view.x, 0) + 12 * text
     for at, plan in enumerate(plans, start=-plans[0].before):
         _Sheet(drawing.modelspace(), at * pitch, text).draw(plan)
@@ -73,7 +77,7 @@ class _Sheet:
         small = min(self.text, median(min(one.area[2:]) for one in plan.machines) / 5) if plan.machines else self.text
         for cell, area in plan.cells.items():
             self._rectangle(area, "CELLS").dxf.lineweight = 50
-            self._note(plan.cell_name(cell), (area.x, area.top), "CELLS", small / (2 if plan.grid else 1))
+            self._note(plan.cell_name(cell), (area.x, area.top), "CELLS", small * (0.4 if plan.grid else 1.5))
         for machine in plan.machines:
             self._rectangle(machine.area, "MACHINES")
             self._name(machine.name, machine.area)

@@ -129,6 +129,8 @@ def facts(record: Record) -> dict[str, str]:
     if record.gap is not None:
         lines["gap"] = percent(0.0 if record.status == "optimal" else record.gap)
     figures = {spoken(name): value for name, value in record.measures.items() if name not in record.costs}
+    if record.comparison:  # It lists the moves, and counts those from a start too.
+        figures.pop("machines moved", None)
     if figures.get("handling") == record.objective:
         figures.pop("handling", None)
     lines |= {name: number(value) for name, value in figures.items() if name not in lines}

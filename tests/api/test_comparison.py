@@ -116,7 +116,8 @@ def test_a_layout_may_be_a_grid_on_a_sheet(tmp_path):
         book.active.append(row)
     book.save(tmp_path / "grid.xlsx")
     shop = row_shop("dynamic-layout", current=False, floor_width=3, cells=2)
-    rows = cellwright.evaluate(shop, tmp_path / "grid.xlsx").design["machines"]
+    with pytest.warns(UserWarning, match="passed over: .Hall 2., .aisle."):
+        rows = cellwright.evaluate(shop, tmp_path / "grid.xlsx").design["machines"]
     expected = [(0, 2, "left"), (2, 1, "right"), (2, 2, "right"), (0, 1, "left")]
     assert [(row["x"], row["y"], row["cell_name"]) for row in rows] == expected
 
