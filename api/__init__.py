@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .checking import evaluate, verify
+    from .checking import verify
     from .choice import check
     from .core.run import CertificateError
+    from .evaluation import evaluate
     from .inspection import explain, export, formulate
     from .instances import Shop, ShopError, examples, generate, read, template, write
     from .points import point
@@ -44,9 +45,10 @@ __all__ = [
     "write",
 ]
 _HOMES = {
-    "checking": ("evaluate", "verify"),
+    "checking": ("verify",),
     "choice": ("check",),
     "core.run": ("CertificateError",),
+    "evaluation": ("evaluate",),
     "inspection": ("explain", "export", "formulate"),
     "instances": ("Shop", "ShopError", "examples", "generate", "read", "template", "write"),
     "points": ("point",),

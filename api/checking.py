@@ -20,17 +20,6 @@ from .saving.result_file import FILE_NAME, digest_of, fields_of, read_saved
 from .typed_layout import cell_numbers, lacks_cells, numbered, with_cell_names, without_cells
 
 
-def evaluate(shop: Any, design: Any, *, model: str | None = None, settings: Mapping[str, Any] | None = None) -> Result:
-    """Cost a design, and list in `violations` the rules that it breaks."""
-    choice = choose(shop, model, settings)
-    tables = tables_from(design, choice.shop)
-    result = costed_layout(tables, choice)
-    notes = [f"The cell {name} is cell {number}." for name, number in cell_numbers(tables, choice.shop).items()]
-    if lacks_cells(tables, choice):
-        notes.append("The layout has no cells, so the rules on cells were left out. A column `cell` gives one cost.")
-    return replace(result, notes=[*result.notes, *notes])
-
-
 def costed_layout(tables: Tables, choice: ChosenModel) -> Result:
     """One that lacks its cells is a design of the shop without cells, and has the measure `cost_at_inter_cost`."""
     if lacks_cells(tables, choice):

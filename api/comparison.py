@@ -1,11 +1,12 @@
 """Compares a design with today's layout, or with the start: the moves, and the saving net of their cost."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from .checking import costed_layout, tables_from
+from .checking import costed_layout, design_from, tables_from
 from .choice import ChosenModel
 from .core.contract import Tables
 from .linearize.tolerances import ACCUMULATED, close
@@ -50,7 +51,7 @@ def baseline_of(choice: ChosenModel, start: Any = None) -> Baseline | None:
         return Baseline(choice, "current", None, (note,))
     today = _costed("current", {"machines": _current_rows(choice)}, choice)
     assert today.layout is not None
-    broken = today.layout.violations
+    broken = list(dict.fromkeys(re.sub(r",? in period \d+$", "", rule) for rule in today.layout.violations))
     notes = [f"Today's layout breaks a rule, and is costed as it stands ({rule})." for rule in broken[:MOST_NOTES]]
     if len(broken) > MOST_NOTES:
         notes.append(f"Today's layout breaks rules in {len(broken) - MOST_NOTES:,} more places.")
@@ -81,8 +82,9 @@ def _standing(result: Result, choice: ChosenModel) -> Tables:
     rows, first = _current_rows(choice), result.periods()[0]
     today = {(row["machine"], row["copy"]) for row in rows}
     new = [row for row in result.rows("machines", first) if (row["machine"], row.get("copy", 1)) not in today]
-    whole = costed_layout({"machines": [{**row, "period": None, "cell": None} for row in (*rows, *new)]}, choice)
-    placed = whole.rows("machines", first)
+    layout = [{**row, "period": None, "cell": 1} for row in (*rows, *new)]
+    whole = design_from({"machines": layout, "work": result.rows("work")}, choice)
+    placed = [row for row in choice.model.to_tables(choice.problem, whole)["machines"] if row["period"] == first]
     return {"machines": [{**row, "cell": None} for row in placed if (row["machine"], row.get("copy", 1)) in today]}
 
 

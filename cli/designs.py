@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from .. import checking, inspection, points
+from .. import checking, evaluation, inspection, points
 from ..reports.terminal import console, say, table
 from ..reports.wording import number, spoken
 from ..result import load
@@ -32,7 +32,7 @@ def evaluate(
     tables = checking.tables_from(design, read, encoding, decimal)
     if (folder := o.output_folder(out)) is not None:
         folder.ensure_writable()
-    result = checking.evaluate(read, tables, model=model)
+    result = evaluation.evaluate(read, tables, model=model)
     if folder is not None:
         result = save_with_notes(result, folder)
     o.finish(result, as_json, folder)

@@ -16,26 +16,29 @@ MOST_ARROWS = 40
 MOST_MOVE_ARROWS = 8
 GREY = "#66727f"
 # In inches. The margins are fixed, so that the scale is known when the names are fitted.
-NARROWEST, WIDEST, HIGHEST = 5.3, 11.4, 10.0
+NARROWEST, WIDEST, LOWEST, HIGHEST = 5.3, 11.4, 0.6, 10.0
 LEFT, RIGHT, TOP, TICKS, LEGEND_ROW, LEGEND_COLUMN = 0.55, 0.5, 0.75, 0.4, 0.2, 1.7
 
 
 def floor_picture(plan: FloorPlan) -> Picture:
     view, inches = plan.view, _inches_per_unit(plan)
-    picture, axes = canvas(plan.title)
+    # A single row would be too thin for its names.
+    stretch = 1.0 if _on_squares(plan) else max(1.0, LOWEST / (inches * view.width))
+    title = plan.title + " (width not to scale)" * (stretch > 1)
+    picture, axes = canvas(title)
     axes.set(xlim=(view.x, view.right), ylim=(view.y, view.top))
     axes.spines[:].set_visible(False)
     if plan.locations:
         _draw_locations(axes, plan, inches)
     else:
         _draw_building(axes, plan)
-        _draw_dimensions(axes, plan, inches)
+        _draw_dimensions(axes, plan, inches, stretch)
     _draw_cells(axes, plan, inches)
-    _draw_machines(axes, plan, inches)
+    _draw_machines(axes, plan, inches, stretch)
     _draw_moves(axes, plan)
     _draw_docks(axes, plan)
-    _draw_flows(axes, plan, inches)
-    _arrange(picture, axes, plan.title, inches * view.length, inches * view.width)
+    _draw_flows(axes, plan, inches, stretch)
+    _arrange(picture, axes, title, inches * view.length, inches * stretch * view.width)
     return picture
 
 
@@ -114,7 +117,7 @@ def _draw_building(axes: Axes, plan: FloorPlan) -> None:
         _key(axes, "blocked", **style)
 
 
-def _draw_dimensions(axes: Axes, plan: FloorPlan, inches: float) -> None:
+def _draw_dimensions(axes: Axes, plan: FloorPlan, inches: float, stretch: float) -> None:
     view, offset = plan.view, 0.16 / inches
     for axis, wall in enumerate(plan.walls):
         low, high = view[axis], view[axis] + view[axis + 2]
@@ -124,11 +127,15 @@ def _draw_dimensions(axes: Axes, plan: FloorPlan, inches: float) -> None:
             low, high, text = 0, wall, number(wall)
         else:
             text = f"{number(high - low)} of {number(wall)}"
-        ends = [(view.right + offset, end) if axis else (end, view.top + offset) for end in (low, high)]
+        ends = [(view.right + offset, end) if axis else (end, view.top + offset / stretch) for end in (low, high)]
         line = FancyArrowPatch(ends[0], ends[1], arrowstyle="|-|", mutation_scale=3, shrinkA=0, shrinkB=0)
         line.set(color=GREY, linewidth=0.7, clip_on=False)
         axes.add_artist(line)
-        x, y = (view.right + 2 * offset, (low + high) / 2) if axis else ((low + high) / 2, view.top + 1.6 * offset)
+        x, y = (
+            (view.right + 2 * offset, (low + high) / 2)
+            if axis
+            else ((low + high) / 2, view.top + 1.6 * offset / stretch)
+        )
         axes.text(x, y, text, ha="center", va="center", rotation=90 * axis * (len(text) > 2), fontsize=8, color=GREY)
 
 
@@ -154,7 +161,7 @@ def _body(plan: FloorPlan, machine: Footprint) -> Area:
     return machine.area.grown(-0.16 * machine.area.length) if _on_squares(plan) else machine.area
 
 
-def _draw_machines(axes: Axes, plan: FloorPlan, inches: float) -> None:
+def _draw_machines(axes: Axes, plan: FloorPlan, inches: float, stretch: float) -> None:
     clearance = {"edgecolor": GREY, "linestyle": ":", "linewidth": 0.8}
     for machine in plan.machines:
         area, colour = _body(plan, machine), cell_colour(machine.cell)
@@ -162,14 +169,14 @@ def _draw_machines(axes: Axes, plan: FloorPlan, inches: float) -> None:
             _rectangle(axes, area.grown(machine.clearance), zorder=1.5, **clearance)
         edge = {"edgecolor": ALERT, "linewidth": 1.6} if machine.moved else {"edgecolor": INK, "linewidth": 0.5}
         _rectangle(axes, area, facecolor=colour, zorder=3 + machine.moved / 2, clip_on=False, **edge)
-        _draw_name(axes, machine.name, area, 72 * inches, colour, sized=not _on_squares(plan))
+        _draw_name(axes, machine.name, area, (72 * inches, 72 * inches * stretch), colour, sized=not _on_squares(plan))
     if any(machine.clearance for machine in plan.machines):
         _key(axes, "clearance", **clearance)
 
 
-def _draw_name(axes: Axes, name: str, area: Area, points: float, colour: str, sized: bool) -> None:
+def _draw_name(axes: Axes, name: str, area: Area, points: tuple[float, float], colour: str, sized: bool) -> None:
     """With the machine's sides beneath it, where both can be read."""
-    length, width = area.length * points, area.width * points
+    length, width = area.length * points[0], area.width * points[1]
     lines, size, upright = fitted(name, length, width, 10)
     sides = f"{number(short_number(area.length, 1))} x {number(short_number(area.width, 1))}"
     if sized and (both := fitted(name, length, width, 10, beneath=sides)).size >= 6.5:
@@ -200,10 +207,7 @@ def _draw_docks(axes: Axes, plan: FloorPlan) -> None:
     for name, (x, y) in plan.docks.items():
         axes.plot(x, y, "D", color=ACCENT, markeredgecolor="white", markersize=8, clip_on=False, zorder=6)
         upright = x in (view.x, view.right) and view.y < y < view.top
-        if upright:
-            offset = (-28 if x == view.x else 11, 0)
-        else:
-            offset = (0, -20 if y == view.y else 11)
+        offset = (-28 if x == view.x else 11, 0) if upright else (0, -20 if y == view.y else 11)
         text = axes.annotate(label(name, 24), (x, y), offset, textcoords="offset points", annotation_clip=False)
         text.set(ha="center", va="center", rotation=90 * upright, fontsize=8, color=ACCENT, zorder=6)
         text.set_bbox({"facecolor": "#ffffffe0", "linewidth": 0, "pad": 1})
@@ -220,7 +224,7 @@ def _way_out(body: Area | None, centre: Position, toward: Position) -> float:
     return min(0.85 * share, 0.4) * math.dist(centre, toward)
 
 
-def _draw_flows(axes: Axes, plan: FloorPlan, inches: float) -> None:
+def _draw_flows(axes: Axes, plan: FloorPlan, inches: float, stretch: float) -> None:
     if not plan.flows:
         return
     side = inches * median(min(machine.area.length, machine.area.width) for machine in plan.machines)
@@ -231,7 +235,8 @@ def _draw_flows(axes: Axes, plan: FloorPlan, inches: float) -> None:
         arrow = FancyArrowPatch(source, target, arrowstyle="-|>", zorder=4, clip_on=False)
         arrow.shrinkA = 72 * inches * _way_out(bodies.get(source), source, target)
         arrow.shrinkB = 72 * inches * _way_out(bodies.get(target), target, source)
-        arrow.set(connectionstyle="arc3,rad=0.15", mutation_scale=(7 + 6 * share) * scale, color=INK)
+        bend = min(0.15, 0.9 * stretch * plan.view.width / math.dist(source, target))
+        arrow.set(connectionstyle=f"arc3,rad={bend:.4f}", mutation_scale=(7 + 6 * share) * scale, color=INK)
         arrow.set(linewidth=(0.4 + 3.2 * share) * scale, alpha=0.25 + 0.35 * share)
         axes.add_artist(arrow)
     which = f" (top {MOST_ARROWS} flows)" if len(plan.flows) > MOST_ARROWS else ""

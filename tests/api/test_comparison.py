@@ -70,6 +70,12 @@ def test_savings_by_moves_agree_with_brute_force_and_each_is_a_result(model, tmp
     assert "Best saving" in (tmp_path / "result.html").read_text(encoding="utf-8")
 
 
+def test_a_proposed_layout_is_compared_with_today():
+    swapped = TODAY | {"B": 1, "C": 3}
+    figures = cellwright.evaluate(row_shop("facility-layout"), typed(swapped)).comparison
+    assert figures["saving"] == handling(TODAY) - handling(swapped) - PRICE["B"] - PRICE["C"]
+
+
 def test_savings_by_moves_need_todays_layout():
     with pytest.raises(ShopError, match="the table `current`"):
         cellwright.solve(row_shop("facility-layout", current=False), moves_up_to=2)

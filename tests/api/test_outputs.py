@@ -130,7 +130,7 @@ def test_with_no_room_anywhere_the_result_is_still_printed(command, monkeypatch,
 def test_an_unusable_folder_is_refused_before_the_run(command, monkeypatch, solved, name, out):
     Path("taken").write_text(json.dumps(solved.to_dict()))
     Path("s.toml").write_text(f'shops = ["{SHOP}"]')
-    for run in ("solving.optimize", "checking.evaluate", "studies.run_trials"):
+    for run in ("solving.optimize", "evaluation.evaluate", "studies.run_trials"):
         monkeypatch.setattr(f"cellwright.{run}", lambda *_, **__: pytest.fail("the run began"))
     arguments = {"evaluate": [SHOP, "taken"], "study": ["s.toml"]}.get(name, [SHOP])
     status, printed, said = command(name, *arguments, "--out", out)
