@@ -42,7 +42,7 @@ from ...linearize import Expr, Model, Rectangle, apart, implies, inside, total
 from ..floor.design import FloorDesign
 from ..floor.problem import FloorProblem
 from ..floor.restrictions import add_restrictions
-from ..floor.symmetry import modelled_cells, renumbered
+from ..floor.symmetry import modelled_cells
 from ..floor.variables import FloorVariables
 from .variables import Variables, modelled_parts
 
@@ -116,4 +116,4 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
 
     floor = FloorVariables(problem, cells, x, y, X, (p1, q1, p2, q2))
     add_restrictions(model, floor)
-    return Variables(floor, Y, Z).formulation(model, lambda design: renumbered(problem, design), reduced)
+    return Variables(floor, Y, Z).formulation(model, reduced)

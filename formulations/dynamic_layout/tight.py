@@ -30,4 +30,4 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
             for m in sorted(set(problem.routes[j].machines))
         ),
     )
-    return Variables(floor, family, moves).formulation(model, floor.canonical, reduced)
+    return Variables(floor, family, moves).formulation(model, reduced)

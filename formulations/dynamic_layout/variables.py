@@ -1,6 +1,6 @@
 """Between the variables of either formulation and a design."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,6 +8,7 @@ from ...core.contract import Decisions, Formulation
 from ...linearize import Expr, Model, Point, Var, minimum, total
 from ..floor.design import FloorDesign, completed
 from ..floor.problem import FloorProblem
+from ..floor.symmetry import renumbered
 from ..floor.variables import FloorVariables
 
 
@@ -22,13 +23,11 @@ class Variables:
     family: Mapping[tuple[int, int, int], Var]
     moves: Mapping[tuple[int, int], Var]
 
-    def formulation(
-        self, model: Model, relabel: Callable[[FloorDesign], FloorDesign], reduced: bool
-    ) -> Formulation[FloorDesign]:
+    def formulation(self, model: Model, reduced: bool) -> Formulation[FloorDesign]:
         """A reduced one relabels its starts, and gives each layout its best families."""
         return Formulation(
             model,
-            lambda design: self._start(relabel(design) if reduced else design),
+            lambda design: self._start(renumbered(self.floor.problem, design) if reduced else design),
             lambda point: self._design(point, keep_families=not reduced),
             decisions=self._decisions,
         )

@@ -44,7 +44,7 @@ from ...linearize import Expr, Model, Rectangle, apart, implies, inside, total
 from ..floor.design import FloorDesign
 from ..floor.problem import FROM_TO_CHART, FloorProblem
 from ..floor.restrictions import add_restrictions
-from ..floor.symmetry import modelled_cells, renumbered
+from ..floor.symmetry import modelled_cells
 from ..floor.variables import FloorVariables
 from .variables import Variables
 
@@ -99,6 +99,4 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
 
     floor = FloorVariables(problem, [cells], x, y, V, (p1, q1, p2, q2))
     add_restrictions(model, floor)
-    return Variables(floor, Z).formulation(
-        model, lambda design: renumbered(problem, design), reduced, handling=intra_cell + inter_cell, hazard=hazard
-    )
+    return Variables(floor, Z).formulation(model, reduced, handling=intra_cell + inter_cell, hazard=hazard)

@@ -18,4 +18,4 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     handling = floor.handling(0, flows.certain) + total(optional)
     hazard = total(route.hazard * takes[r] for r, route in enumerate(problem.routes))
     model.minimize(handling=handling, reliability=problem.reliability_weight * hazard)
-    return Variables(floor, takes).formulation(model, floor.canonical, reduced, handling=handling, hazard=hazard)
+    return Variables(floor, takes).formulation(model, reduced, handling=handling, hazard=hazard)

@@ -1,6 +1,6 @@
 """Between the variables of either formulation and a design."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...core.contract import Decisions, Formulation
 from ...linearize import Expr, Model, Point, Var
 from ..floor.design import FloorDesign, completed
+from ..floor.symmetry import renumbered
 from ..floor.variables import FloorVariables
 
 
@@ -16,13 +17,11 @@ class Variables:
     floor: FloorVariables
     takes: Mapping[int, Var]
 
-    def formulation(
-        self, model: Model, relabel: Callable[[FloorDesign], FloorDesign], reduced: bool, **objectives: Expr
-    ) -> Formulation[FloorDesign]:
+    def formulation(self, model: Model, reduced: bool, **objectives: Expr) -> Formulation[FloorDesign]:
         """A reduced one relabels its starts."""
         return Formulation(
             model,
-            lambda design: self._start(relabel(design) if reduced else design),
+            lambda design: self._start(renumbered(self.floor.problem, design) if reduced else design),
             self._design,
             objectives,
             self._decisions,
