@@ -11,8 +11,6 @@ from ..linearize.tolerances import SOLVER_TOLERANCE
 from .presolve import without_fixed_columns, without_rows
 from .scaling import ScaledProgram
 
-# Fewer rows than this cost a solver little, and may help it below the root.
-FEW_ROWS = 2500
 ROWS_A_ROUND, MOST_ROUNDS = 500, 40
 
 
@@ -20,7 +18,7 @@ def with_separated_rows(milp: Milp, seconds: float, should_stop: Callable[[], bo
     """The minimization with those of its optional rows that some round's LP solution broke. Rows keep their places."""
     from .highs import load, run
 
-    if milp.optional is None or np.count_nonzero(milp.optional) <= FEW_ROWS or not milp.integer.any():
+    if milp.optional is None or not milp.integer.any():
         return milp
     deadline, waiting = time.monotonic() + seconds, milp.optional.copy()
     free = without_fixed_columns(replace(milp, integer=np.zeros_like(milp.integer)))

@@ -229,6 +229,51 @@ def rectangles(d, rng):
     return write
 
 
+def boxes(d, rng):
+    """Things in cells that are apart. The points have each cell as small as it can be, which loses no optimum."""
+    n, cells = 3, rng.choice([2, 2, 3])
+    room, aisle, whole = rng.choice([(2, 1), (1, 1), (3, 0)]), rng.choice([0, 0, 0, 1]), d.chance(0.8)
+    sizes = [(1, 1) if d.chance(0.8) else (rng.choice([1, 2]), 1) for _ in range(n)]
+    at = [[d.declare(0, most, whole) for most in room] for _ in sizes]
+    joins = [[d.declare() for _ in range(cells)] for _ in sizes]
+    walls = [[[d.declare(0, most + 2) for _ in (0, 1)] for most in room] for _ in range(cells)]
+    apart = [pair for pair in combinations(range(n), 2) if d.chance(0.95)]
+    parted = [pair for pair in combinations(range(cells), 2) if d.chance(0.95)]
+    rates = {pair: (rng.randint(0, 3), rng.randint(1, 9)) for pair in combinations(range(n), 2) if d.chance(0.9)}
+
+    def points():
+        for places in product(product(*(range(most + 1) for most in room)), repeat=n):
+            for chosen in (one for one in product(range(cells), repeat=n) if len(set(one)) == cells):
+                members = [[i for i in range(n) if chosen[i] == cell] for cell in range(cells)]
+                ends = [[(places[i][a], places[i][a] + sizes[i][a]) for i in some] for some in members for a in (0, 1)]
+                values = [*sum(places, ()), *(int(one == cell) for one in chosen for cell in range(cells))]
+                yield (*values, *(wall for spans in ends for wall in (min(spans)[0], max(end for _, end in spans))))
+
+    d.points, d.size = points, lambda: math.prod(most + 1 for most in room) ** n * cells**n
+
+    def write(on, v):
+        rules = [on.total(v[one] for one in row) == 1 for row in joins]
+        rules += [on.total(v[row[c]] for row in joins) >= 1 for c in range(cells)]
+        for i, c in product(range(n), range(cells)):
+            inside = [v[walls[c][a][0]] <= v[at[i][a]] for a in (0, 1)]
+            inside += [v[at[i][a]] + sizes[i][a] <= v[walls[c][a][1]] for a in (0, 1)]
+            rules.append(on.implies(v[joins[i][c]], inside))
+        for pair in apart:
+            ways = (v[at[i][a]] + sizes[i][a] <= v[at[j][a]] for i, j in permutations(pair) for a in (0, 1))
+            rules.append(on.either(*ways))
+        for pair in parted:
+            ways = (v[walls[c][a][1]] + aisle <= v[walls[k][a][0]] for c, k in permutations(pair) for a in (0, 1))
+            rules.append(on.either(*ways))
+        costs = []
+        for (i, j), (within, between) in rates.items():
+            far = sum(abs(v[at[i][a]] + sizes[i][a] / 2 - v[at[j][a]] - sizes[j][a] / 2) for a in (0, 1))
+            for c, k in product(range(cells), repeat=2):
+                costs.append((within if c == k else between) * v[joins[i][c]] * v[joins[j][k]] * far)
+        return rules, on.total(costs)
+
+    return write
+
+
 def disjunctions(d, rng):
     """Options on a few variables: free, nested, on a binary in both states, and on the members of a group."""
     x = [d.declare(rng.randint(-3, 1), rng.randint(1, 4), d.chance(0.9)) for _ in range(3)]
@@ -362,6 +407,7 @@ FAMILIES = {
     quadratic: ["triangles", "RLT", "simplification"],
     orders: ["sequencing", "probing"],
     rectangles: ["packing", "areas", "probing"],
+    boxes: ["containers"],
     disjunctions: ["convex hull"],
     locations: ["implied bounds", "capacities"],
     conflicts: ["cliques"],

@@ -58,6 +58,8 @@ SOLVING_PASSES = (*PASSES, SYMMETRY)
 
 # A model with more terms is rewritten plainly. No solver would get far past the first LP of a stronger form.
 LARGEST_STRENGTHENED = 50_000
+# So few rows from one pass cost a solver little, and may help it below the root. A solve separates larger families.
+FEW_ROWS = 800
 
 
 def affordable(model: Model, passes: Iterable[str]) -> set[str]:
@@ -104,7 +106,10 @@ class Strengthener:
         for name in filter(self._chosen.__contains__, passes):
             with self._explained(name):
                 self._form.budget = BUDGET
+                before = len(self._out.optional_rows)
                 passes[name](self._form)
+                if len(self._out.optional_rows) - before <= FEW_ROWS:
+                    del self._out.optional_rows[before:]
                 self._out.finish()
 
     @contextmanager

@@ -20,7 +20,7 @@ def multiply_rows(form: Reformulation) -> None:
     rlt = _Rlt(form)
     rlt.complete_pairs()
     for comparisons in rlt.products_of_rows():
-        if not form.add(comparisons):
+        if not form.add(comparisons, optional=True):
             return
 
 

@@ -120,7 +120,7 @@ def test_a_pass_keeps_to_its_budget(monkeypatch, budget):
 
 
 def test_separation_keeps_the_root_bound_with_fewer_rows(monkeypatch):
-    monkeypatch.setattr(separation, "FEW_ROWS", 0)
+    monkeypatch.setattr(strengthening, "FEW_ROWS", 0)
     monkeypatch.setattr(separation, "ROWS_A_ROUND", 40)
     milp = linearize(smallest_cut(10)).milp
     separated = separation.with_separated_rows(milp, 60, lambda: False)
