@@ -68,9 +68,12 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
     notes = list(shop.cautions)
     name = name or shop.model
     if not name:
-        shop, name, reason = _best_suited(shop)
+        given = shop.given()
+        shop, name, reason = _best_suited(shop if _current_is_on_grid(shop) else _without_current(shop))
         notes.append(reason)
-        if name != REAL_FLOOR and (sizes := sorted(shop.given() & _REAL_FLOOR_DATA - model_named(name).reads)):
+        if name != REAL_FLOOR and (
+            sizes := sorted(given & _REAL_FLOOR_DATA - (model_named(name).reads & shop.given()))
+        ):
             notes.append(f"For a floor to scale, with {', '.join(sizes)}, use --model {REAL_FLOOR}.")
     model = model_named(name)
     problem = _problem(model, shop)
@@ -112,6 +115,20 @@ def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | 
         return plain
     model = ProblemWithRules(plain.model, plain.problem, rules).model()
     return replace(plain, source=SourceWithRules.of(plain.source, plain.problem, rules), model=model, rules=rules)
+
+
+def _current_is_on_grid(shop: Shop) -> bool:
+    """Or is no matter. Today's layout to scale must not keep a shop from the grid model that it would have without."""
+    if "current" not in shop.given() or _needs_real_floor(shop):
+        return True
+    sides = {"x": shop.setting("floor_length") or 0, "y": shop.setting("floor_width") or 0}
+    rows = shop.rows("current")
+    squares = all(row["copy"] == 1 and row[axis] in range(side) for row in rows for axis, side in sides.items())
+    return squares and not shop.given() & {"machines.length", "machines.width", "machines.area"}
+
+
+def _without_current(shop: Shop) -> Shop:
+    return replace(Shop.from_dict(shop.to_dict() | {"current": None}, origin=shop.origin), cautions=shop.cautions)
 
 
 def _best_suited(shop: Shop) -> tuple[Shop, str, str]:

@@ -26,6 +26,7 @@ LABELS = {
     "reconfigurable": None,
     "production-planning": "two periods",
     "group-layout": None,
+    "facility-layout": "copies and lots",
 }
 UNITS = [{"money": 1e-9}, {"money": 1e9}, {"time": 1e-6}, {"time": 1e6}]
 

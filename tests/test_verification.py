@@ -19,7 +19,7 @@ FORMULATIONS = ["paper", "tight"]
 # Any other shop that has no design would test nothing of what its label says.
 IMPOSSIBLE = {
     *("no room", "too few machines", "crossed cells", "a step too long", "a lot too large", "no packing"),
-    *("infeasible", "too few parts", "odd ring kept apart"),
+    *("infeasible", "too few parts", "odd ring kept apart", "too few moves"),
 }
 
 
@@ -84,7 +84,7 @@ def assert_proved(case, run):
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_linearized_model_equals_brute_force(case, formulation, solver):
     run = case.run(solver)
-    solve_formulation(run, formulation)
+    solve_formulation(run, case.model.formulation_for(formulation))
     assert_proved(case, run)
 
 
@@ -121,7 +121,7 @@ def test_quick_bound_and_infeasibility_tests_rule_out_no_design(case):
 @pytest.mark.parametrize("name", FORMULATIONS)
 def test_feasible_designs_lift_to_feasible_starts_of_equal_cost(case, name):
     model, problem = case.model, case.problem
-    formulation = model.formulations[name](problem)
+    formulation = model.formulations[model.formulation_for(name)](problem)
     linear = linearize(formulation.model)
     for design in case.designs():
         assert model.violations(problem, design) == []

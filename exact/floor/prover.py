@@ -28,6 +28,7 @@ def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
 
 
 def _without_fixed_squares(problem: FloorProblem) -> FloorProblem:
-    """A relaxation without pinned or blocked squares, so that only a small part of a vast floor matters."""
+    """A relaxation without pinned, blocked or current squares, so that only a small part of a vast floor matters."""
     anywhere = np.full(problem.shape, FREE)
-    return replace(problem, restrictions=replace(problem.restrictions, x=anywhere, y=anywhere, blocked=frozenset()))
+    restrictions = replace(problem.restrictions, x=anywhere, y=anywhere, blocked=frozenset())
+    return replace(problem, restrictions=restrictions, current=np.full_like(problem.current, FREE))

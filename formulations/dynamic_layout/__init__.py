@@ -14,7 +14,9 @@ from .tables import from_tables, to_tables
 
 MODEL = ShopModel(
     name="dynamic-layout",
-    reads=READS | {"machines.relocation_cost", "parts.exception_cost"},
+    reads=READS
+    | {"machines.relocation_cost", "parts.exception_cost", "current"}
+    | {f"current.{column}" for column in ("machine", "x", "y", "cell")},
     problem=read_problem,
     infeasibility_tests=infeasibility_tests,
     costs=costs,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...linearize.arrays import Bools, Ints
+from ...linearize.arrays import Ints
 from ..floor.design import FloorDesign, handling
 from ..floor.problem import FloorProblem
 
@@ -10,21 +10,16 @@ from ..floor.problem import FloorProblem
 def costs(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
     return {
         **handling(problem, design),
-        "relocation": float((_moved(design) * problem.relocation_cost).sum()),
+        "relocation": float((problem.relocated(design.x, design.y) * problem.relocation_cost).sum()),
         "exceptions": float((_exceptions(problem, design) * problem.exception_cost).sum()),
     }
 
 
 def measures(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
     return {
-        "machines_moved": float(_moved(design).sum()),
+        "machines_moved": float(problem.relocated(design.x, design.y).sum()),
         "exceptional_elements": float(_exceptions(problem, design).sum()),
     }
-
-
-def _moved(design: FloorDesign) -> Bools:
-    moved: Bools = (np.diff(design.x, axis=0) != 0) | (np.diff(design.y, axis=0) != 0)
-    return moved
 
 
 def _exceptions(problem: FloorProblem, design: FloorDesign) -> Ints:

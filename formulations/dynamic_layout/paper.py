@@ -28,7 +28,7 @@ Changed from the paper:
   paper's brackets are read as a ceiling, and the moves of a from-to chart are added.
 - (7) has the setting min_cell_size as its lower limit, where the paper has 1. NM is a cell's size, as here, though
   the paper's list of parameters calls it the most machines relocated.
-- (8) indexes Z by the later of its two periods, as (4) does.
+- (8) indexes Z by the later of its two periods, as (4) does. Before the first period stands `current`, if given.
 - (9) as printed, |x_i - x_i'| + |y_i - y_i'| >= 1, lets squares overlap when both differences are 0.5. A four-way
   disjunction stands in its place.
 - (10) as printed holds only the machines' centres. Here a cell holds their squares.
@@ -44,7 +44,7 @@ from ..floor.problem import FloorProblem
 from ..floor.restrictions import add_restrictions
 from ..floor.symmetry import modelled_cells
 from ..floor.variables import FloorVariables
-from .variables import Variables, modelled_parts
+from .variables import Variables, modelled_parts, shift
 
 
 def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[FloorDesign]:
@@ -62,7 +62,7 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     p1, q1 = model.continuous("left", hk, high=E), model.continuous("bottom", hk, high=F)
     p2, q2 = model.continuous("right", hk, high=E), model.continuous("top", hk, high=F)
     Y = model.binary("family", [(h, j, k) for h in periods for j in parts for k in cells[h]])
-    Z = model.binary("moves", [(h, i) for h, i in hi if h > 0 and C[i]])
+    Z = model.binary("moves", [(h, i) for h, i in hi if C[i] and (h > 0 or problem.first_move_cost[i])])
 
     square = {(h, i): Rectangle(x[h, i], y[h, i], x[h, i] + 1, y[h, i] + 1) for h, i in hi}
     rectangle = {(h, k): Rectangle(p1[h, k], q1[h, k], p2[h, k], q2[h, k]) for h, k in hk}
@@ -98,7 +98,7 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     model.add("cell size (7)", {(h, k): [size[h, k] >= problem.min_cell_size, size[h, k] <= NM] for h, k in hk})
     model.add(
         "relocation (8)",
-        {(h, i): implies(1 - Z[h, i], [x[h, i] == x[h - 1, i], y[h, i] == y[h - 1, i]]) for h, i in Z},
+        {(h, i): implies(1 - Z[h, i], [step == 0 for step in shift(problem, x, y, h, i)]) for h, i in Z},
     )
     model.add(
         "machines apart (9)",

@@ -6,7 +6,7 @@ from ..floor.design import FloorDesign
 from ..floor.flows import period_flows
 from ..floor.problem import FloorProblem
 from ..floor.tight import TightFloor
-from .variables import Variables, modelled_parts
+from .variables import Variables, modelled_parts, shift
 
 
 def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[FloorDesign]:
@@ -16,10 +16,10 @@ def formulation(problem: FloorProblem, reduced: bool = True) -> Formulation[Floo
     relocation_cost, exception_cost = problem.relocation_cost.tolist(), problem.exception_cost.tolist()
     parts = [(t, j) for t in periods for j in modelled_parts(problem, reduced)]
     family = model.binary("family", [(t, j, c) for t, j in parts for c in cells[t]])
-    moves = model.binary("moves", [(t, m) for t, m in x if t > 0 and relocation_cost[m]])
+    moves = model.binary("moves", [(t, m) for t, m in x if relocation_cost[m] and (t or problem.first_move_cost[m])])
     model.add("one family a part", {(t, j): total(family[t, j, c] for c in cells[t]) == 1 for t, j in parts})
     for (t, m), moved in moves.items():
-        model.add("relocation", {(t, m): implies(1 - moved, [x[t, m] == x[t - 1, m], y[t, m] == y[t - 1, m]])})
+        model.add("relocation", {(t, m): implies(1 - moved, [step == 0 for step in shift(problem, x, y, t, m)])})
     model.minimize(
         handling=total(floor.handling(t, period_flows(problem, t).certain) for t in periods),
         relocation=total(relocation_cost[m] * moves[t, m] for t, m in moves),

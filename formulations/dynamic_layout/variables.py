@@ -7,14 +7,22 @@ from itertools import product
 from ...core.contract import Decisions, Formulation
 from ...linearize import Expr, Model, Point, Var, minimum, total
 from ..floor.design import FloorDesign, completed
-from ..floor.problem import FloorProblem
+from ..floor.problem import FREE, FloorProblem
 from ..floor.symmetry import renumbered
 from ..floor.variables import FloorVariables
+
+Squares = Mapping[tuple[int, int], Var]
 
 
 def modelled_parts(problem: FloorProblem, reduced: bool) -> list[int]:
     """A reduced formulation has no family for a part whose exceptions cost nothing."""
     return [part for part, cost in enumerate(problem.exception_cost) if cost or not reduced]
+
+
+def shift(problem: FloorProblem, x: Squares, y: Squares, t: int, m: int) -> list[Expr]:
+    """Along x and y since the period before, or in the first period from `current`."""
+    before = (x[t - 1, m], y[t - 1, m]) if t else problem.current[m].tolist()
+    return [x[t, m] - before[0], y[t, m] - before[1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +41,11 @@ class Variables:
         )
 
     def _start(self, design: FloorDesign) -> dict[Var, float]:
-        x, y = design.x, design.y
+        relocated = self.floor.problem.relocated(design.x, design.y)
         return (
             self.floor.start(design)
             | {family: float(design.part_cell[t, j] == c) for (t, j, c), family in self.family.items()}
-            | {z: float((x[t, m], y[t, m]) != (x[t - 1, m], y[t - 1, m])) for (t, m), z in self.moves.items()}
+            | {z: float(relocated[at]) for at, z in self.moves.items()}
         )
 
     def _design(self, point: Point, keep_families: bool) -> FloorDesign:
@@ -57,12 +65,11 @@ class Variables:
                 for (t, period), (j, part), c in product(periods, parts, range(problem.cells))
             },
             "relocated": {
-                (period, machine): self._relocated(t, m) if t else zero
+                (period, machine): self._relocated(t, m) if t or problem.current[m, 0] != FREE else zero
                 for (t, period), (m, machine) in product(periods, machines)
             },
         }
 
     def _relocated(self, t: int, m: int) -> Expr:
         """Not `moves`, which may be 1 for a machine that stays: only its cost holds it down."""
-        x, y = self.floor.x, self.floor.y
-        return minimum(1, abs(x[t, m] - x[t - 1, m]) + abs(y[t, m] - y[t - 1, m]))
+        return minimum(1, total(map(abs, shift(self.floor.problem, self.floor.x, self.floor.y, t, m))))

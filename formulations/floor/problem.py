@@ -77,6 +77,8 @@ class FloorProblem:
     legs: FlowLegs
     relocation_cost: Floats
     """By machine."""
+    current: Ints
+    """By machine, the x and y of the square that it stands on before the first period, or FREE."""
     exception_cost: Floats
     """By part."""
     reliability_weight: float = 0.0
@@ -86,6 +88,19 @@ class FloorProblem:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.periods), len(self.machines)
+
+    @cached_property
+    def first_move_cost(self) -> Floats:
+        """By machine: what it pays to stand off its `current` square in the first period."""
+        return self.relocation_cost * (self.current[:, 0] != FREE)
+
+    def relocated(self, x: Ints, y: Ints) -> Bools:
+        """By period and machine: whether it stands elsewhere than before."""
+        moved: Bools = (np.diff([self.current[:, 0], *x], axis=0) != 0) | (
+            np.diff([self.current[:, 1], *y], axis=0) != 0
+        )
+        moved[0] &= self.current[:, 0] != FREE
+        return moved
 
     @cached_property
     def routes_of(self) -> tuple[range, ...]:

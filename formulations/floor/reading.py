@@ -87,6 +87,7 @@ def read_floor(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> Flo
         routes=tuple(routes),
         legs=_legs(shop, parts, routes),
         relocation_cost=np.zeros(len(shop.machines)),
+        current=np.full((len(shop.machines), 2), FREE),
         exception_cost=np.zeros(len(parts)),
     )
 

@@ -45,7 +45,7 @@ def renumbered(problem: FloorProblem, design: FloorDesign) -> FloorDesign:
 
 def has_no_fixed_squares(problem: FloorProblem) -> bool:
     """Whether a design may be shifted and mirrored freely."""
-    return not (problem.restrictions.pins_places or problem.restrictions.blocked)
+    return not (problem.restrictions.pins_places or problem.restrictions.blocked or problem.first_move_cost.any())
 
 
 def useful_sides(problem: FloorProblem, periods: int) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.compiled import step
-from ...formulations.floor.problem import FloorProblem
+from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Floats, Ints, Records
 from .state import CURRENT, TRIAL, toggle
 
@@ -19,7 +19,7 @@ LEG = np.dtype([("other", "u4"), ("option", "u4"), ("rates", "f8", 2)])
 LINK = np.dtype([("choice", "u4"), ("exception_cost", "f8")], align=True)
 CHOICE = np.dtype([("first", "u4"), ("stop", "u4"), ("cost", "f8", 2)])
 RANGES = ("first_leg", "first_optional", "stop_leg", "first_link", "stop_link")
-ITEM = np.dtype([*((name, "u4") for name in RANGES), ("relocation_cost", "f8")], align=True)
+ITEM = np.dtype([*((name, "u4") for name in RANGES), ("relocation_cost", "f8"), ("current", "i4", 2)], align=True)
 
 
 class DeltaTables(NamedTuple):
@@ -43,6 +43,7 @@ def new_delta_tables(problem: FloorProblem) -> DeltaTables:
     links, link_items = _links(problem, paying)
     items = np.zeros(periods * machines, ITEM)
     items["relocation_cost"] = np.tile(problem.relocation_cost, periods)
+    items["current"], items["current"][:machines] = FREE, problem.current
     bounds = np.searchsorted(leg_keys, np.arange(2 * len(items) + 1))
     items["first_leg"], items["first_optional"], items["stop_leg"] = bounds[:-1:2], bounds[1::2], bounds[2::2]
     bounds = np.searchsorted(link_items, np.arange(len(items) + 1))
@@ -121,6 +122,10 @@ def make_move(deltas: DeltaTables, positions: Records, changes: Records, machine
                 position = positions[beside]
                 stayed, stays = (position.x == x) & (position.y == y), (position.x == new_x) & (position.y == new_y)
                 rise += item.relocation_cost * (int(stayed) - int(stays))
+        if item.current[0] != FREE:
+            stayed = (item.current[0] == x) & (item.current[1] == y)
+            stays = (item.current[0] == new_x) & (item.current[1] == new_y)
+            rise += item.relocation_cost * (int(stayed) - int(stays))
         if cell == new_cell and first_optional == item.stop_leg:
             continue
         for at in range(item.first_link, item.stop_link):

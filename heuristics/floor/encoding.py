@@ -46,6 +46,8 @@ class FloorData(NamedTuple):
     flows: Flows
     families: Families
     relocation_cost: Floats
+    first_move_cost: Floats
+    current: Ints
     penalty: float
 
 
@@ -59,7 +61,16 @@ def floor_encoding(problem: FloorProblem) -> Encoding[FloorDesign]:
     others = problem.relocation_cost.sum() + families.exception_cost.sum() * len(problem.machines)
     penalty = float(handling + flows.route_cost.sum() + others * len(problem.periods)) or 1.0
     return Encoding(
-        data=FloorData(state, state.positions.reshape(-1), flows, families, problem.relocation_cost.copy(), penalty),
+        data=FloorData(
+            state,
+            state.positions.reshape(-1),
+            flows,
+            families,
+            problem.relocation_cost.copy(),
+            problem.first_move_cost.copy(),
+            problem.current.copy(),
+            penalty,
+        ),
         spans=np.repeat([float(problem.cells), problem.length, problem.width], state.positions.shape[1]),
         cost=cost,
         design=design,
@@ -114,6 +125,11 @@ def cost(data: FloorData, genes: Genes) -> tuple[float, float]:
     for gene in range(len(genes)):
         genes[gene] = genes[gene] if int(genes[gene]) == data.choices[gene] else data.choices[gene] + 0.5
     objective = _cheapest_routes(data.flows, positions) + _exceptions(data.families, positions)
+    for machine in range(machines):
+        moved = (positions[X, machine] != data.current[machine, 0]) | (
+            positions[Y, machine] != data.current[machine, 1]
+        )
+        objective += moved * data.first_move_cost[machine]
     for before in range(0, (periods - 1) * machines, machines):
         for machine in range(machines):
             old, new = before + machine, before + machines + machine

@@ -27,6 +27,7 @@ class PenaltySearch:
         self._state, self._deltas = new_state(problem), new_delta_tables(problem)
         self._violations, self._summary = new_violations(problem), np.zeros(1, SUMMARY)
         self._rng, self._first_options = rng, self._deltas.options.copy()
+        self._cost_at_origin = problem.first_move_cost @ problem.current.any(axis=1)
         self._given_pins = positions_of(pinned_layout(problem))
         self._pins, self._best = self._given_pins.copy(), self._state.positions.copy()
         self.penalties = 8.0, 1e4
@@ -54,7 +55,7 @@ class PenaltySearch:
         taken = state.changes["period"], state.positions["x"], state.positions["y"]
         state.occupants[taken] = np.minimum(state.occupants[taken], 0)
         state.positions[:], deltas.choices["cost"], deltas.options[:] = 0, 0, self._first_options
-        self._violations.counts[:], self._summary[0] = 0, (0, math.inf, 0, 0)
+        self._violations.counts[:], self._summary[0] = 0, (self._cost_at_origin, math.inf, 0, 0)
         movable = (np.arange(scope.first, scope.stop)[:, None] * state.machines + scope.machines).ravel()
         self._pins[:] = positions_of(layout)
         self._pins[movable] = self._given_pins[movable]

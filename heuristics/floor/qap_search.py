@@ -29,6 +29,8 @@ class Assignment(NamedTuple):
     rates: Floats
     """By period and both machines."""
     relocation_cost: Floats
+    current: Ints
+    """By machine, the square that it stands on before the first period, or FREE."""
     thresholds: Floats
     """The Metropolis test as a table: an exchange is made if it adds at most the temperature times one of these."""
     column: Indices
@@ -69,7 +71,8 @@ class QapSearch:
         """The search keeps to the squares within MARGIN of this layout, however large the floor."""
         problem, (periods, machines) = self._problem, self._problem.shape
         x, y = layout[..., 0], layout[..., 1]
-        squares = self._squares_near(np.unique(x * problem.width + y))
+        current = np.where(problem.first_move_cost > 0, problem.current @ [problem.width, 1], FREE)
+        squares = self._squares_near(np.union1d(x * problem.width + y, current[current != FREE]))
         columns, column = np.unique(squares // problem.width, return_inverse=True)
         rows, row = np.unique(squares % problem.width, return_inverse=True)
         machine_at = np.full((periods, len(squares)), machines, dtype=np.uint32)
@@ -79,6 +82,7 @@ class QapSearch:
         self._assignment = Assignment(
             self._rates,
             np.append(problem.relocation_cost, 0.0),
+            np.append(np.where(np.isin(current, squares), np.searchsorted(squares, current), FREE), FREE),
             self._thresholds,
             column.astype(np.uint32),
             (len(columns) + row).astype(np.uint32),
@@ -90,7 +94,7 @@ class QapSearch:
         self._squares, self._best, self._scope = squares, machine_at.copy(), scope
         lines = np.stack([np.searchsorted(columns, x), len(columns) + np.searchsorted(rows, y)], axis=1)
         handling = np.take_along_axis(axis_cost[:, :, :machines], lines, axis=1).sum() / 2
-        cost = handling + (np.diff(layout[..., :2], axis=0).any(axis=2) * problem.relocation_cost).sum()
+        cost = handling + (problem.relocated(x, y) * problem.relocation_cost).sum()
         self._summary[0] = cost, cost, 0, 0
 
     def _squares_near(self, taken: Ints) -> Ints:
@@ -145,6 +149,8 @@ def _search(
                 rise += _handling_rise(qap, np.uint32(period), one, np.uint32(other))
             if first > 0:
                 rise += _relocation_rise(qap, first, first - 1, one, other)
+            else:
+                rise += _first_move_rise(qap, int(one), other) + _first_move_rise(qap, other, int(one))
             if last < periods - 1:
                 rise += _relocation_rise(qap, last, last + 1, one, other)
             if rise > temperature * qap.thresholds[(draw + other) & (THRESHOLDS - 1)] or other == one:
@@ -181,6 +187,14 @@ def _relocation_rise(qap: Assignment, inside: int, outside: int, one: np.uint32,
     here, there = qap.machine_at[outside, one], qap.machine_at[outside, other]
     rise = qap.relocation_cost[going] * (int(going == here) - int(going == there))
     return float(rise + qap.relocation_cost[coming] * (int(coming == there) - int(coming == here)))
+
+
+@step
+def _first_move_rise(qap: Assignment, left: int, reached: int) -> float:
+    """For the machine that leaves one square for another in the first period."""
+    machine = qap.machine_at[0, left]
+    current = qap.current[machine]
+    return float(qap.relocation_cost[machine] * (int(current == left) - int(current == reached)))
 
 
 @step

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign, completed
 from ...formulations.floor.infeasibility_tests import infeasibility_tests
-from ...formulations.floor.problem import FloorProblem
+from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Ints
 from ...linearize.tolerances import CLOCK_TICK
 from .annealing import Annealer
@@ -67,12 +67,30 @@ class _Search:
         while True:
             left = self._budget_left()
             self._refine(self._restart(sweeps), refining * sweeps)
+            if (today := self._today()) is not None:
+                self._refine(Solution(math.inf, today), refining * sweeps / 2)
             if (best := self._run.best) is not None:
                 self._refine(Solution(math.inf, layout_of(best, self._problem)), refining * sweeps / 2)
             affordable = sweeps * self._budget_left() / max(left - self._budget_left(), CLOCK_TICK)
             sweeps *= growth
             if affordable < sweeps * (1 + growth):  # This is the last round, so make it fit.
                 sweeps = max(affordable, FIRST_SWEEPS)
+
+    def _today(self) -> Ints | None:
+        """`current` in every period, with any cells, if moving costs something and the squares may all be used."""
+        problem, rules = self._problem, self._problem.restrictions
+        if not problem.first_move_cost.any() or (problem.current == FREE).any():
+            return None
+        usable = set(map(tuple, problem.current.tolist())) - rules.blocked
+        off_pins = (
+            ((pins != FREE) & (pins != at)).any()
+            for pins, at in zip((rules.x, rules.y), problem.current.T, strict=True)
+        )
+        if len(usable) < len(problem.machines) or any(off_pins):
+            return None
+        layout = self._fresh().copy()
+        layout[..., :2] = problem.current
+        return layout
 
     def _budget_left(self) -> float:
         """The clock must not steer a run that is to be repeatable."""

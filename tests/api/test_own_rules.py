@@ -215,7 +215,8 @@ def test_what_cannot_be_done_is_refused():
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model_takes_a_rule_on_its_first_decision(name):
-    shop = TINY if name in ("grouping", "reliable-layout") else cellwright.read(f"small-{name}")
+    example = "small-facility-copies" if name == "facility-layout" else f"small-{name}"
+    shop = TINY if name in ("grouping", "reliable-layout") else cellwright.read(example)
     model = cellwright.formulate(shop, model=name)
     decision = list(next(iter(model.decisions.values())).values())[-1]
     model.add("at least one", model.integer("copy", low=1, high=1000) == decision)

@@ -87,6 +87,8 @@ class BranchAndBound:
             partial.cell[at * machines : (at + 1) * machines] = formed.cell + at * self._cells
             placement.static_optimum[at] = formed.cost - formed.exceptions
             exceptions += formed.exceptions
+        if placement.paths.first_move_cost.any():  # The first period's own optimum has those moves, as the paths do.
+            placement.static_optimum[0] = 0.0
         restart(stack)
         steps = (len(placement.net.ends) + 10 * len(partial.cell)) * len(partial.scan_x)
         nodes, found = int(min(node_limit, 1 + 5 * STEPS_A_CALL // steps)), None
@@ -109,7 +111,7 @@ class BranchAndBound:
                 self._placements.clear()
             net = network(self.problem, self._flows[periods.start : periods.stop])
             partial = new_partial_layout(self.problem, periods, self._cells)
-            paths = new_paths(partial, self.problem.relocation_cost)
+            paths = new_paths(partial, self.problem, periods)
             adjacency = new_adjacency(len(partial.cell), len(partial.box))
             placement = Placement(net, partial, new_node_bound(partial), adjacency, paths, np.zeros(len(periods)))
             self._placements[periods] = placement, new_stack(len(partial.cell), len(partial.scan_x))

@@ -50,7 +50,7 @@ def next_layout(placement: Placement, stack: Stack, limit: float, nodes: int) ->
             by_paths += net.period_cost[period]
             net.period_cost[period] += cheapest_squares(partial, node, square, period, size)
             by_periods += max(static_optimum[period], net.period_cost[period] + node.conflict[period])
-        for path in range(2 * partial.machines if len(static_optimum) > 1 else 0):
+        for path in range(2 * partial.machines if paths.needed else 0):
             if max(by_periods, by_paths) < limit:
                 kind = path // partial.machines
                 cost = shortest_path(partial, paths, node.extra, square, path % partial.machines, kind, size)

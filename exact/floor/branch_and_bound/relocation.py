@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.compiled import step
+from ....formulations.floor.problem import FloorProblem
 from ....linearize.arrays import Floats, Ints
 from .partial_layout import PartialLayout, scanned
 from .stack import OPEN
@@ -20,16 +21,31 @@ RELOCATION_ONLY, WITH_HANDLING = 0, 1
 
 class Paths(NamedTuple):
     relocation_cost: Floats
+    first_move_cost: Floats
+    """What a machine pays to begin off its `current` square. Zero for a window that begins later."""
+    current: Ints
+    needed: bool
+    """Whether any relocation can cost something."""
     reduced_cost: Floats
     """By kind of path, item and scanned square: what passing through there adds to the machine's shortest path."""
     node_cost: Floats
     label: Floats
 
 
-def new_paths(partial: PartialLayout, relocation_cost: Floats) -> Paths:
+def new_paths(partial: PartialLayout, problem: FloorProblem, periods: range) -> Paths:
     items, squares = len(partial.cell), len(partial.scan_x)
     node_cost = np.zeros((items // partial.machines, squares))
-    return Paths(relocation_cost, np.zeros((2, items, squares)), node_cost, np.zeros(squares))
+    first = problem.first_move_cost * (periods.start == 0)
+    needed = len(periods) > 1 or bool(first.any())
+    return Paths(
+        problem.relocation_cost,
+        first,
+        problem.current,
+        needed,
+        np.zeros((2, items, squares)),
+        node_cost,
+        np.zeros(squares),
+    )
 
 
 @step
@@ -43,7 +59,8 @@ def shortest_path(
     for backwards in range(2):
         least = 0.0
         for at in range(size):
-            label[at] = 0.0
+            stays = partial.scan_x[at] == paths.current[machine, 0] and partial.scan_y[at] == paths.current[machine, 1]
+            label[at] = 0.0 if backwards or stays else paths.first_move_cost[machine]
         for turn in range(periods):
             period = periods - 1 - turn if backwards else turn
             item, by_moving, least = period * partial.machines + machine, least + move, np.inf
