@@ -10,6 +10,7 @@ BENCHMARKS = (
     "searches",
     "evaluation_rate",
     "proofs",
+    "facility",
     "fresh_shops",
     "formulations",
     "matrices",

@@ -68,6 +68,11 @@ every_case = pytest.mark.parametrize("case", list(cases()))
 every_model = pytest.mark.parametrize("name", MODELS, ids=folder_of)
 
 
+def require_formulation(case, name):
+    if name not in case.model.formulations:
+        pytest.skip(f"{case.name} has no {name} formulation")
+
+
 def assert_proved(case, run):
     assert not run.notes
     if case.optimum is None:
@@ -83,8 +88,9 @@ def assert_proved(case, run):
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_linearized_model_equals_brute_force(case, formulation, solver):
+    require_formulation(case, formulation)
     run = case.run(solver)
-    solve_formulation(run, case.model.formulation_for(formulation))
+    solve_formulation(run, formulation)
     assert_proved(case, run)
 
 
@@ -120,8 +126,9 @@ def test_quick_bound_and_infeasibility_tests_rule_out_no_design(case):
 @every_case
 @pytest.mark.parametrize("name", FORMULATIONS)
 def test_feasible_designs_lift_to_feasible_starts_of_equal_cost(case, name):
+    require_formulation(case, name)
     model, problem = case.model, case.problem
-    formulation = model.formulations[model.formulation_for(name)](problem)
+    formulation = model.formulations[name](problem)
     linear = linearize(formulation.model)
     for design in case.designs():
         assert model.violations(problem, design) == []

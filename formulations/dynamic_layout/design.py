@@ -1,6 +1,5 @@
 """What a floor design costs over periods."""
 
-import numpy as np
 
 from ...linearize.arrays import Ints
 from ..floor.design import FloorDesign, handling

@@ -76,7 +76,7 @@ def _machines(m: Model, problem: FacilityProblem, v: Variables) -> None:
     box, x, y, clearance = v.box, problem.pin_x, problem.pin_y, problem.clearance.tolist()
     periods, machines = map(range, problem.shape)
     blocked = [Rectangle(x, y, x + length, y + width) for x, y, length, width in problem.blocked.tolist()]
-    m.add("on the floor", {key: inside(box[key], Rectangle(0, 0, *problem.extent)) for key in box})
+    m.add("on the floor", {key: inside(box[key], Rectangle(0, 0, *v.floor)) for key in box})
     m.add(
         "machines apart",
         {
@@ -179,5 +179,5 @@ def routing_nonzeros(problem: FacilityProblem) -> float:
 def nonzeros(problem: FacilityProblem, formulation: str) -> float:
     periods, count = problem.shape
     pairs = count * (count / 2 + len(problem.blocked))
-    layout = pairs * (60 + 40 * min(problem.cells, count)) + 200 * int((problem.area > 0).sum())
+    layout = pairs * (60 + 40 * problem.cells) + 30 * problem.cells**2 + 200 * int((problem.area > 0).sum())
     return periods * layout + 4 * routing_nonzeros(problem)

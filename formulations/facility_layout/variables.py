@@ -54,6 +54,8 @@ class Variables(Work):
     def __init__(self, m: Model, problem: FacilityProblem) -> None:
         super().__init__(m, problem)
         self.keys = list(product(*map(range, problem.shape)))
+        sides = zip((problem.floor_length, problem.floor_width), problem.extent, strict=True)
+        self.floor = [side if np.isfinite(side) else enough for side, enough in sides]
         self._declare_places(m)
         self._declare_cells(m)
         limited = problem.max_moves < len(problem.machines)
@@ -62,7 +64,7 @@ class Variables(Work):
 
     def _declare_places(self, m: Model) -> None:
         problem, keys = self.problem, self.keys
-        (along, across), (short, narrow) = problem.extent, problem.least_sides.tolist()
+        (along, across), (short, narrow) = self.floor, problem.least_sides.tolist()
         self.x: dict[Any, Any] = {**m.continuous("x", keys, low=lambda key: short[key[1]] / 2, high=along)}
         self.y: dict[Any, Any] = {**m.continuous("y", keys, low=lambda key: narrow[key[1]] / 2, high=across)}
         self.turned = m.binary("turned", [key for key in keys if problem.rotatable[key[1]]])
@@ -87,13 +89,11 @@ class Variables(Work):
     def _declare_cells(self, m: Model) -> None:
         problem = self.problem
         self.cells = problem.cells
-        if not problem.min_cell_size:
-            self.cells = min(problem.cells, max(len(problem.machines), int(problem.pin_cell.max()) + 1))
         rooms = list(product(range(len(problem.periods)), range(self.cells)))
         self.V = m.binary("in_cell", [(t, i, c) for t, i in self.keys for c in range(self.cells)])
         # An empty cell needs no floor, so its rectangle may lie beyond it.
-        self._beyond = problem.extent[0] + (0 if problem.min_cell_size else self.cells * problem.aisle)
-        limits = {"left": self._beyond, "bottom": problem.extent[1], "right": self._beyond, "top": problem.extent[1]}
+        self._beyond = self.floor[0] + (0 if problem.min_cell_size else self.cells * problem.aisle)
+        limits = {"left": self._beyond, "bottom": self.floor[1], "right": self._beyond, "top": self.floor[1]}
         self._edges = [m.continuous(f"cell_{edge}", rooms, high=high) for edge, high in limits.items()]
         self.room = {key: Rectangle(*(edge[key] for edge in self._edges)) for key in rooms}
 

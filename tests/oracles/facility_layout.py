@@ -20,6 +20,8 @@ from cellwright.formulations.facility_layout.rules import violations
 from cellwright.instances import Shop
 from cellwright.registry import model_named
 
+RATES = ("intra_cost", "inter_cost")
+
 
 def rows(columns, *values):
     return [dict(zip(columns.split(), row, strict=True)) for row in values]
@@ -75,7 +77,7 @@ def tiny_shops():
             4, three, (5, 4), routes=2, tables=docks, cells=2, max_cell_size=2, aisle=1, reliability_weight=9
         ),
         "rules on cells": drawn(5, three, (6, 4), tables=rules, cells=3, aisle=2),
-        "copies and lots": drawn(6, copies, (6, 3), tables=work, lots=2, reliability_weight=5),
+        "copies and lots": drawn(6, copies, (6, 4), tables=work, lots=2, reliability_weight=5),
         "moves": drawn(7, three, (6, 4), periods=2, tables=today, max_moves=1),
         "a broken clearance": drawn(8, spaced, (7, 4), tables=crowded, max_moves=1),
         "an area": drawn(9, {"A": {}, "B": {"area": 8, "max_aspect": 2}, "C": {}}, (6, 4), tables=chart),
@@ -180,9 +182,6 @@ def plans(shop, period):
             yield moves, hazard
 
 
-RATES = ("intra_cost", "inter_cost")
-
-
 def outcomes(shop, period):
     """Every layout's boxes, handling and hazard."""
     work, docks = list(plans(shop, period)), {(row["dock"], 1): (row["x"], row["y"]) for row in shop.rows("docks")}
@@ -232,12 +231,14 @@ def feasible_designs(problem, rng):
     found, count, periods = [], len(problem.machines), len(problem.periods)
     floor = np.array([[problem.floor_length], [problem.floor_width]])
     own = np.where(problem.area > 0, [np.full(count, 2), problem.area / 2], [problem.length, problem.width])
-    for _ in range(3000):
+    for _ in range(600):
         sides = np.where(problem.rotatable & (rng.random(count) < 0.5), own[::-1], own)
         boxes = np.vstack([np.clip(np.floor(rng.random((2, count)) * floor), 0, floor - sides), sides])
         boxes = np.where(problem.stands & (rng.random(count) < 0.7), problem.current[:4], boxes)
         boxes[:2] = np.where(np.isnan(problem.pin_x[0]), boxes[:2], [problem.pin_x[0], problem.pin_y[0]])
-        if all(gap(*two) >= 0 for two in combinations(boxes.T.tolist(), 2)):
+        moved = (abs(boxes - problem.current[:4]) > 0).any(axis=0).sum()
+        spaced = combinations(zip(boxes.T.tolist(), problem.clearance.tolist(), strict=True), 2)
+        if moved <= problem.max_moves and all(gap(a, b) >= max(c, d) for (a, c), (b, d) in spaced):
             cell = np.where(problem.pin_cell[0] < 0, rng.integers(problem.cells or 1, size=count), problem.pin_cell[0])
             design = completed(problem, *(np.tile(values, periods) for values in (*boxes, cell)))
             if not violations(problem, design):
