@@ -1,6 +1,5 @@
 """What a floor design costs over periods."""
 
-
 from ...linearize.arrays import Ints
 from ..floor.design import FloorDesign, handling
 from ..floor.problem import FloorProblem

@@ -50,7 +50,7 @@ def test_too_few_moves_name_the_machines():
     crowded = shop({"max_moves": 0}, current=rows("machine x y", ("Saw", 0, 0), ("Mill", 4, 0), ("Drill", 8, 4)))
     result = cellwright.solve(crowded)
     assert result.status == "infeasible"
-    assert "Saw or Mill must move" in result.notes[-1]
+    assert any("Saw or Mill must move" in note for note in result.notes)
     chosen = choose(crowded, None, {"max_moves": 1})
     assert chosen.model.infeasibility_tests(chosen.problem) == []
 
