@@ -92,7 +92,7 @@ class FloorProblem:
     @cached_property
     def first_move_cost(self) -> Floats:
         """By machine: what it pays to stand off its `current` square in the first period."""
-        return self.relocation_cost * (self.current[:, 0] != FREE)
+        return np.where(self.current[:, 0] == FREE, 0.0, self.relocation_cost)
 
     def relocated(self, x: Ints, y: Ints) -> Bools:
         """By period and machine: whether it stands elsewhere than before."""

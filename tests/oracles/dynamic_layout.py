@@ -11,11 +11,11 @@ broken_designs = partial(floors.broken_designs, "dynamic-layout")
 
 
 def tiny_shops():
-    squares = {"M1": (2, 1), "M2": (0, 0), "M3": (1, 1)}
+    squares = {"M1": (0, 1), "M2": (0, 0), "M3": (1, 1)}
     today = {"current": [{"machine": name, "x": x, "y": y} for name, (x, y) in squares.items()]}
     a_new_machine = {"current": today["current"][:2], "blocked": [{"x": 0, "y": 0}]}
     return floors.shops_of_both_models(periods=2) | {
-        "current": floors.drawn(22, 3, (3, 2), periods=2, tables=today),
+        "current": floors.drawn(22, 3, (2, 2), periods=2, tables=today, cells=1, max_cell_size=3),
         "current in part": floors.drawn(23, 3, (3, 2), tables=a_new_machine, cells=1, max_cell_size=3),
         "one period": floors.drawn(20, 4, (3, 2), max_cell_size=2),
         "three periods": floors.drawn(
