@@ -35,10 +35,15 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
-def step(function: F) -> F:
+def step(function: F, **more_options: Any) -> F:
     """A kernel's helper that allocates nothing and returns no array, and so is spared reference counting."""
     options = known_options(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
+    return cast(F, numba.njit(error_model="numpy", **options, **more_options)(function))
+
+
+def summing_step(function: F) -> F:
+    """A step whose sums may be taken in any order, which lets its loops be vectorized. It must meet no NaN."""
+    return step(function, fastmath={"reassoc", "nsz", "nnan"})
 
 
 def known_options(**options: bool) -> dict[str, bool]:

@@ -10,7 +10,7 @@ from ...core.rng import RngState, another, below, uniform
 from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import ACCUMULATED
 from .budget import Budget
-from .delta_evaluation import LEAST_OVERLAP, add_lot, copy_terms, evaluate, misfit, period_terms, put
+from .delta_evaluation import LEAST_OVERLAP, add_lot, copy_terms, evaluate, misfit, period_terms, put, relocation
 from .moves import ABUT, ALIGN, CHANGE_CELL, COPY, GROUP, REROUTE, RESHAPE, RESTORE, SHIFT, SWAP, propose
 from .state import BROKEN, COST, OVERLAP, OVERLOAD, Floor, Layout, State, Work, has_moved, layout_in, new_state
 
@@ -26,7 +26,7 @@ class Annealer:
         self._state = state = new_state(floor, first)
         evaluate(floor, work, state)
         periods, copies = len(state.weight), floor.copies
-        flow = state.weight.mean(axis=3)[:, :copies].sum() / periods / copies
+        flow = state.weight.mean(axis=2)[:, :copies].sum() / periods / copies
         self._unit = float(flow * floor.size or floor.relocation_cost.mean() or state.totals[COST] or 1.0)
         choices = np.count_nonzero(np.diff(work.first_route) > 1) + np.count_nonzero(np.diff(work.first_option) > 1)
         shares = {
@@ -149,7 +149,9 @@ def _move(floor: Floor, state: State, period: int, new: Floats, old: Floats, cha
         if sign > 0:
             put(floor, state, period, copy, new)
         cost, overlap = copy_terms(floor, state, period, copy, 0)
-        change[COST] += sign * cost
+        change[COST] += sign * (
+            cost + relocation(floor, state, period, copy) + relocation(floor, state, period + 1, copy)
+        )
         change[OVERLAP] += sign * overlap
         change[BROKEN] += sign * misfit(floor, here, copy)
 

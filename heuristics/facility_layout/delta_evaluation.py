@@ -4,7 +4,7 @@ import math
 
 from numpy import uint64 as unsigned  # An index that cannot be negative is spared a test.
 
-from ...core.compiled import kernel, step
+from ...core.compiled import kernel, step, summing_step
 from ...linearize.arrays import Floats
 from ...linearize.tolerances import CAPACITY_SLACK
 from .state import BROKEN, CELL, COST, HALF, OVERLAP, OVERLOAD, Floor, State, Work, has_moved
@@ -13,34 +13,41 @@ LEAST_OVERLAP = 1e-5
 """Any overlap counts as this share of a machine's size at least, so that a running total can tell it from none."""
 
 
-@step
+@summing_step
 def copy_terms(floor: Floor, state: State, period: int, copy: int, among: int) -> tuple[float, float]:
-    """Its handling cost and its overlap, with the sites from `among` on."""
+    """Its handling cost and its overlap, with the sites from `among` on. Free of branches, so as to be vectorized."""
     here, weight = state.place[period + 1], state.weight[period, copy]
     x, y, cell = here[0, copy], here[1, copy], here[CELL, copy]
     half_x, half_y, clearance = here[HALF, copy], here[HALF + 1, copy], floor.clearance[copy]
-    cost, overlap = 0.0, 0.0
+    cost, overlap, per_size, least = 0.0, 0.0, 1 / floor.size, LEAST_OVERLAP * floor.size
     for signed in range(among, here.shape[1]):
         other = unsigned(signed)
         along, across = abs(here[0, other] - x), abs(here[1, other] - y)
-        cost += (along + across) * weight[other, unsigned(here[CELL, other] != cell)]
+        within, between = weight[0, other], weight[1, other]
+        cost += (along + across) * (within if here[CELL, other] == cell else between)
         gap = max(clearance, floor.clearance[other])
         deep_x, deep_y = half_x + here[HALF, other] + gap - along, half_y + here[HALF + 1, other] + gap - across
         depth = min(deep_x, deep_y)
-        if depth > floor.tolerance and signed != copy and signed < floor.solids:
-            overlap += depth * (0.5 + max(deep_x, deep_y) / floor.size) + LEAST_OVERLAP * floor.size
+        counts = (depth > floor.tolerance) & (signed != copy) & (signed < floor.solids)
+        overlap += depth * (0.5 + max(deep_x, deep_y) * per_size) + least if counts else 0.0
     return cost, overlap
 
 
 @step
+def relocation(floor: Floor, state: State, period: int, copy: int) -> float:
+    if floor.relocating and period < len(state.weight) and has_moved(floor, state.place, period, copy):
+        return float(floor.relocation_cost[copy])
+    return 0.0
+
+
+@step
 def period_terms(floor: Floor, state: State, period: int, terms: Floats) -> None:
-    """Writes what depends on a period as a whole: relocation, the limit on moves, and the cells' sizes and aisles."""
-    cost, overlap, broken = 0.0, 0.0, 0.0
-    if floor.relocating:
+    """Writes what depends on a period as a whole: the limit on moves, and the cells' sizes and aisles."""
+    overlap, broken = 0.0, 0.0
+    if floor.max_moves < floor.copies:
         moves = 0
         for copy in range(floor.copies):
-            moved = has_moved(floor, state.place, period, copy)
-            moves, cost = moves + moved, cost + moved * floor.relocation_cost[copy]
+            moves += has_moved(floor, state.place, period, copy)
         broken += max(0, moves - floor.max_moves)
     if floor.cells > 1:
         boxes, here = state.boxes, state.place[period + 1]
@@ -55,7 +62,7 @@ def period_terms(floor: Floor, state: State, period: int, terms: Floats) -> None
                 depth = min(deep_x, deep_y)
                 if depth > floor.tolerance:
                     overlap += depth * (0.5 + max(deep_x, deep_y) / floor.size) + LEAST_OVERLAP * floor.size
-    terms[COST], terms[OVERLAP], terms[BROKEN] = cost, overlap, broken
+    terms[OVERLAP], terms[BROKEN] = overlap, broken
 
 
 @step
@@ -114,8 +121,8 @@ def add_lot(work: Work, state: State, lot: int, sign: float) -> tuple[float, flo
             distance = abs(here[0, site] - here[0, last]) + abs(here[1, site] - here[1, last])
             cost += distance * work.rate[lot, unsigned(here[CELL, site] != here[CELL, last])]
             for crossing in range(2):
-                weight[site, last, crossing] += sign * work.rate[lot, crossing]
-                weight[last, site, crossing] += sign * work.rate[lot, crossing]
+                weight[site, crossing, last] += sign * work.rate[lot, crossing]
+                weight[last, crossing, site] += sign * work.rate[lot, crossing]
         last = site
     return sign * cost, overload
 
@@ -138,13 +145,14 @@ def evaluate(floor: Floor, work: Work, state: State) -> None:
     for period in range(len(state.weight)):
         here = state.place[period + 1]
         period_terms(floor, state, period, state.terms[period])
-        for term in (COST, OVERLAP, BROKEN):
+        for term in (OVERLAP, BROKEN):
             totals[term] += state.terms[period, term]
         for site in range(here.shape[1]):
             totals[OVERLOAD] += _overload(state.load[period, site])
             for other in range(site):
                 distance = abs(here[0, site] - here[0, other]) + abs(here[1, site] - here[1, other])
-                totals[COST] += distance * floor.chart[period, site, other, int(here[CELL, site] != here[CELL, other])]
+                totals[COST] += distance * floor.chart[period, site, int(here[CELL, site] != here[CELL, other]), other]
         for copy in range(floor.copies):
             totals[OVERLAP] += copy_terms(floor, state, period, copy, copy + 1)[1]
+            totals[COST] += relocation(floor, state, period, copy)
             totals[BROKEN] += misfit(floor, here, copy)

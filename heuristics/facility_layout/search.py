@@ -115,7 +115,7 @@ class _Search:
         best = self._run.best
         state = new_state(self._floor, self._arrays.blank if best is None else self._arrays.layout(best))
         evaluate(self._floor, self._arrays.work, state)
-        return layout_in(state), state.weight.sum(axis=0)
+        return layout_in(state), state.weight.sum(axis=0).transpose(0, 2, 1)
 
     def _today(self) -> Layout:
         """Today's layout in every period. Copies that have no cell yet are dealt out in strips."""

@@ -83,7 +83,7 @@ class State(NamedTuple):
     route: Ints
     option: Ints
     weight: Floats
-    """By period and two sites: the cost of a unit of their distance, if they share a cell and if not."""
+    """By period, site, whether the cells differ, and other site: the cost of a unit of their distance."""
     load: Floats
     terms: Floats
     """By period: its `period_terms`."""
@@ -167,7 +167,7 @@ class Arrays:
             relocating=bool(limited and (periods > 1 or problem.stands.any())),
             relocation_cost=np.array(problem.relocation_cost, float),
             max_moves=int(problem.max_moves),
-            chart=chart,
+            chart=np.ascontiguousarray(chart.transpose(0, 1, 3, 2)),
             partners=self._partners(chart.sum(axis=(0, 3))),
         )
 
