@@ -42,8 +42,8 @@ class Annealer:
         }
         self._kinds = np.repeat(list(shares), list(shares.values())).astype(np.int64)
 
-    def anneal(self, start: Layout, moves: int, hot: float, crowding: float) -> tuple[Layout, float, Layout]:
-        """The best feasible layout and its cost, which is infinite if there was none, and the last layout.
+    def anneal(self, start: Layout, moves: int, hot: float, crowding: float) -> tuple[Layout | None, Layout]:
+        """The best feasible layout, if there was one, and the last layout.
 
         The price of overlap is steered so that a copy overlaps by `crowding` of its size at first, and not at the end.
         """
@@ -65,7 +65,7 @@ class Annealer:
                 prices[OVERLAP] /= factor
             prices[OVERLOAD] *= factor if state.totals[OVERLOAD] > LEAST_OVERLAP / 2 else factor**-0.2
             before = progress
-        return best, float(record[0]), layout_in(state)
+        return best if math.isfinite(record[0]) else None, layout_in(state)
 
 
 @kernel

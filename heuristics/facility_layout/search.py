@@ -1,32 +1,42 @@
-"""Rounds of annealing, each longer than the last: from new starts, and again from the best design at a lower heat.
+"""Rounds of annealing: from a new start, then in a chain of reheats from its result, then from the best design.
 
-A new start comes from the order of a single row, from a slicing tree, from today's layout or from random keys.
+Rounds grow longer until a few more fill the time. An anneal that ends near the best is polished by an LP.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.run import Run
+from ...exact.facility_layout.polish import polish
 from ...formulations.facility_layout.design import FacilityDesign
 from ...formulations.facility_layout.problem import FacilityProblem
 from ...formulations.facility_layout.rules import violations
-from ...linearize.arrays import Floats
 from ...linearize.tolerances import CLOCK_TICK
-from . import encoding
 from .annealing import Annealer
 from .budget import Budget
-from .delta_evaluation import evaluate
-from .legalization import legalize
-from .single_row import row_axis, row_places
-from .slicing import room_areas, sliced
-from .state import CELL, Arrays, Layout, layout_in, new_state
+from .single_row import row_axis
+from .slicing import room_areas
+from .starts import Starts
+from .state import Arrays, Layout
 
 FIRST_SWEEPS = 300.0
-"""Moves for each copy and period."""
+"""A sweep is a move for each copy and period."""
+SWEEPS_A_COPY = 1000.0
+"""Beyond this many sweeps for each copy, more rounds pay better than longer ones."""
 FIRST_DRAWS = 20
-CROWDED = 0.8
-"""The share of the floor from which machines with sides are tried in slicing trees too."""
+REHEATS = 4
+CROWDED, FULL = 0.7, 0.99
+"""The shares of the floor from which machines with sides are tried in slicing trees too, and nothing can shift."""
+PROMISING = 1.15
+"""A layout is polished if it costs less than this multiple of the best."""
+
+
+class Solution(NamedTuple):
+    cost: float
+    """Infinite if the layout breaks a rule."""
+    layout: Layout
 
 
 def search(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
@@ -34,104 +44,92 @@ def search(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
         _Search(problem, run).go()
 
 
+def _cheapest(*solutions: Solution) -> Solution:
+    return min(solutions, key=lambda solution: solution.cost)
+
+
 class _Search:
     def __init__(self, problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
         self._problem, self._run, self._budget = problem, run, Budget(run)
         self._arrays = arrays = Arrays(problem)
-        self._floor, self._generator = arrays.floor, self._budget.generator
-        self._decoder = encoding.decoder(arrays)
-        self._genes = np.zeros(len(encoding.spans_of(self._decoder)))
-        self._annealer = Annealer(arrays.floor, arrays.work, arrays.blank, self._budget)
+        self._floor = floor = arrays.floor
+        self._generator, self._starts = self._budget.generator, Starts(arrays, self._budget)
+        self._annealer = Annealer(floor, arrays.work, arrays.blank, self._budget)
+        self._row_axis = row_axis(problem)
+        self._filled = room_areas(floor, arrays.blank.place[1]).sum() / (floor.sides + floor.least_clearance).prod()
+        fixed = floor.relocating or floor.chart.shape[1] > floor.copies or np.isfinite(floor.pins).any()
+        uneven = floor.cells > 1 or len(problem.periods) > 1 or np.ptp(problem.clearance) > 0
+        self._plain = not (fixed or uneven or problem.has_choice.any())
+        """Whether a row or a slicing tree is costed as the model costs it."""
 
     def go(self) -> None:
-        run, sweeps = self._run, FIRST_SWEEPS
-        growth = 1.05 + min(1.0, math.prod(self._problem.shape) / 40) ** 2
+        run, sweeps, size = self._run, FIRST_SWEEPS, math.prod(self._problem.shape)
+        growth = 1.1 + 2 * min(1.0, size / 40) ** 2
         if self._problem.stands.any():
-            self._offer(self._legalized(self._today()))
+            self._offer(self._starts.today())
         for _ in range(FIRST_DRAWS):
             if run.best is None and not run.search_over():
-                self._offer(self._drawn())
+                self._offer(self._starts.drawn())
         while not run.search_over():
             left = self._budget.left()
-            self._round(int(sweeps * math.prod(self._problem.shape)))
+            self._round(int(sweeps * size))
             affordable = sweeps * self._budget.left() / max(left - self._budget.left(), CLOCK_TICK)
-            sweeps *= growth
-            if affordable < sweeps * (1 + growth):  # This is the last round, so make it fit.
+            sweeps = min(sweeps * growth, SWEEPS_A_COPY * size)
+            if affordable < 2 * sweeps:  # This is the last round, so make it fit.
                 sweeps = max(0.9 * affordable, FIRST_SWEEPS)
 
     def _round(self, moves: int) -> None:
-        problem, floor, generator = self._problem, self._floor, self._generator
-        fixed = floor.relocating or floor.solids < floor.chart.shape[1] or floor.solids > floor.copies
-        plain = not (fixed or floor.cells > 1 or problem.has_choice.any() or np.isfinite(floor.pins).any())
-        structured = plain or generator.random() < 0.5
-        filled = room_areas(floor, self._arrays.blank.place[1]).sum() / floor.sides.prod()
-        if structured and (axis := row_axis(problem)) is not None:
-            start, weight = self._routed()
-            start.place[1:] = row_places(floor, start.place[1], weight.mean(axis=2), axis, moves, self._budget)
-            self._offer(start)
-            if plain and len(problem.periods) == 1 and np.ptp(problem.clearance) == 0:
+        floor, generator, starts = self._floor, self._generator, self._starts
+        structured = self._plain or generator.random() < 0.5
+        slicing = floor.copies > 1 and (floor.area.any() or (self._filled > CROWDED and generator.random() < 0.5))
+        if structured and self._row_axis is not None:
+            found = self._offer(starts.row(self._row_axis, moves))
+            if self._plain and math.isfinite(found.cost) and not floor.area.any():
                 return
-            self._improve(self._legalized(start), moves // 2, 0.05, 0.0)
-        elif structured and floor.copies > 1 and (floor.area.any() or (filled > CROWDED and generator.random() < 0.5)):
-            start, weight = self._routed()
-            start.place[1:], _ = sliced(floor, start.place[1], weight, moves, self._budget)
-            self._finish(start)
-            if plain and filled > 0.99 and len(problem.periods) == 1:
+        elif structured and slicing:
+            found = self._finish(starts.sliced(moves))
+            if self._plain and self._filled > FULL and floor.area.all() and generator.random() < 0.9:
                 return
-            self._improve(self._legalized(start), moves // 2, 0.05, 0.02)
-        elif floor.relocating and problem.stands.any() and generator.random() < 0.5:
-            self._improve(self._legalized(self._today()), moves, generator.uniform(0.05, 1), generator.uniform(0, 0.2))
+        elif floor.relocating and self._problem.stands.any() and generator.random() < 0.4:
+            found = self._anneal(starts.today(), moves, 2 * 30 ** -generator.random(), self._crowding())
         else:
-            self._improve(self._drawn(), moves, 1.0, 0.2)
-        for _ in range(3):
-            if self._run.best is not None:
-                hot, crowding = 0.3 * 10 ** -generator.random(), max(0.0, generator.uniform(-0.03, 0.1))
-                self._improve(self._arrays.layout(self._run.best), moves // 6, hot, crowding)
+            found = self._anneal(starts.drawn(), moves, 2.0, self._crowding())
+        self._refine(found, moves // REHEATS)
+        if self._run.best is not None:
+            self._refine(Solution(self._run.objective, self._arrays.layout(self._run.best)), moves // REHEATS)
 
-    def _improve(self, start: Layout, moves: int, hot: float, crowding: float) -> None:
-        best, cost, last = self._annealer.anneal(start, moves, hot, crowding)
-        if math.isfinite(cost):
+    def _crowding(self) -> float:
+        return max(0.0, self._generator.uniform(-0.05, 0.5))
+
+    def _refine(self, found: Solution, moves: int) -> None:
+        for _ in range(REHEATS):
+            hot, crowding = 0.6 * 20 ** -self._generator.random(), 0.4 * 20 ** -self._generator.random()
+            again = self._anneal(found.layout, moves, hot, crowding)
+            LOG.append((hot,crowding,moves,found.cost,again.cost))
+            found = _cheapest(again, found)
+
+    def _anneal(self, start: Layout, moves: int, hot: float, crowding: float) -> Solution:
+        if self._run.search_over():
+            return Solution(math.inf, start)
+        best, last = self._annealer.anneal(start, moves, hot, crowding)
+        if best is not None:
             self._offer(best)
-        self._finish(last)
+        return self._finish(last)
 
-    def _finish(self, layout: Layout) -> None:
-        self._offer(layout) or self._offer(self._legalized(layout))
+    def _finish(self, layout: Layout) -> Solution:
+        """Polishes the layout, which also removes slight overlaps, and failing that legalizes it."""
+        run, found, design = self._run, self._offer(layout), self._arrays.design(layout)
+        if run.search_over() or run.model.objective(self._problem, design) > PROMISING * run.objective:
+            return found
+        if (polished := polish(self._problem, design, run.seconds_left())) is not None:
+            run.offer(polished, "search")
+            return Solution(run.model.objective(self._problem, polished), self._arrays.layout(polished))
+        return found if math.isfinite(found.cost) else _cheapest(found, self._offer(self._starts.legalized(layout)))
 
-    def _offer(self, layout: Layout) -> bool:
-        """Whether it keeps the rules. The kernels' own sums are not relied on for that."""
+    def _offer(self, layout: Layout) -> Solution:
         design = self._arrays.design(layout)
-        if feasible := not violations(self._problem, design):
-            self._run.offer(design, "search")
-        return feasible
-
-    def _drawn(self) -> Layout:
-        encoding.draw(self._decoder, self._genes, self._budget.rng)
-        encoding.cost(self._decoder, self._genes)
-        self._run.spend(int(min(1, self._run.evaluations_left())))
-        return layout_in(self._decoder.state)
-
-    def _routed(self) -> tuple[Layout, Floats]:
-        """The best routing so far, and its weights summed over the periods."""
-        best = self._run.best
-        state = new_state(self._floor, self._arrays.blank if best is None else self._arrays.layout(best))
-        evaluate(self._floor, self._arrays.work, state)
-        return layout_in(state), state.weight.sum(axis=0).transpose(0, 2, 1)
-
-    def _today(self) -> Layout:
-        """Today's layout in every period. Copies that have no cell yet are dealt out in strips."""
-        layout, floor = self._drawn(), self._floor
-        today = layout.place[0]
-        stands = np.flatnonzero(np.isfinite(today[0, : floor.copies]))
-        layout.place[1:, :CELL, stands] = today[:CELL, stands]
-        along = np.argsort(np.argsort(layout.place[1, self._generator.integers(2), : floor.copies], kind="stable"))
-        cells = floor.cells if floor.smallest_cell else min(floor.cells, math.ceil(floor.copies / floor.largest_cell))
-        known = today[CELL, : floor.copies]
-        layout.place[1:, CELL, : floor.copies] = np.where(known >= 0, known, along * cells // floor.copies)
-        return layout
-
-    def _legalized(self, layout: Layout) -> Layout:
-        decoder = self._decoder
-        decoder.state.place[:] = layout.place
-        for period in range(len(self._problem.periods)):
-            legalize(self._floor, decoder.state, period, decoder.order, decoder.spot)
-        return layout._replace(place=decoder.state.place.copy())
+        if violations(self._problem, design):
+            return Solution(math.inf, layout)
+        self._run.offer(design, "search")
+        return Solution(self._run.model.objective(self._problem, design), layout)
+LOG=[]

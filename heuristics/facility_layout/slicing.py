@@ -52,8 +52,8 @@ def room_areas(floor: Floor, sites: Floats) -> Floats:
     return areas
 
 
-def sliced(floor: Floor, sites: Floats, weight: Floats, moves: int, budget: Budget) -> tuple[Floats, bool]:
-    """One period's places from a random tree, and whether every machine fits its room."""
+def sliced(floor: Floor, sites: Floats, weight: Floats, moves: int, budget: Budget) -> Floats:
+    """One period's places from a random tree. They may overlap, if no tree is found in which every copy fits."""
     generator, areas = budget.generator, room_areas(floor, sites)
     spare = min(floor.sides.prod() - areas.sum(), areas.sum())
     empty = int(generator.integers(1, 3 + floor.copies // 5)) if spare > 0.01 * areas.mean() else 0
@@ -79,7 +79,7 @@ def sliced(floor: Floor, sites: Floats, weight: Floats, moves: int, budget: Budg
         factor, before = math.exp(12 * (progress - before)), progress
         price = max(price * (factor if fitting < FITTING * progress**2 else 1 / factor), unit / 10)
     _anneal(floor, leaves, best, saved, tree, record.copy(), 0, unit, price, budget.rng)
-    return leaves.sites, record[0] == 0
+    return leaves.sites
 
 
 @kernel
