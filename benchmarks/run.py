@@ -7,6 +7,7 @@ BENCHMARKS = (
     "language",
     "layouts",
     "layout_bounds",
+    "facility_search",
     "searches",
     "evaluation_rate",
     "proofs",

@@ -12,12 +12,18 @@ from ...linearize.tolerances import ACCUMULATED
 from .budget import Budget
 from .delta_evaluation import LEAST_OVERLAP, add_lot, copy_terms, evaluate, misfit, period_terms, put, relocation
 from .moves import ABUT, ALIGN, CHANGE_CELL, COPY, GROUP, REROUTE, RESHAPE, RESTORE, SHIFT, SWAP, propose
+from .slicing import room_areas
 from .state import BROKEN, COST, OVERLAP, OVERLOAD, Floor, Layout, State, Work, has_moved, layout_in, new_state
 
-COLD = 0.002
+COLD = 0.015
 """Temperatures are in units of the cost of carrying a typical copy's flow over a typical copy's size."""
 SEPARATED = 0.85
 """The progress from which no overlap is wanted."""
+STEERING = 20.0
+"""Over a whole anneal a price can change by e to this power."""
+OWN_SHARE = 0.7
+"""How far a copy's weight follows its own overlap, and not the whole floor's. Busy copies are pressed harder."""
+USUAL_WEIGHT, MOST_WEIGHT = 100.0, 1e6
 
 
 class Annealer:
@@ -28,6 +34,9 @@ class Annealer:
         periods, copies = len(state.weight), floor.copies
         flow = state.weight.mean(axis=2)[:, :copies].sum() / periods / copies
         self._unit = float(flow * floor.size or floor.relocation_cost.mean() or state.totals[COST] or 1.0)
+        self._sizes = np.zeros(len(state.overlap))
+        self._sizes[:copies] = 2 * periods * np.sqrt(room_areas(floor, first.place[1])[:copies])
+        self._sizes[-1] = 2 * periods * floor.size * (floor.cells - 1)
         choices = np.count_nonzero(np.diff(work.first_route) > 1) + np.count_nonzero(np.diff(work.first_option) > 1)
         shares = {
             SHIFT: 30,
@@ -45,27 +54,35 @@ class Annealer:
     def anneal(self, start: Layout, moves: int, hot: float, crowding: float) -> tuple[Layout | None, Layout]:
         """The best feasible layout, if there was one, and the last layout.
 
-        The price of overlap is steered so that a copy overlaps by `crowding` of its size at first, and not at the end.
+        The weights of overlaps are steered so that a copy overlaps by `crowding` of its size at first, and not at the end.
         """
         floor, state, unit = self._floor, self._state, self._unit
         state.place[:], state.route[:], state.option[:] = start
         best, record = start.copy(), np.array([math.inf])
         prices = np.zeros(len(state.totals))
         prices[COST], prices[BROKEN], prices[OVERLOAD] = 1, 1e4 * (unit + floor.relocation_cost.max()), 10 * unit
-        prices[OVERLAP] = unit / floor.size * (1.0 if crowding else 30.0)
-        whole, before = floor.size * floor.copies * len(state.weight), 0.0
-        for progress, count in self._budget.stages(moves, 4 * state.place.shape[2]):
+        prices[OVERLAP], before = unit / floor.size / USUAL_WEIGHT, 0.0
+        state.overlap_weight[: floor.copies] = state.overlap_weight[-1] = USUAL_WEIGHT / math.sqrt(10 * crowding + 0.01)
+        for progress, count in self._budget.stages(moves, 2 * state.place.shape[2]):
             evaluate(floor, self._work, state)
-            temperature = unit * geometric(hot, min(COLD, hot / 4), progress)
+            temperature = unit * geometric(hot, min(COLD, hot / 8), progress)
             _anneal(floor, self._work, state, best, record, self._kinds, prices, count, temperature, self._budget.rng)
-            wanted, factor = crowding * max(0.0, 1 - progress / SEPARATED) ** 2, math.exp(15 * (progress - before))
-            if state.totals[OVERLAP] > whole * wanted + floor.size * LEAST_OVERLAP / 2:
-                prices[OVERLAP] *= factor if wanted else factor**2
-            elif wanted:
-                prices[OVERLAP] /= factor
-            prices[OVERLOAD] *= factor if state.totals[OVERLOAD] > LEAST_OVERLAP / 2 else factor**-0.2
-            before = progress
+            pace, before = STEERING * (progress - before), progress
+            self._steer(crowding * max(0.0, 1 - progress / SEPARATED) ** 2, pace)
+            prices[OVERLOAD] *= math.exp(pace if state.totals[OVERLOAD] > LEAST_OVERLAP / 2 else -pace / 5)
         return best if math.isfinite(record[0]) else None, layout_in(state)
+
+    @property
+    def running_cost(self) -> float:
+        """Of the last layout, as the moves have added it up."""
+        return float(self._state.totals[COST])
+
+    def _steer(self, crowding: float, pace: float) -> None:
+        overlap, weights, wanted = self._state.overlap, self._state.overlap_weight, crowding * self._sizes
+        own = np.where(overlap > wanted, 1.0, -1.0 if crowding else 0.0)
+        whole = 1.0 if overlap.sum() > wanted.sum() else -1.0
+        weights *= np.exp(pace * (OWN_SHARE * own + (1 - OWN_SHARE) * whole)) * (self._sizes > 0)
+        np.minimum(np.maximum(weights, 1.0), MOST_WEIGHT, out=weights)
 
 
 @kernel
@@ -148,7 +165,7 @@ def _move(floor: Floor, state: State, period: int, new: Floats, old: Floats, cha
     for sign in (-1.0, 1.0):
         if sign > 0:
             put(floor, state, period, copy, new)
-        cost, overlap = copy_terms(floor, state, period, copy, 0)
+        cost, overlap, _ = copy_terms(floor, state, period, copy, 0)
         change[COST] += sign * (
             cost + relocation(floor, state, period, copy) + relocation(floor, state, period + 1, copy)
         )

@@ -9,7 +9,7 @@ from ...core.rng import new_rng
 from ...core.run import Run
 
 STAGES = 150
-WORK_BETWEEN_CHECKS = 2_000_000
+WORK_BETWEEN_CHECKS = 10_000_000
 """Pairs of machines looked at: some hundredths of a second."""
 
 

@@ -14,13 +14,14 @@ LEAST_OVERLAP = 1e-5
 
 
 @summing_step
-def copy_terms(floor: Floor, state: State, period: int, copy: int, among: int) -> tuple[float, float]:
-    """Its handling cost and its overlap, with the sites from `among` on. Free of branches, so as to be vectorized."""
+def copy_terms(floor: Floor, state: State, period: int, copy: int, first: int) -> tuple[float, float, float]:
+    """Its handling cost, weighted overlap and plain overlap with the sites from `first` on. No branch, so it vectorizes."""
     here, weight = state.place[period + 1], state.weight[period, copy]
     x, y, cell = here[0, copy], here[1, copy], here[CELL, copy]
     half_x, half_y, clearance = here[HALF, copy], here[HALF + 1, copy], floor.clearance[copy]
-    cost, overlap, per_size, least = 0.0, 0.0, 1 / floor.size, LEAST_OVERLAP * floor.size
-    for signed in range(among, here.shape[1]):
+    cost, weighted, overlap, per_size, least = 0.0, 0.0, 0.0, 1 / floor.size, LEAST_OVERLAP * floor.size
+    own = state.overlap_weight[copy]
+    for signed in range(first, here.shape[1]):
         other = unsigned(signed)
         along, across = abs(here[0, other] - x), abs(here[1, other] - y)
         within, between = weight[0, other], weight[1, other]
@@ -29,8 +30,10 @@ def copy_terms(floor: Floor, state: State, period: int, copy: int, among: int) -
         deep_x, deep_y = half_x + here[HALF, other] + gap - along, half_y + here[HALF + 1, other] + gap - across
         depth = min(deep_x, deep_y)
         counts = (depth > floor.tolerance) & (signed != copy) & (signed < floor.solids)
-        overlap += depth * (0.5 + max(deep_x, deep_y) * per_size) + least if counts else 0.0
-    return cost, overlap
+        amount = depth * (0.5 + max(deep_x, deep_y) * per_size) + least if counts else 0.0
+        weighted += amount * (own + state.overlap_weight[other])
+        overlap += amount
+    return cost, weighted, overlap
 
 
 @step
@@ -62,7 +65,7 @@ def period_terms(floor: Floor, state: State, period: int, terms: Floats) -> None
                 depth = min(deep_x, deep_y)
                 if depth > floor.tolerance:
                     overlap += depth * (0.5 + max(deep_x, deep_y) / floor.size) + LEAST_OVERLAP * floor.size
-    terms[OVERLAP], terms[BROKEN] = overlap, broken
+    terms[OVERLAP], terms[BROKEN] = overlap * state.overlap_weight[-1], broken
 
 
 @step
@@ -140,11 +143,13 @@ def evaluate(floor: Floor, work: Work, state: State) -> None:
         weight[at] = chart[at]
     state.load.fill(0.0)
     totals.fill(0.0)
+    state.overlap.fill(0.0)
     for lot in range(len(work.period)):
         totals[COST] += add_lot(work, state, lot, 1.0)[0]
     for period in range(len(state.weight)):
         here = state.place[period + 1]
         period_terms(floor, state, period, state.terms[period])
+        state.overlap[-1] += state.terms[period, OVERLAP] / state.overlap_weight[-1]
         for term in (OVERLAP, BROKEN):
             totals[term] += state.terms[period, term]
         for site in range(here.shape[1]):
@@ -154,5 +159,6 @@ def evaluate(floor: Floor, work: Work, state: State) -> None:
                 totals[COST] += distance * floor.chart[period, site, int(here[CELL, site] != here[CELL, other]), other]
         for copy in range(floor.copies):
             totals[OVERLAP] += copy_terms(floor, state, period, copy, copy + 1)[1]
+            state.overlap[copy] += copy_terms(floor, state, period, copy, 0)[2]
             totals[COST] += relocation(floor, state, period, copy)
             totals[BROKEN] += misfit(floor, here, copy)

@@ -23,7 +23,7 @@ from .state import Arrays, Layout
 
 FIRST_SWEEPS = 300.0
 """A sweep is a move for each copy and period."""
-SWEEPS_A_COPY = 1000.0
+SWEEPS_A_COPY = 1500.0
 """Beyond this many sweeps for each copy, more rounds pay better than longer ones."""
 FIRST_DRAWS = 20
 REHEATS = 4
@@ -80,7 +80,7 @@ class _Search:
 
     def _round(self, moves: int) -> None:
         floor, generator, starts = self._floor, self._generator, self._starts
-        structured = self._plain or generator.random() < 0.5
+        structured = (self._plain and (self._row_axis is not None or self._filled > FULL)) or generator.random() < 0.4
         slicing = floor.copies > 1 and (floor.area.any() or (self._filled > CROWDED and generator.random() < 0.5))
         if structured and self._row_axis is not None:
             found = self._offer(starts.row(self._row_axis, moves))
@@ -93,20 +93,19 @@ class _Search:
         elif floor.relocating and self._problem.stands.any() and generator.random() < 0.4:
             found = self._anneal(starts.today(), moves, 2 * 30 ** -generator.random(), self._crowding())
         else:
-            found = self._anneal(starts.drawn(), moves, 2.0, self._crowding())
-        self._refine(found, moves // REHEATS)
+            found = self._anneal(starts.drawn(), moves, 2 * 6 ** -generator.random(), self._crowding())
+        self._refine(found, moves // REHEATS // 2)
         if self._run.best is not None:
             self._refine(Solution(self._run.objective, self._arrays.layout(self._run.best)), moves // REHEATS)
 
     def _crowding(self) -> float:
-        return max(0.0, self._generator.uniform(-0.05, 0.5))
+        """At times none, which suits a floor with no room to spare."""
+        return self._generator.uniform(0.15, 0.45) * (self._generator.random() > self._filled**2 / 3)
 
     def _refine(self, found: Solution, moves: int) -> None:
         for _ in range(REHEATS):
-            hot, crowding = 0.6 * 20 ** -self._generator.random(), 0.4 * 20 ** -self._generator.random()
-            again = self._anneal(found.layout, moves, hot, crowding)
-            LOG.append((hot,crowding,moves,found.cost,again.cost))
-            found = _cheapest(again, found)
+            hot, crowding = 0.4 * 10 ** -self._generator.random(), 0.25 * 10 ** -self._generator.random()
+            found = _cheapest(self._anneal(found.layout, moves, hot, crowding), found)
 
     def _anneal(self, start: Layout, moves: int, hot: float, crowding: float) -> Solution:
         if self._run.search_over():
@@ -132,4 +131,3 @@ class _Search:
             return Solution(math.inf, layout)
         self._run.offer(design, "search")
         return Solution(self._run.model.objective(self._problem, design), layout)
-LOG=[]

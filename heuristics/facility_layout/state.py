@@ -89,12 +89,15 @@ class State(NamedTuple):
     """By period: its `period_terms`."""
     totals: Floats
     boxes: Floats
+    overlap: Floats
+    """By site, and last for the cells' rectangles; so is `overlap_weight`, which is at least 1."""
+    overlap_weight: Floats
 
 
 def new_state(floor: Floor, layout: Layout) -> State:
     periods, sites = floor.chart.shape[:2]
     sums = np.zeros((periods, sites)), np.zeros((periods, 4)), np.zeros(4), np.zeros((floor.cells, 5))
-    return State(*layout.copy(), floor.chart.copy(), *sums)
+    return State(*layout.copy(), floor.chart.copy(), *sums, np.zeros(sites + 1), np.ones(sites + 1))
 
 
 def layout_in(state: State) -> Layout:
