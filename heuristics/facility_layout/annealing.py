@@ -54,7 +54,7 @@ class Annealer:
     def anneal(self, start: Layout, moves: int, hot: float, crowding: float) -> tuple[Layout | None, Layout]:
         """The best feasible layout, if there was one, and the last layout.
 
-        The weights of overlaps are steered so that a copy overlaps by `crowding` of its size at first, and not at the end.
+        Prices are steered so that a copy overlaps by about `crowding` of itself at first, and not at the end.
         """
         floor, state, unit = self._floor, self._state, self._unit
         state.place[:], state.route[:], state.option[:] = start

@@ -15,7 +15,7 @@ LEAST_OVERLAP = 1e-5
 
 @summing_step
 def copy_terms(floor: Floor, state: State, period: int, copy: int, first: int) -> tuple[float, float, float]:
-    """Its handling cost, weighted overlap and plain overlap with the sites from `first` on. No branch, so it vectorizes."""
+    """Its handling cost, and its overlap with weights and without, with the sites from `first` on."""
     here, weight = state.place[period + 1], state.weight[period, copy]
     x, y, cell = here[0, copy], here[1, copy], here[CELL, copy]
     half_x, half_y, clearance = here[HALF, copy], here[HALF + 1, copy], floor.clearance[copy]

@@ -11,7 +11,7 @@ from .delta_evaluation import evaluate
 from .legalization import legalize
 from .single_row import row_places
 from .slicing import sliced
-from .state import CELL, Arrays, Layout, layout_in, new_state
+from .state import CELL, HALF, Arrays, Layout, layout_in, new_state
 
 
 class Starts:
@@ -41,12 +41,12 @@ class Starts:
     def row(self, axis: int, moves: int) -> Layout:
         layout, weight = self._routed()
         layout.place[1:] = row_places(self._floor, layout.place[1], weight.mean(axis=2), axis, moves, self._budget)
-        return layout
+        return self._within_walls(layout)
 
     def sliced(self, moves: int) -> Layout:
         layout, weight = self._routed()
         layout.place[1:] = sliced(self._floor, layout.place[1], weight, moves, self._budget)
-        return layout
+        return self._within_walls(layout)
 
     def legalized(self, layout: Layout) -> Layout:
         decoder = self._decoder
@@ -54,6 +54,16 @@ class Starts:
         for period in range(len(layout.place) - 1):
             legalize(self._floor, decoder.state, period, decoder.order, decoder.spot)
         return layout._replace(place=decoder.state.place.copy())
+
+    def _within_walls(self, layout: Layout) -> Layout:
+        """And on its pins, which annealing takes for granted."""
+        floor = self._floor
+        own, pins = layout.place[1:, :, : floor.copies], floor.pins.transpose(0, 2, 1)
+        half = own[:, HALF:CELL]
+        centre = np.maximum(np.minimum(own[:, :HALF], floor.sides[:, None] - half), half)
+        own[:, :HALF] = np.where(np.isnan(pins[:, :2]), centre, pins[:, :2] + half)
+        own[:, CELL] = np.where(np.isnan(pins[:, 2]), own[:, CELL], pins[:, 2])
+        return layout
 
     def _routed(self) -> tuple[Layout, Floats]:
         """The best routing so far, and its weights over all periods: by two sites, and whether their cells differ."""
