@@ -154,3 +154,12 @@ def test_a_typed_layout_gets_work_that_fits_the_copies():
         shop = Shop.from_dict(document).with_column("machines", "capacity", None, factor=capacity / 6)
         result = cellwright.evaluate(shop, {"machines": layout})
         assert (result.violations, result.objective) == ([], cost)
+
+
+@pytest.mark.parametrize("periods", [1, 2])
+def test_the_grids_own_tree_proves_the_moves_from_current(periods):
+    today = {"current": rows("machine x y", ("M1", 2, 1), ("M2", 0, 0), ("M3", 0, 1))}
+    shop, model = floors.drawn(5, 3, (3, 2), periods=periods, tables=today), model_named("dynamic-layout")
+    run = Run(model, model.problem(shop))
+    model.prove(run.problem, run)
+    assert run.bounds["branch and bound"] == pytest.approx(dynamic_layout.brute_force(shop))

@@ -69,7 +69,7 @@ def shortest_path(
                 label[at] = arrival + node_cost[period, at]
                 least = min(least, label[at])
                 reduced_cost[kind, item, at] = reduced_cost[kind, item, at] + arrival - cost if backwards else label[at]
-        cost = least
+        cost = cost if backwards else least
     return cost
 
 
