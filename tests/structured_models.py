@@ -145,12 +145,13 @@ def quadratic(d, rng):
     rows = [(weights, equal, rng.randint(1, 3)) for weights, equal in rows if d.chance(0.7)]
     sums, cut = [_costs(rng, rng.sample(x, 2), -2, 2) for _ in range(2)], d.chance(0.3)
     scaled, linear, fine = _costs(rng, x[: rng.randint(0, 4)]), _costs(rng, [*x, n]), d.chance(0.3)
-    square = rng.randint(-1, 2)
+    square, root = rng.randint(-1, 2), _costs(rng, rng.sample([*x, n], rng.randint(1, 4)), -3, 3)
+    step, offset = rng.choice([1, 1, 0.5]), rng.choice([0, 1, -2.25])
 
     def write(on, v):
         rules = [_dot(on, w, v) == limit if equal else _dot(on, w, v) <= limit for w, equal, limit in rows]
         cost = on.total(w * (abs(v[a] - v[b]) if cut else v[a] * v[b]) for (a, b), w in pairs.items())
-        cost += (_dot(on, sums[0], v) + 1) * _dot(on, sums[1], v) + square * (v[n] - v[x[0]]) ** 2
+        cost += (_dot(on, sums[0], v) + 1) * _dot(on, sums[1], v) + square * (step * _dot(on, root, v) + offset) ** 2
         if fine:
             cost += on.maximum([2049 / 2048 * v[x[0]], 0.5 * v[x[1]]]) * on.maximum([v[n] * 1025 / 1024, -v[n]])
         return rules, cost + on.total(w * v[at] * v[n] for at, w in scaled.items()) + _dot(on, linear, v)
@@ -161,13 +162,14 @@ def quadratic(d, rng):
 def orders(d, rng):
     """Jobs on a machine, or machines in a row, kept apart in each way that the language has."""
     n = rng.choice([3, 3, 4])
-    way = rng.choice(["either", "either", "abs", "waived"] + ["implies", "big M", "equal"] * (n == 3))
+    way = rng.choice(["either", "either", "abs", "waived"] + ["implies", "big M", "equal", "two"] * (n == 3))
     shift, whole = rng.choice([0, 0, -3]), d.chance(0.85)
     start = [d.declare(shift + rng.choice([0, 0, 1, 2]), shift + rng.randint(5, 6), whole) for _ in range(n)]
     length, odd = _costs(rng, start, 1, 2), d.chance(0.4)
     gap = {(a, b): length[a] + odd * rng.choice([0, 0, 1, -1, -2, 0.5]) for a, b in permutations(start, 2)}
     pairs = [pair for pair in combinations(start, 2) if d.chance(0.95)]
-    first = {pair: d.declare() for pair in pairs if way in ("implies", "big M", "equal")}
+    first = {pair: d.declare() for pair in pairs if way in ("implies", "big M", "equal", "two")}
+    second, cover = {pair: d.declare() for pair in pairs if way == "two"}, rng.choice([1, 1, 1, 0])
     on_duty, big = d.declare() if way == "waived" else None, rng.choice([8, 9, 100, 5])
     trips = _costs(rng, (pair for pair in pairs if d.chance(0.6)), -1)
     centre, weights, tails = _costs(rng, start, 0, 2), _costs(rng, start, -1, 3), _costs(rng, start, -1, 3)
@@ -181,6 +183,9 @@ def orders(d, rng):
                 rules.append(abs(v[a] - v[b] + odd * length[b] / 2) >= gap[a, b])
             elif way == "big M":
                 rules += [ahead <= big * (1 - v[first[a, b]]), behind <= big * v[first[a, b]]]
+            elif way == "two":
+                one, other = v[first[a, b]], v[second[a, b]]
+                rules += [ahead <= big * (1 - one), behind <= big * (1 - other), one + other >= cover]
             elif first:
                 both = [ahead == 0, -behind == 0] if way == "equal" else [ahead <= 0, behind <= 0]
                 rules += [on.implies(v[first[a, b]], both[0]), on.implies(1 - v[first[a, b]], both[1])]
@@ -191,6 +196,34 @@ def orders(d, rng):
         cost += span * on.maximum([v[at] + tails[at] for at in start])
         cost += late * on.total(on.maximum([v[at] - shift - centre[at], 0]) for at in start)
         return rules, cost + _dot(on, weights, v) - (0 if on_duty is None else 3 * v[on_duty])
+
+    return write
+
+
+def machines(d, rng):
+    """Jobs that are kept apart only where they share a machine."""
+    start = [d.declare(rng.choice([0, 0, 0, 1, -1]), 3) for _ in range(3)]
+    x = [[d.declare() for _ in range(2)] for _ in start]
+    time, setup = _costs(rng, product(range(3), range(2)), int(d.chance(0.8)), 3), rng.choice([0, 0, 1, -1])
+    way, optional = rng.choice(["product", "nested", "sum", "any", "one"]), d.chance(0.3)
+    pairs = [pair for pair in combinations(range(3), 2) if d.chance(0.95)]
+    linear, tails, chained = _costs(rng, range(9), -2, 1), _costs(rng, start, -1, 1), d.chance(0.2)
+
+    def write(on, v):
+        taken = [on.total(v[at] for at in row) for row in x]
+        rules = [one <= 1 if optional else one == 1 for one in taken]
+        end = [v[start[i]] + on.total(time[i, k] * v[x[i][k]] for k in range(2)) for i in range(3)]
+        rules += [end[0] <= v[start[1]]] * chained
+        for (i, j), k in product(pairs, range(2)):
+            apart, a, b = on.either(end[i] + setup <= v[start[j]], end[j] <= v[start[i]]), v[x[i][k]], v[x[j][k]]
+            if way == "nested":
+                rules.append(on.implies(a, on.implies(b, apart)))
+            elif way in ("sum", "one"):
+                rules.append(on.either(a + b <= 1 if way == "sum" else a - b <= 0, apart))
+            else:
+                shared = a * b if way == "product" else a * b + v[x[i][1 - k]] * v[x[j][1 - k]]
+                rules.append(on.either(shared <= 0, apart) if optional else on.implies(a * b, apart))
+        return rules, 4 * on.maximum([end[i] + tails[start[i]] for i in range(3)]) + _dot(on, linear, v)
 
     return write
 
@@ -379,6 +412,24 @@ def networks(d, rng):
     return write
 
 
+def lots(d, rng):
+    """Lot sizing by all that has been made so far, with or without variables for the stock."""
+    periods = range(rng.randint(3, 5))
+    make, setup = ([d.declare(0, high, high == 1) for _ in periods] for high in (12, 1))
+    stock = [d.declare(0, 12, False) if d.chance(0.5) else None for _ in periods]
+    demand, exact = [rng.choice([0, 1, 2, 3, 3, -1]) for _ in periods], [d.chance(0.7) for _ in periods]
+    linear, skipped = _costs(rng, range(len(d.ranges)), 0, 6), rng.randrange(12)
+
+    def write(on, v):
+        rules = [v[x] <= 12 * v[y] for x, y in zip(make, setup, strict=True)]
+        for t in periods:
+            left = on.total(v[make[u]] - demand[u] for u in range(t + 1) if u + t != skipped or u == t)
+            rules.append(left >= 0 if stock[t] is None else left == v[stock[t]] if exact[t] else left >= v[stock[t]])
+        return rules, _dot(on, linear, v)
+
+    return write
+
+
 def mirrors(d, rng):
     """Copies and mirror images, on shifted and half-infinite ranges, and nearly so."""
     n, endless = rng.randint(3, 4), d.chance(0.3)
@@ -406,6 +457,8 @@ FAMILIES = {
     look_ups: ["RLT"],
     quadratic: ["triangles", "RLT", "simplification"],
     orders: ["sequencing", "probing"],
+    machines: ["workloads"],
+    lots: ["flows"],
     rectangles: ["packing", "areas", "probing"],
     boxes: ["containers"],
     disjunctions: ["convex hull"],

@@ -26,6 +26,7 @@ from . import (
     rlt,
     sequencing,
     triangles,
+    workloads,
 )
 from .reformulation import BUDGET, Reformulation
 from .simplification import Simplifier
@@ -39,6 +40,7 @@ EARLY: dict[str, Pass] = {"probing": probing.probe_disjunctions}
 LATE: dict[str, Pass] = {
     "convex hull": hull.add_hulls,
     "sequencing": sequencing.add_sequencing_rows,
+    "workloads": workloads.add_workload_rows,
     "packing": packing.add_packing_rows,
     "areas": areas.add_area_rows,
     "containers": containers.add_contact_rows,
@@ -77,7 +79,8 @@ class Strengthener:
     def __init__(self, model: Model, out: Rewriter, chosen: set[str]) -> None:
         self._model, self._out, self._chosen = model, out, chosen
         supports = Supports(model.families.values() if chosen else (), out.box)
-        self._form = Reformulation(out, supports)
+        conditions = [condition for members in model.families.values() for _, condition in members] if chosen else []
+        self._form = Reformulation(out, supports, conditions)
         out.simplified = self._simplifier = Simplifier(out.box, supports) if SIMPLIFICATION in chosen else None
 
     def simplified_condition(self, condition: Condition) -> Condition:

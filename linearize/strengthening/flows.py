@@ -6,6 +6,7 @@ sizing this is the facility location formulation (Krarup and Bilde), and for a n
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
@@ -39,6 +40,8 @@ class Network:
         self.arcs_into: list[list[int]] = []
         self.head: dict[int, int] = {}
         self.tail: dict[int, int] = {}
+        self.stocks: dict[int, Comparison] = {}
+        """The arcs that are no variables of the model, with the rows that define them."""
 
     def add_node(self, inflow: dict[int, float], demand: float) -> bool:
         if demand < 0 or any(at in (self.head if weight > 0 else self.tail) for at, weight in inflow.items()):
@@ -104,6 +107,19 @@ class Share(Term):
         return 0.0, self.network.demands[self.sink]
 
 
+class Stock(Term):
+    """What has come in so far, beyond the demand so far."""
+
+    def __init__(self, surplus: Expr) -> None:
+        self.operands = [surplus]
+
+    def value(self, point: Point) -> float:
+        return point[self.operands[0]]
+
+    def bounds(self, box: Box) -> tuple[float, float]:
+        return 0.0, math.inf
+
+
 def split_flows_by_demand(form: Reformulation) -> None:
     network = _network_in(form)
     gates = {at: found for at, found in form.found(gates_of).items() if form.range_of(at)[0] == 0}
@@ -136,6 +152,32 @@ def _split(
             yield kept >= 0 if node in leaking else kept == network.demands[sink] * (node == sink)
     for arc, shares in shares_of.items():
         yield total(shares) <= form.table.at(arc)
+        if arc in network.stocks:
+            yield network.stocks[arc]
+
+
+def _by_period(network: Network, balances: list[Row]) -> list[Row]:
+    """Rows on all that has come in so far, each less the one before it."""
+    inflows = [frozenset(at for at, weight in row.weights.items() if weight < 0) for row in balances]
+    latest: dict[int, int] = {}
+    periods = dict(enumerate(balances))
+    for number in sorted(periods, key=lambda number: len(inflows[number])):
+        row = balances[number]
+        earlier = latest.get(min(inflows[number], default=-1))
+        if earlier is not None and inflows[earlier] < inflows[number] and row.limit <= balances[earlier].limit < 0:
+            before, table = balances[earlier], network.table
+            carried = Expr(table, before.weights, -before.limit)
+            if not before.equality:
+                stock = table.append(Stock(-carried))
+                network.stocks[min(stock.weights)] = stock + carried == 0
+                periods[earlier] = periods[earlier]._replace(weights=periods[earlier].weights | stock.weights)
+                carried += stock
+            rest = Expr(table, row.weights, -row.limit) - carried
+            if {*map(abs, rest.weights.values())} == {1}:
+                periods[number] = Row(rest.weights, -rest.constant, row.equality)
+        if row.limit < 0 and inflows[number]:
+            latest[min(inflows[number])] = number
+    return list(periods.values())
 
 
 def _network_in(form: Reformulation) -> Network:
@@ -147,11 +189,12 @@ def _network_in(form: Reformulation) -> Network:
 
     balances = [row for row in form.rows if row.limit <= 0 and {*map(abs, row.weights.values())} == {1}]
     balances = [row for row in balances if all(map(is_arc, row.weights)) and (row.equality or row.limit)]
+    network, taken = Network(form.table), set[frozenset[int]]()
+    balances = _by_period(network, balances) if form.found(gates_of) else []
     touching: dict[tuple[int, float], list[Row]] = defaultdict(list)
     for row in balances:
         for entry in row.weights.items():
             touching[entry].append(row)
-    network, taken = Network(form.table), set[frozenset[int]]()
     for seed in sorted((row for row in balances if row.limit), key=lambda row: -row.limit):
         for row in (reached := [seed]):
             inflow = {at: -weight for at, weight in row.weights.items()}

@@ -15,12 +15,15 @@ from ..conditions import Comparison
 from ..expression import Expr, total
 from ..propagation import propagate
 from ..terms.product import product_of
-from .reformulation import Disjunction, Reformulation
+from .disjunctions import Disjunction
+from .reformulation import Reformulation
 from .separations import separations_in
 
-MOST_SHARES = 120
+MOST_SHARES = 400
 # With plain differences alone, the hull gains only if an option narrows a variable to this share of its range.
 NARROWED = 0.5
+# A bound nearer to zero than this share of its range, as a cutoff's margin leaves, is too small a coefficient.
+SLIGHT = 1e-3
 
 Ranges = dict[int, tuple[float, float]]
 
@@ -76,7 +79,7 @@ def _hull(form: Reformulation, disjunction: Disjunction, ranges: list[Ranges]) -
 
 
 def _within(share: Expr, switch: Expr, low: float, high: float) -> Iterator[Comparison]:
-    if math.isfinite(low):
-        yield share >= low * switch
-    if math.isfinite(high):
-        yield share <= high * switch
+    slight = SLIGHT * (high - low) if math.isfinite(high - low) else 0.0
+    for side, end in ((-1, -low), (1, high)):
+        if math.isfinite(end):
+            yield side * share <= (end if abs(end) >= slight else slight * (end > 0)) * switch

@@ -7,7 +7,8 @@ from collections import defaultdict
 from ..expression import Expr, total
 from ..terms.extremes import Absolute
 from ..terms.product import Product
-from .reformulation import Disjunction, Reformulation
+from .disjunctions import Disjunction
+from .reformulation import Reformulation
 
 
 def probe_disjunctions(form: Reformulation) -> None:

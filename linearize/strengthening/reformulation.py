@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
-from ..conditions import Comparison
-from ..expression import Expr, as_expr
+from ..conditions import Comparison, Condition
+from ..expression import Expr, as_expr, total
 from ..rewriter import Rewriter
 from ..terms.base import Term
+from ..terms.product import BinaryPair
+from .disjunctions import Disjunction, disjunctions_in
 from .supports import Supports
 
 T = TypeVar("T", bound=Term)
@@ -29,15 +30,9 @@ class Row(NamedTuple):
     equality: bool
 
 
-class Disjunction(NamedTuple):
-    """Exactly one switch is 1, and then each of that option's excesses is at most zero."""
-
-    switches: list[Expr]
-    options: list[list[Expr]]
-
-
 class Reformulation:
-    def __init__(self, out: Rewriter, supports: Supports) -> None:
+    def __init__(self, out: Rewriter, supports: Supports, conditions: list[Condition]) -> None:
+        self.conditions = conditions
         self.out, self.box, self.table, self.supports = out, out.box, out.box.table, supports
         self.objective = as_expr(0.0)
         """As a minimization."""
@@ -62,30 +57,7 @@ class Reformulation:
 
     @cached_property
     def disjunctions(self) -> list[Disjunction]:
-        """From either(), and from implications on a binary and its opposite, or on the members of a one-of-n group."""
-        implied: dict[object, list[Expr]] = defaultdict(list)
-        switches: dict[object, Expr] = {}
-        for waiver, excess in self.out.conditionals:
-            switch = 1 - waiver
-            if len(switch.weights) == 1 and math.isfinite(excess.constant) and self.box.is_binary(switch):
-                switches[switch.key()] = switch
-                implied[switch.key()].append(excess)
-        found, seen = [], set()
-        for key, switch in switches.items():
-            if key not in seen:
-                rivals = self._rivals(switch, switches)
-                seen |= {rival.key() for rival in rivals}
-                found.append(Disjunction(rivals, [implied.get(rival.key(), []) for rival in rivals]))
-        return found
-
-    def _rivals(self, switch: Expr, switches: dict[object, Expr]) -> list[Expr]:
-        at = switch.lone_term()
-        groups = [] if at is None else [self.out.choices.get(at, []), *self.box.full_groups_of(at)]
-        for group in groups:
-            rivals = [self.table.at(member) for member in group]
-            if len(rivals) > 1 and all(rival.key() in switches or at in self.out.choices for rival in rivals):
-                return rivals
-        return [switch, 1 - switch]
+        return disjunctions_in(self.out, self.conditions)
 
     def found(self, find: Callable[[Reformulation], R]) -> R:
         """A structure that several passes use is looked for once."""
@@ -107,6 +79,17 @@ class Reformulation:
 
     def is_binary(self, at: int) -> bool:
         return self.range_of(at) == (0, 1) and self.is_whole(at)
+
+    def least(self, expression: Expr, given: Mapping[int, float]) -> float:
+        """Its lower bound where these binaries have these values."""
+        ones, known = {at for at, value in given.items() if value}, {}
+        for at in expression.weights:
+            if at in given or any(self.box.exclusive(at, one) for one in ones):
+                known[at] = given.get(at, 0.0)
+            elif isinstance(term := self.table.terms[at], BinaryPair) and {term.one, term.other} <= ones:
+                known[at] = 1.0
+        settled = total(expression.weights[at] * (value - self.table.at(at)) for at, value in known.items())
+        return self.box.interval(expression + settled)[0]
 
     def add(self, comparisons: Iterable[Comparison], *, rewritten: bool = True, optional: bool = False) -> bool:
         """All of these rows, or none if they pass the budget.

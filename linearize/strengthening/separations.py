@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from itertools import permutations
 from typing import NamedTuple
 
 from ..expression import Expr
 from ..terms.extremes import Absolute
-from .reformulation import Disjunction, Reformulation
+from .disjunctions import Disjunction
+from .reformulation import Reformulation
 
 
 class Separation(NamedTuple):
-    """Where the switch is 1, `after - before >= gap`."""
+    """Where the switch is 1, `after - before >= rest`, which is at least `gap`."""
 
     switch: Expr
     before: int
     after: int
     gap: float
+    rest: Expr
 
     @property
     def pair(self) -> frozenset[int]:
@@ -51,18 +52,31 @@ def distances_in(form: Reformulation) -> list[Distance]:
     ]
 
 
+class Difference(NamedTuple):
+    """`after - before >= rest`, where the rest holds only binaries."""
+
+    before: int
+    after: int
+    rest: Expr
+
+
+def difference_in(form: Reformulation, excess: Expr) -> Difference | None:
+    wide = {at: weight for at, weight in excess.weights.items() if not form.is_binary(at)}
+    wide = wide if len(wide) == 2 else excess.weights
+    if len(wide) != 2 or sum(wide.values()) != 0:
+        return None
+    after, before = sorted(wide, key=wide.__getitem__)
+    rest = {at: weight for at, weight in excess.weights.items() if at not in wide}
+    return Difference(before, after, Expr(form.table, rest, excess.constant) / wide[before])
+
+
 def separations_in(form: Reformulation, disjunction: Disjunction) -> list[Separation]:
     """One for each option that has a difference whose opposite is in another option."""
     found = []
     for switch, excesses in zip(*disjunction, strict=True):
-        for excess in excesses:
-            wide = {at: weight for at, weight in excess.weights.items() if not form.is_binary(at)}
-            wide = wide if len(wide) == 2 else excess.weights
-            if len(wide) == 2 and not sum(wide.values()):
-                after, before = sorted(wide, key=wide.__getitem__)
-                rest = excess / wide[before] - form.table.at(before) + form.table.at(after)
-                if math.isfinite(gap := form.box.interval(rest)[0]):
-                    found.append(Separation(switch, before, after, gap))
+        for before, after, rest in filter(None, (difference_in(form, excess) for excess in excesses)):
+            if math.isfinite(gap := form.box.interval(rest)[0]):
+                found.append(Separation(switch, before, after, gap, rest))
     mirrored = {
         id(way.switch): way
         for way in found
@@ -125,26 +139,3 @@ def centres(form: Reformulation) -> tuple[dict[int, float], list[frozenset[int]]
                     centre[other] = centre[at] + shift
                     reached.append(other)
     return centre, [frozenset((one, other)) for one in shifts for other in shifts[one] if one < other]
-
-
-def lengths_of(things: list[int], gap: dict[tuple[int, int], float]) -> dict[int, float]:
-    """The least that a chain of separations grows by when each thing is put into it."""
-    return {k: min(gap[i, k] + gap[k, j] - gap[i, j] for i, j in gap if k not in (i, j)) for k in things}
-
-
-def tails_in(form: Reformulation) -> dict[int, dict[int, float]]:
-    """For each term that the objective pushes down, such as a makespan: how far it is at least beyond each other."""
-    earlier: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for weights, limit, _ in form.rows:
-        if len(weights) == 2 and not sum(weights.values()):
-            after, before = sorted(weights, key=weights.__getitem__)
-            earlier[after].append((before, -limit / weights[before]))
-    tails = {}
-    for end in (at for at, cost in form.objective.weights.items() if cost > 0 and len(earlier.get(at, ())) > 1):
-        tails[end] = tail = {end: 0.0}
-        # The first path found is as valid as the longest, and the same where jobs are chains.
-        for after in (reached := [end]):
-            for before, gap in earlier.get(after, ()):
-                reached += [before] * (before not in tail)
-                tail[before] = max(tail.get(before, -math.inf), tail[after] + gap)
-    return tails

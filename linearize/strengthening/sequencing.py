@@ -18,7 +18,8 @@ from ..terms.base import Term
 from ..tolerances import added
 from .graphs import covering_cliques
 from .reformulation import Reformulation
-from .separations import Separation, distances_in, lengths_of, separations_in, tails_in
+from .separations import Separation, distances_in, separations_in
+from .tails import Tails
 
 # Finding the things' lengths takes cubic time.
 MOST_THINGS = 60
@@ -33,7 +34,7 @@ def add_sequencing_rows(form: Reformulation) -> None:
             ways |= {(way.before, way.after): way for way in both}
     cliques = [clique for clique in covering_cliques(ways) if 2 < len(clique) <= MOST_THINGS]
     orders = [order for clique in cliques if (order := _Order(form, clique, ways)).is_strict]
-    tails = tails_in(form) if orders else {}
+    tails = form.found(Tails).to if orders else {}
     for order in orders:
         form.add(order.heads_and_tails(tails))
     for order in orders:
@@ -62,7 +63,8 @@ class _Order:
         self.gap = {pair: ways[pair].gap for pair in permutations(things, 2)}
         self.precedes = {pair: ways[pair].switch for pair in self.gap}
         gap = self.gap
-        self.length = lengths_of(things, gap)
+        self.length = {k: min(gap[i, k] + gap[k, j] - gap[i, j] for i, j in gap if k not in (i, j)) for k in things}
+        """The least that a chain grows by when each thing is put into it."""
         cycles = (added(gap[i, j] + gap[j, k], gap[k, i]) for i, j, k in permutations(things, 3))
         self.is_strict = min(self.length.values()) >= 0 and min(cycles) > 0
         self.distances = [one for one in form.found(distances_in) if {one.minus, one.plus} <= set(things)]

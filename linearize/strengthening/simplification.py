@@ -63,7 +63,8 @@ class Simplifier:
         if all(factor.lone_term() is not None for factor in product.factors) or len(others) > 1:
             return False
         if not others:
-            return len(product.factors) == 2
+            # The square of a long sum is convex, which its single products would hide.
+            return len(product.factors) == 2 and not (product.is_square and len(product.factors[0].weights) > 2)
         (amount,) = others
         plain = all(isinstance(self._table.terms[at], Variable) for at in amount.weights)
         bounded = all(math.isfinite(end) for at in amount.weights for end in self._box.ranges(at + 1)[at])

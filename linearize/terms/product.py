@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 PLAIN_WEIGHTS = 1024
 # A term with finer steps would need too many binary digits, and is taken apart instead.
 MOST_STEPS = 1000
+# A square whose chords would have more terms gets only a few of them, beside its binary digits.
+MOST_CHORD_TERMS, FEW_CHORDS = 5000, 32
 
 
 class Product(Term):
@@ -52,12 +54,32 @@ class Product(Term):
         elif len(gates) == 2:
             out.gates.add(auxiliary, side, gates[0], gates[1], commutes=True)
         elif not gates:
-            self._rewrite_integer_product(auxiliary, side, out)
+            if not (side == AT_LEAST and self.is_square and self._rewrite_by_chords(auxiliary, out)):
+                self._rewrite_integer_product(auxiliary, side, out)
         elif side == AT_LEAST:
             out.require(auxiliary >= total(gates) - (len(gates) - 1))
         else:
             for gate in gates:
                 out.require(auxiliary <= gate)
+
+    @property
+    def is_square(self) -> bool:
+        return len(self.factors) == 2 and self.factors[0].key() == self.factors[1].key()
+
+    def _rewrite_by_chords(self, auxiliary: Expr, out: Rewriter) -> bool:
+        """A square is above the chord between any two neighbouring values. Whether there were few enough for all."""
+        root = self.factors[0]
+        steps, (low, high) = out.box.denominator(root - root.constant), out.box.interval(root - root.constant)
+        if not steps or not math.isfinite(high - low) or low == high:
+            return False
+        first, last = math.floor(low * steps), math.ceil(high * steps)
+        if max(abs(end + steps * root.constant) for end in (first, last)) > MOST_STEPS:
+            return False
+        exact = (last - first) * len(root.weights) <= MOST_CHORD_TERMS
+        for step in range(first, last, 1 if exact else math.ceil((last - first) / FEW_CHORDS)):
+            one, other = (root.constant + at / steps for at in (step, step + 1))
+            out.require(auxiliary >= (one + other) * root - one * other)
+        return exact
 
     def _rewrite_integer_product(self, auxiliary: Expr, side: int, out: Rewriter) -> None:
         """Turn one factor into a sum of binaries, each of which then gates the rest."""
