@@ -24,7 +24,7 @@ class Entry:
         parts: dict[str, Any] = {}
         if _exists(module := f"exact.{self.exact or folder}.prover"):
             prover = import_module(f".{module}", __package__)
-            parts |= {name: getattr(prover, name, None) for name in ("prove", "quick_bound")}
+            parts |= {name: getattr(prover, name, None) for name in ("prove", "prove_front", "quick_bound")}
         if _exists(module := f"exact.{folder}.completion"):
             completion = import_module(f".{module}", __package__)
             parts["from_tables"] = completion.from_tables

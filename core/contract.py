@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 if TYPE_CHECKING:
     from ..instances import Shop
     from ..linearize import Expr, Model, Point, Var
+    from .front import Front
     from .run import Run
 
 P = TypeVar("P")
@@ -92,6 +93,8 @@ class ShopModel(Generic[P, D]):
     """Needs no solver, no compiled code and next to no time."""
     prove: Callable[[P, Run[D]], None] | None = None
     """Raises the run's bound by the model's best means, until the run is over or they are spent."""
+    prove_front: Callable[[P, Run[D], Front[D]], None] | None = None
+    """Proves points of the front by means of its own. The epsilon-constraint method follows, unless it is complete."""
     search: Callable[[P, Run[D]], None] | None = None
     """Offers the run designs until its search is over."""
     encoding: Callable[[P], Any] | None = None

@@ -60,6 +60,8 @@ def prove(state: JobState) -> None:
 
 def trace_front(state: JobState) -> None:
     assert state.front is not None
+    if state.job.request.formulation != "paper" and state.run.model.prove_front:
+        state.run.model.prove_front(state.run.problem, state.run, state.front)
     trace(state.front, state.run, state.job.request.formulation)
 
 

@@ -69,8 +69,8 @@ every_model = pytest.mark.parametrize("name", MODELS, ids=folder_of)
 
 
 def require_formulation(case, name):
-    if name not in case.model.formulations:
-        pytest.skip(f"{case.name} has no {name} formulation")
+    if name != "paper" and case.model.formulations[name] is case.model.formulations["paper"]:
+        pytest.skip(f"{case.name} has one formulation")
 
 
 def assert_proved(case, run):

@@ -42,4 +42,4 @@ def _polished(problem: FacilityProblem) -> Formulation[FacilityDesign]:
     return replace(formulation, design=design)
 
 
-FORMULATIONS = {"paper": _polished}
+FORMULATIONS = {"paper": _polished, "tight": _polished}

@@ -19,7 +19,8 @@ MODEL = ShopModel(
     violations=violations,
     to_tables=to_tables,
     from_tables=from_tables,
-    formulations={"paper": paper.formulation},
+    # The strengthening passes are all the tightening that it has.
+    formulations={"paper": paper.formulation, "tight": paper.formulation},
     nonzeros=paper.nonzeros,
     measures=measures,
     trade_off=TRADE_OFF,

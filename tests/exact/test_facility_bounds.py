@@ -11,6 +11,7 @@ from oracles import dynamic_layout, facility_layout, floors, reliable_layout
 from oracles.facility_layout import rows
 
 import cellwright
+from cellwright.core.front import Front
 from cellwright.core.run import Limits, Run
 from cellwright.exact.facility_layout.branch_and_bound.driver import branch_and_bound
 from cellwright.exact.facility_layout.polish import polish
@@ -163,3 +164,21 @@ def test_the_grids_own_tree_proves_the_moves_from_current(periods):
     run = Run(model, model.problem(shop))
     model.prove(run.problem, run)
     assert run.bounds["branch and bound"] == pytest.approx(dynamic_layout.brute_force(shop))
+
+
+@pytest.mark.parametrize("label", ["cells and routes", "copies and lots"])
+def test_the_front_equals_enumeration(label):
+    shop = facility_layout.tiny_shops()[label]
+    run = Run(MODEL, MODEL.problem(shop))
+    front = Front(MODEL, run.problem)
+    MODEL.prove_front(run.problem, run, front)
+    assert front.complete
+    assert all(point.proved for point in front.points)
+    found = [(point.first, point.second) for point in front.points]
+    assert found == [pytest.approx(point) for point in facility_layout.front(shop)]
+
+
+def test_a_default_solve_uses_branch_and_bound_and_proves_the_example():
+    result = cellwright.solve("small-facility-copies", method="exact", threads=1)
+    assert (result.status, result.bound_source) == ("optimal", "branch and bound")
+    assert result.objective == pytest.approx(581)
