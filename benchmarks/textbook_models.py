@@ -391,6 +391,64 @@ class SingleMachine:
         return m
 
 
+class WeightedTardiness:
+    """Order jobs on one machine for the least weighted tardiness. The obvious form has big-M rows of its own."""
+
+    FORMULATION, TINY = "linear ordering", {"n": 4}
+
+    def __init__(self, seed=0, n=12):
+        rng = random.Random(seed)
+        self.jobs = range(n)
+        self.time, self.weight = ([rng.randint(1, top) for _ in self.jobs] for top in (20, 10))
+        self.due = [rng.randint(0, sum(self.time) // 2) for _ in self.jobs]
+
+    def costed(self, m, start):
+        late = [maximum(start[j] + self.time[j] - self.due[j], 0) for j in self.jobs]
+        m.minimize(tardiness=total(self.weight[j] * late[j] for j in self.jobs))
+        return m
+
+    def obvious(self):
+        m, p, much = Model("weighted tardiness"), self.time, 2 * sum(self.time)
+        start, before = m.continuous("start", self.jobs, high=much), m.binary("before", combinations(self.jobs, 2))
+        m.add("before", [start[i] + p[i] <= start[j] + much * (1 - before[i, j]) for i, j in before])
+        m.add("after", [start[j] + p[j] <= start[i] + much * before[i, j] for i, j in before])
+        return self.costed(m, start)
+
+    def hand_made(self):
+        m = Model("weighted tardiness")
+        before = m.binary("before", combinations(self.jobs, 2))
+        before |= {(j, i): 1 - first for (i, j), first in before.items()}
+        for i, j, k in combinations(self.jobs, 3):
+            m.add("no cycle", [before[a, b] + before[b, c] + before[c, a] <= 2 for a, b, c in ((i, j, k), (k, j, i))])
+        return self.costed(m, [total(self.time[i] * before[i, j] for i in self.jobs if i != j) for j in self.jobs])
+
+
+class ParallelMachines:
+    """Give each job one of several unrelated machines and a start, for the least makespan."""
+
+    FORMULATION, TINY = "assignment, with workloads", {"jobs": 4, "machines": 2}
+
+    def __init__(self, seed=0, jobs=12, machines=3):
+        rng = random.Random(seed)
+        self.jobs, self.machines = range(jobs), range(machines)
+        self.time = {pair: rng.randint(5, 20) for pair in product(self.jobs, self.machines)}
+
+    def obvious(self):
+        m, p = Model("parallel machines"), self.time
+        x, start = assignment(m, self.jobs, self.machines), m.continuous("start", self.jobs, high=sum(p.values()))
+        end = [start[j] + total(p[j, k] * x[j, k] for k in self.machines) for j in self.jobs]
+        for (i, j), k in product(combinations(self.jobs, 2), self.machines):
+            m.add("one at a time", implies(x[i, k] * x[j, k], either(end[i] <= start[j], end[j] <= start[i])))
+        m.minimize(makespan=maximum(end))
+        return m
+
+    def hand_made(self):
+        m = Model("parallel machines")
+        x = assignment(m, self.jobs, self.machines)
+        m.minimize(makespan=maximum(total(self.time[j, k] * x[j, k] for j in self.jobs) for k in self.machines))
+        return m
+
+
 class JobShop:
     """Each job visits every machine in an order of its own. The last should end as early as it can."""
 
@@ -644,6 +702,8 @@ MODELS = {
     "graph-colouring": GraphColouring,
     "bin-packing": BinPacking,
     "single-machine": SingleMachine,
+    "weighted-tardiness": WeightedTardiness,
+    "parallel-machines": ParallelMachines,
     "job-shop": JobShop,
     "single-row-layout": SingleRowLayout,
     "strip-packing": StripPacking,
