@@ -53,7 +53,7 @@ def test_the_saving_over_a_start_is_net_of_moving():
     assert result.comparison["saving_share"] == pytest.approx(saving / handling(TODAY))
 
 
-@pytest.mark.parametrize("model", ["facility-layout"])
+@pytest.mark.parametrize("model", ["dynamic-layout", "facility-layout"])
 def test_savings_by_moves_agree_with_brute_force_and_each_is_a_result(model, tmp_path):
     result = cellwright.solve(row_shop(model), method="exact", moves_up_to=3)
     assert result.comparison["saving"] == pytest.approx(handling(TODAY) - best_cost(4))
