@@ -4,22 +4,26 @@ from collections import Counter
 from dataclasses import replace
 from numbers import Integral
 
+from .checking import design_from
 from .choice import ChosenModel, choose
 from .comparison import Baseline, compared, has_current
 from .core.contract import Tables
 from .core.run import CertificateError
+from .heuristics.dynamic_layout.few_moves import improve_within
 from .inspection import formulate
 from .instances import ShopError
 from .linearize import total
 from .linearize.tolerances import OPTIMAL_GAP, at_most
 from .optimization import optimize
 from .reports.record import Row
-from .result import Result
+from .result import Result, result_of
 from .runtime.context import RunContext
-from .runtime.request import Request
+from .runtime.request import CERTIFYING, Request
 
 # Of the time limit. What the limited runs do not need goes to the shop's own.
 SHARE_OF_LIMITED_RUNS = 2 / 3
+# A larger MILP with the rule on moves takes longer to build than a limited run has.
+MOST_NONZEROS = 200_000
 
 
 def solve_with_savings(
@@ -44,7 +48,11 @@ def solve_with_savings(
         left = context.seconds_left(request.time_limit)
         share = max(left - (1 - SHARE_OF_LIMITED_RUNS) * request.time_limit, 0) / (most - limit + 1)
         part = replace(request, time_limit=max(request.time_limit - left + share, 1e-3), target=None)
-        runs.append(compared(optimize(_limited(choice, limit), part, context, latest), baseline))
+        if _has_setting(choice):
+            run = optimize(choose(choice.shop, choice.model.name, {"max_moves": limit}), part, context, latest)
+        else:
+            run = _solve_on_grid(baseline, limit, part, context, latest)
+        runs.append(compared(run, baseline))
         latest = runs[-1].design or latest
         for_own = latest if own_limit is None or limit <= own_limit else for_own
     result = compared(optimize(choice, request, context, start, fallback=for_own), baseline)
@@ -73,9 +81,31 @@ def _has_setting(choice: ChosenModel) -> bool:
     return "settings.max_moves" in choice.model.reads
 
 
-def _limited(choice: ChosenModel, limit: int) -> ChosenModel:
-    if _has_setting(choice):
-        return choose(choice.shop, choice.model.name, {"max_moves": limit})
+def _solve_on_grid(
+    baseline: Baseline, limit: int, request: Request, context: RunContext, latest: Tables | None
+) -> Result:
+    """The model's own search knows no limit on moves, so another comes first. The MILP has the limit as a rule."""
+    choice, found = baseline.choice, [] if latest is None else [latest]
+    proving = request.method in CERTIFYING and choice.model.nonzeros(choice.problem, "tight") <= MOST_NONZEROS
+    kept_back = context.seconds_left(request.time_limit) / 2 if proving else 0.0
+
+    def over() -> bool:
+        return context.stop.is_set() or context.seconds_left(request.time_limit) <= kept_back
+
+    if baseline.layout is not None and baseline.has_cells:
+        today, start = (
+            design_from(tables, choice) for tables in (baseline.layout.design, latest or baseline.layout.design)
+        )
+        found.append(choice.model.to_tables(choice.problem, improve_within(choice.problem, today, start, limit, over)))
+    costed = (result_of(choice, design_from(tables, choice)) for tables in found)
+    feasible = [one for one in costed if not one.violations]
+    best = min(feasible, key=lambda one: one.objective or 0.0, default=result_of(choice, None))
+    if not proving:
+        return best
+    return optimize(_with_rule(choice, limit), replace(request, method="exact"), context, best.design or None)
+
+
+def _with_rule(choice: ChosenModel, limit: int) -> ChosenModel:
     shop, model = choice.shop, formulate(choice.shop, model=choice.model.name)
     moves = {period: total(model["relocated"][period, name] for name in shop.machines) for period in shop.periods}
     model.add("most moves", {period: moved <= limit for period, moved in moves.items()})

@@ -70,6 +70,14 @@ def test_savings_by_moves_agree_with_brute_force_and_each_is_a_result(model, tmp
     assert "Best saving" in (tmp_path / "result.html").read_text(encoding="utf-8")
 
 
+def test_the_search_alone_finds_the_few_moves_that_pay_on_a_grid():
+    rows = cellwright.solve(
+        row_shop("dynamic-layout"), method="search", evaluations=100, moves_up_to=2
+    ).savings_by_moves
+    assert [row["cost"] for row in rows] == [best_cost(1), best_cost(2)]
+    assert all(row["bound"] <= row["cost"] for row in rows)
+
+
 def test_a_proposed_layout_is_compared_with_today():
     swapped = TODAY | {"B": 1, "C": 3}
     figures = cellwright.evaluate(row_shop("facility-layout"), typed(swapped)).comparison
