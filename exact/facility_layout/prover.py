@@ -2,6 +2,7 @@
 
 import math
 
+from ...core.front import Front
 from ...core.run import Run
 from ...formulations.facility_layout.design import FacilityDesign
 from ...formulations.facility_layout.infeasibility_tests import infeasibility_tests
@@ -21,4 +22,10 @@ def prove(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
     run.certify(*quick_bound(problem))
     solve_row(problem, run)
     branch_and_bound(problem, run)
-    solve_formulation(run, "paper")
+    solve_formulation(run, "tight")
+
+
+def prove_front(problem: FacilityProblem, run: Run[FacilityDesign], front: Front[FacilityDesign]) -> None:
+    from .branch_and_bound.front import trace_by_routes
+
+    trace_by_routes(problem, run, front)

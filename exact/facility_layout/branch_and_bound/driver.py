@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -34,21 +35,22 @@ Subtree = tuple[float, int, int, tuple[int, ...]]
 
 def branch_and_bound(problem: FacilityProblem, run: Run[FacilityDesign]) -> None:
     """Does nothing if the LP is too large for a dense basis, or there are too many choices of cells and routes."""
-    if run.over() or columns_needed(problem, 0) > _MOST_COLUMNS or (cells := all_cells(problem, _MOST_CASES)) is None:
+    if run.over() or (cases := all_cases(problem)) is None:
         return
-    if (routes := all_routes(problem, min(_MOST_ROUTES, _MOST_CASES // max(len(cells), 1)))) is None:
-        return
-    if not cells or not routes:
+    if all(cases):
+        Search(problem, run, *cases).solve(lambda bound: run.certify(bound, SOURCE))
+    else:
         run.certify(math.inf, SOURCE)
-        return
-    tree = _Search(problem, run, cells, routes)
-    columns, (periods, count) = columns_needed(problem, len(tree.pairs)), problem.shape
-    depth = periods * count * (count / 2 + len(problem.blocked) + 2)
-    if columns <= _MOST_COLUMNS and depth * columns**2 <= _MOST_STORED:
-        tree.solve(max(1, min(64, int(_MOST_STORED / (depth * columns**2)))))
 
 
-class _Search:
+def all_cases(problem: FacilityProblem) -> tuple[list[Ints], list[Routes]] | None:
+    if columns_needed(problem, 0) > _MOST_COLUMNS or (cells := all_cells(problem, _MOST_CASES)) is None:
+        return None
+    routes = all_routes(problem, min(_MOST_ROUTES, _MOST_CASES // max(len(cells), 1)))
+    return None if routes is None else (cells, routes)
+
+
+class Search:
     def __init__(
         self, problem: FacilityProblem, run: Run[FacilityDesign], cells: list[Ints], routes: list[Routes]
     ) -> None:
@@ -69,10 +71,14 @@ class _Search:
         period, one, other = self._ends
         return np.where(cell[period, one] == cell[period, other], self._rates[routes, 0], self._rates[routes, 1])
 
-    def solve(self, kept: int) -> None:
-        """`kept` is for how many choices of cells the program stays in memory."""
-        run, calls = self.run, 0
-        built = lru_cache(kept)(self._build)
+    def solve(self, on_bound: Callable[[float], None] = lambda bound: None) -> float:
+        """Offers the run designs, and gives a bound on these cases."""
+        run, problem, calls = self.run, self.problem, 0
+        columns, (periods, count) = columns_needed(problem, len(self.pairs)), problem.shape
+        stored = periods * count * (count // 2 + len(problem.blocked) + 2) * columns**2
+        if columns > _MOST_COLUMNS or stored > _MOST_STORED:
+            return 0.0
+        built = lru_cache(min(256, _MOST_STORED // stored))(self._build)
         for cells in range(len(self.cells)):
             bounds = (self._rates_in(cells, slice(None)) @ self._least + self._constant) * (1 - ACCUMULATED)
             self._open += [(bound, cells, routes, ()) for routes, bound in enumerate(bounds.tolist())]
@@ -81,11 +87,12 @@ class _Search:
             subtree = heapq.heappop(self._open)
             self._search(subtree, *built(subtree[1]))
             if (calls := calls + 1) % _CALLS_A_BOUND == 0:
-                self._certify()
-        self._certify()
+                on_bound(self._bound())
+        on_bound(self._bound())
+        return self._bound()
 
-    def _certify(self) -> None:
-        self.run.certify(min(self._closed, self._open[0][0] if self._open else math.inf), SOURCE)
+    def _bound(self) -> float:
+        return min(self._closed, self._open[0][0] if self._open else math.inf)
 
     def _cutoff(self) -> float:
         return self.run.objective * (1 - max(0.99 * self.run.limits.gap, OPTIMAL_GAP / 4))
