@@ -15,6 +15,7 @@ BENCHMARKS = (
     "fresh_shops",
     "formulations",
     "matrices",
+    "reading",
     "scale",
     "deadlines",
     "units",

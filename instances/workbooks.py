@@ -61,4 +61,5 @@ def _stored(value: object) -> tuple[Any, str]:
     if isinstance(value, Real) and math.isfinite(value):
         # Given the number itself, openpyxl would drop its seventeenth digit.
         return repr(float(value)), "n"
-    return CONTROL.sub("\ufffd", str(value)), "s"
+    # A spreadsheet would take _x000D_ for the character of that number.
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", CONTROL.sub("\ufffd", str(value))), "s"

@@ -1,16 +1,25 @@
 """The grid of cells that a text file, a worksheet or a DataFrame becomes before it is understood."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 from .. import limits
 from ..errors import ShopError
+from ..kinds import Unreadable
 
 SPREADSHEET_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"))
 
 # How far down a sheet its header is looked for.
 TOP_LINES = 40
+
+
+@dataclass(frozen=True)
+class Moment(Unreadable):
+    """A workbook's date or time, which only an event log can use."""
+
+    text: str
 
 
 class Line(NamedTuple):
@@ -55,6 +64,34 @@ class Sheet:
         if end < len(self.lines):
             self.note(f"remarks from row {self.lines[end].number} on skipped")
         return self.lines[start:end]
+
+
+class Book(NamedTuple):
+    """A workbook, a folder of CSV files, or DataFrames. A sheet is read only when it is needed."""
+
+    label: str
+    kind: str
+    sheets: dict[str, Callable[[], Sheet]]
+    hidden: frozenset[str] = frozenset()
+
+
+def cell_name(number: int, column: int) -> str:
+    """Such as B7, for a row as the user numbers it and a column from 0."""
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{number}"
+
+
+@cache
+def column_position(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+def cell_position(name: str) -> tuple[int, int]:
+    """The row and column of a cell such as B7, from 0."""
+    letters = name.rstrip("0123456789")
+    return int(name[len(letters) :]) - 1, column_position(letters)
 
 
 def filled_lines(label: str, lines: Iterable[Line]) -> list[Line]:

@@ -10,19 +10,11 @@ from ..files import read_bytes
 from .decoding import decoded
 from .delimited import text_sheet
 from .json_text import parsed_json
-from .sheet import Sheet
-from .spreadsheet import workbook_sheets
-
-_ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+from .sheet import Book, Sheet
+from .spreadsheet import OLD_EXCEL, ZIP, read_workbook
 
 
-class Book(NamedTuple):
-    """A workbook, a folder of CSV files, or DataFrames. A sheet is read only when it is needed."""
-
-    label: str
-    kind: str
-    sheets: dict[str, Callable[[], Sheet]]
+__all__ = ["Book", "Json", "csv_files", "opened"]
 
 
 class Json(NamedTuple):
@@ -43,10 +35,8 @@ def opened(path: Path, encoding: str | None) -> Book | Sheet | Json:
             raise ShopError(f"The folder {label} holds no CSV files. Name a file, or add one such as operations.csv.")
         return Book(label, "a folder of CSV files", sheets)
     content = read_bytes(path)
-    if content.startswith(_OLD_EXCEL):
-        raise ShopError(f"{label} is an old .xls workbook, or has a password. Save it as .xlsx with no password.")
-    if content.startswith(_ZIP):
-        return Book(label, "a workbook", workbook_sheets(label, content))
+    if content.startswith((ZIP, OLD_EXCEL)):
+        return read_workbook(label, content)
     text, notes = decoded(label, content, encoding)
     if not text or text.isspace():
         raise ShopError(f"{label} is empty. Export it again.")

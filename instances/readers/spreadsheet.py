@@ -1,129 +1,124 @@
-"""Reads the sheets of an .xlsx workbook."""
+"""Reads the sheets of a workbook. calamine gives the values, and each format's own file what calamine leaves out."""
 
 import datetime
 import io
-import re
-import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any
-from xml.etree.ElementTree import iterparse
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from .. import limits
-from ..errors import ShopError, printable, shown
-from ..kinds import Unreadable, tidy
-from .sheet import TOP_LINES, Line, Sheet, check_size, filled_lines
+from ..errors import ShopError, listed, printable, shown
+from ..kinds import tidy
+from .formats import ods, xls, xlsb, xlsx
+from .formats.markup import Markup
+from .sheet import Book, Line, Moment, Sheet, check_size, filled_lines
 
-_UNCOMPUTED = Unreadable("is a formula with no saved result. Open the workbook in a spreadsheet and save it again.")
-_LAST_ROW = 2**20
+ZIP = b"PK\x03\x04"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TEXTS = "xl/sharedStrings.xml"
 
 
-def workbook_sheets(label: str, content: bytes) -> dict[str, Callable[[], Sheet]]:
-    """For each sheet's name, a function that reads it."""
-    from openpyxl import load_workbook
-
+def read_workbook(label: str, content: bytes) -> Book:
     with _as_shop_error(label):
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > limits.UNPACKED_BYTES:
-            raise ShopError(
-                f"{label} unpacks to {unpacked >> 20:,} MB, beyond the limit of {limits.UNPACKED_BYTES >> 20} MB. "
-                "Copy the sheets that matter into a new workbook."
-            )
-        # The texts of all sheets are loaded at once, before any sheet can be measured.
-        if _TEXTS in archive.namelist():
-            check_size(label, 0, archive.read(_TEXTS).count(b"</si>"))
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        return {
-            sheet.title: partial(_sheet, f"{label}, sheet {printable(sheet.title)}", sheet) for sheet in book.worksheets
-        }
+        markup = _markup_reader(label, content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        listing = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets = {
+        sheet.name: partial(_sheet, f"{label}, sheet {printable(sheet.name)}", book, sheet.name, markup)
+        for sheet in listing
+    }
+    hidden = frozenset(sheet.name for sheet in listing if sheet.visible != SheetVisibleEnum.Visible)
+    return Book(label, "a workbook", dict(sheets), hidden)
+
+
+def _markup_reader(label: str, content: bytes) -> Callable[[str, str], Markup]:
+    """A function from a sheet's label and name to its markup."""
+    if content.startswith(OLD_EXCEL):
+        return xls.markup_reader(content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    unpacked = sum(member.file_size for member in archive.infolist())
+    if unpacked > limits.UNPACKED_BYTES:
+        raise ShopError(
+            f"{label} unpacks to {unpacked >> 20:,} MB, beyond the limit of {limits.UNPACKED_BYTES >> 20} MB. "
+            "Copy the sheets that matter into a new workbook."
+        )
+    members = archive.namelist()
+    # The texts of all sheets are loaded at once, before any sheet can be measured.
+    if _TEXTS in members:
+        check_size(label, 0, archive.read(_TEXTS).count(b"</si>"))
+    if "content.xml" in members:
+        return ods.markup_reader(label, archive)
+    return (xlsb if "xl/workbook.bin" in members else xlsx).markup_reader(archive)
 
 
 @contextmanager
 def _as_shop_error(label: str) -> Iterator[None]:
-    with warnings.catch_warnings():
-        # They are about styles and extensions, which are not read.
-        warnings.simplefilter("ignore")
-        try:
-            yield
-        except ShopError:
-            raise
-        except Exception as error:  # A damaged archive fails in any layer, each with exceptions of its own.
-            raise ShopError(
-                f"{label} is damaged, or not .xlsx ({shown(str(error))}). Save it as .xlsx or CSV."
-            ) from None
+    try:
+        yield
+    except (ShopError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A damaged file fails in any layer, and a panic in calamine is no Exception.
+        raise ShopError(
+            f"{label} is damaged, has a password, or is no workbook ({shown(str(error))}). "
+            "Save it as .xlsx or CSV, with no password."
+        ) from None
 
 
-def _sheet(label: str, worksheet: Any) -> Sheet:
+def _sheet(label: str, book: CalamineWorkbook, name: str, read_markup: Callable[[str, str], Markup]) -> Sheet:
     with _as_shop_error(label):
-        with worksheet._get_source() as source:
-            xml = source.read()
-        # Counting tags refuses an oversized sheet long before parsing it would.
-        check_size(label, xml.count(b"</c></row>") - TOP_LINES, max(xml.count(b"</c>"), xml.count(b"<c ") // 4))
-        uncomputed, merged = _formulas_and_merges(xml)
-        lines = filled_lines(label, _lines(label, worksheet, uncomputed))
-        _fill_merged(label, lines, merged)
-    return Sheet(label, lines)
+        markup = read_markup(label, name)
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        lines = filled_lines(label, _lines(rows, markup))
+        _fill_merged(label, lines, markup.merged)
+    sheet = Sheet(label, lines)
+    if hidden := [line.number for line in lines if line.number - 1 in markup.hidden_rows]:
+        sheet.note(f"{len(hidden):,} hidden row(s) read with the others: {listed(hidden, 5)}")
+    return sheet
 
 
-def _lines(label: str, worksheet: Any, uncomputed: set[str]) -> Iterator[Line]:
-    # The size that a sheet declares is often wrong, either way.
-    worksheet.reset_dimensions()
-    visited = 0
-    for number, row in enumerate(worksheet.iter_rows(), 1):
-        visited += len(row)
-        check_size(label, limits.ROWS + number - _LAST_ROW, visited // 8)
-        values = ((column, _value(cell, uncomputed)) for column, cell in enumerate(row))
-        yield Line(number, {column: value for column, value in values if value != ""})
+def _lines(rows: list[list[Any]], markup: Markup) -> Iterator[Line]:
+    for (row, column), unreadable in markup.unreadable.items():
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = unreadable
+    # The format 0000 shows 12 as 0012, which is the name that the user means.
+    for (row, column), digits in markup.padded.items():
+        value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+        if isinstance(value, int | float) and not isinstance(value, bool) and value % 1 == 0:
+            rows[row][column] = str(int(value)).zfill(digits)
+    plain = cache(_value)
+    for number, values in enumerate(rows, 1):
+        # True equals 1.0, so it must not pass through the cache.
+        cells = {
+            column: cell
+            for column, value in enumerate(values)
+            if value != "" and (cell := value if type(value) is bool else plain(value)) != ""
+        }
+        yield Line(number, cells)
 
 
-def _value(cell: Any, uncomputed: set[str]) -> object:
-    value = cell.value
-    if value is None:
-        return _UNCOMPUTED if uncomputed and getattr(cell, "coordinate", None) in uncomputed else ""
-    if cell.data_type == "e":
-        return Unreadable(f"is the spreadsheet error {printable(str(value))}. Correct its formula.")
+def _value(value: object) -> object:
     if isinstance(value, str):
         return tidy(value)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Unreadable(f"is a date or time ({value}). Format the cell as text or a number, and type it again.")
-    # The format 0000 shows 12 as 0012, which is the name that the user means.
-    if type(value) is int and cell.number_format.startswith("00") and not cell.number_format.strip("0"):
-        return str(value).zfill(len(cell.number_format))
+        problem = f"is a date or time ({value}). Format the cell as text or a number, and type it again."
+        return Moment(problem, str(value))
     return value
 
 
-def _formulas_and_merges(xml: bytes) -> tuple[set[str], list[str]]:
-    """The cells whose formula was never computed, and the merged ranges. Streaming shows both as blanks."""
-    uncomputed: set[str] = set()
-    merged: list[str] = []
-    if not re.search(rb"[<:](f[ >/]|mergeCell )", xml):
-        return uncomputed, merged
-    for _, element in iterparse(io.BytesIO(xml)):
-        tag = element.tag.rpartition("}")[2]
-        if tag == "mergeCell":
-            merged.append(element.attrib["ref"])
-        elif tag == "c" and element.find("{*}f") is not None:
-            if not element.findtext("{*}v") and element.get("t") != "str":
-                uncomputed.add(element.get("r", ""))
-        elif tag == "row":
-            element.clear()
-    return uncomputed, merged
-
-
-def _fill_merged(label: str, lines: list[Line], merged: list[str]) -> None:
+def _fill_merged(label: str, lines: list[Line], merged: list[tuple[int, int, int]]) -> None:
     """A cell that is merged over several rows holds for each of them."""
-    from openpyxl.worksheet.cell_range import CellRange
-
     numbers = [line.number for line in lines]
     filled = 0
-    for span in map(CellRange, merged):
-        first, end = bisect_left(numbers, span.min_row), bisect_right(numbers, span.max_row)
-        column = span.min_col - 1
+    for top, bottom, column in merged:
+        first, end = bisect_left(numbers, top + 1), bisect_right(numbers, bottom + 1)
         if first == end or column not in lines[first].cells:
             continue
         for at in range(first + 1, end):

@@ -1,0 +1,1 @@
+"""For each format of workbook, what its cells show beyond their values."""
