@@ -48,7 +48,7 @@ def main() -> None:
         with _plain_warnings():
             app()
     except ShopError as error:
-        _fail(2, *error.problems)
+        _fail(2, *str(error).splitlines())
     except ModelError as error:
         _fail(2, str(error))
     except BrokenPipeError:

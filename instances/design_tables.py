@@ -12,8 +12,9 @@ from .files import StrPath
 from .kinds import Unreadable
 from .layout_grid import grid_rows
 from .readers.draft import Draft
+from .readers.headers import find_header
 from .readers.options import Options
-from .readers.records import find_header, read_records
+from .readers.records import read_records
 from .readers.sheet import Sheet
 from .readers.sources import Book, Json, opened
 from .readers.vocabulary import Vocabulary

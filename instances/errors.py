@@ -1,10 +1,13 @@
 """The one error that bad input raises, and the wording that its messages share."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from itertools import islice
 
-MOST_SHOWN = 50
+MOST_SHOWN = 20
+_PARTICULARS = re.compile(r""" Did you mean .*| Choose from .*|(?<!\w)'[^']*'|"[^"]*"|-?\d[\d.,]*""")
+_ROW = re.compile(r", row (\d+)")
 
 
 class ShopError(ValueError):
@@ -15,8 +18,24 @@ class ShopError(ValueError):
         self.problems = problems
 
     def __str__(self) -> str:
-        hidden = len(self.problems) - MOST_SHOWN
-        return "\n".join([*self.problems[:MOST_SHOWN], *([f"... and {hidden:,} more."] if hidden > 0 else [])])
+        return "\n".join(_summary(self.problems))
+
+
+def _summary(problems: tuple[str, ...]) -> list[str]:
+    """A few lines, in which problems that differ only in their rows and values are counted."""
+    groups: dict[str, list[str]] = {}
+    for problem in problems:
+        groups.setdefault(_PARTICULARS.sub("", problem), []).append(problem)
+    lines = []
+    for first, *others in groups.values():
+        rows = list(dict.fromkeys(found[1] for problem in others if (found := _ROW.search(problem))))
+        if len(problems) <= MOST_SHOWN and (len(others) < 3 or not rows):
+            lines += [first, *others]
+        else:
+            where = f", in rows {', '.join(rows[:5])}{', ...' if len(rows) > 5 else ''}" if rows else ""
+            lines.append(first + (f" ({len(others):,} more like it{where})" if others else ""))
+    hidden = len(lines) - MOST_SHOWN
+    return [*lines[:MOST_SHOWN], *([f"... and {hidden:,} more."] if hidden > 0 else [])]
 
 
 def shown(value: object) -> str:

@@ -1,7 +1,9 @@
 """Reads a shop from whatever the user has."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,10 +15,12 @@ from .files import StrPath
 from .readers.books import read_book
 from .readers.draft import Draft
 from .readers.frames import frame_sheet, is_frame
+from .readers.json_records import is_records, records_sheet
 from .readers.options import Options
-from .readers.shapes import read_shape
 from .readers.sheet import Sheet
 from .readers.sources import Book, Json, opened
+from .readers.tables import read_found, tables_on
+from .schema import TABLES
 from .shop import Shop
 
 if TYPE_CHECKING:
@@ -36,13 +40,17 @@ def read(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
+    range: str | None = None,
+    closeness: Mapping[str, float | str] | None = None,
 ) -> Shop:
     """Read a file, a folder of CSV files, a bundled example by its name, a DataFrame, or a dict of tables.
 
     `columns` maps headers to our columns, or to "ignore". `encoding` and `decimal` ("." or ",") settle what a text
-    file leaves open. The shop's `origin` says how the input was understood; a ShopError lists all that is wrong.
+    file leaves open. `sheet` and `range` (such as "A6:D9") choose a table, and `closeness` weighs the letters of a
+    closeness chart. The shop's `origin` says how the input was understood; a ShopError lists all that is wrong.
     """
-    draft = Draft(Options(columns, encoding, decimal))
+    draft = Draft(Options(columns, encoding, decimal, sheet, range, closeness))
     if isinstance(source, Shop):
         return source
     if is_frame(source):
@@ -57,10 +65,46 @@ def read(
         return _example(str(source))
     if not str(source) or not os.path.exists(path):
         raise ShopError(f"There is no file, folder or bundled example {shown(str(source))}. {_hint(path)}")
-    content = opened(path, encoding)
+    try:
+        with _collection_paused():
+            return _shop_of_file(path, draft)
+    except ShopError as error:
+        label = printable(path.absolute().name)
+        named = (text if label in text or ".csv" in text else f"{label}: {text}" for text in error.problems)
+        raise ShopError(*named) from None
+
+
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Rows hold no cycles, and looking for some among them would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _shop_of_file(path: Path, draft: Draft) -> Shop:
+    content = opened(path, draft.options.encoding)
     if isinstance(content, Json):
-        return _shop_of_json(content)
+        label, document = content
+        if is_records(document):
+            content = records_sheet(label, document)
+        elif lists := _foreign_lists(document):
+            sheets = {key: partial(records_sheet, f"{label}, {printable(key)}", lists[key]) for key in lists}
+            content = Book(label, "JSON lists", dict(sheets))
+        else:
+            return _shop_of_json(content)
     return _shop_of(content, draft, printable(path.absolute().stem))
+
+
+def _foreign_lists(document: object) -> dict[str, Any]:
+    """The lists of records in JSON that another program wrote."""
+    if not isinstance(document, dict) or document.keys() & {"format", "shop", "settings", *TABLES}:
+        return {}
+    return {key: value for key, value in document.items() if is_records(value)}
 
 
 def _hint(path: Path) -> str:
@@ -99,10 +143,12 @@ def _shop_of_mapping(tables: Mapping[str, Any], draft: Draft) -> Shop:
 
 def _shop_of(content: Book | Sheet, draft: Draft, name: str | None = None) -> Shop:
     if isinstance(content, Book):
-        understood = read_book(content, draft)
+        read_book(content, draft)
+    elif draft.options.sheet is not None:
+        raise ShopError(f"{content.label} has no sheets. Leave out --sheet.")
     else:
-        understood = "; ".join([read_shape(content, draft), *content.notes])
+        read_found(content.label, tables_on(draft.options.within_range(content), draft.options), draft)
     # What `write` saved comes back exactly as it was, with no name if it had none.
     if "format" not in draft.document:
         draft.document.setdefault("name", name)
-    return draft.shop(f"{content.label}: {understood}")
+    return draft.shop(f"{content.label}: {content.kind} with" if isinstance(content, Book) else f"{content.label}:")

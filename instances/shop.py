@@ -23,6 +23,8 @@ class Shop:
     """How the input was understood, in one line."""
     cautions: tuple[str, ...] = field(default=(), compare=False)
     """What every result on this shop should note about its source."""
+    account: tuple[str, ...] = field(default=(), compare=False)
+    """The origin, with a line for each table."""
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], *, origin: str = "tables given in Python") -> "Shop":
@@ -120,7 +122,9 @@ class Shop:
         return f"Shop({self.name!r}, model={self.model!r}, {sizes})"
 
     def _with(self, **changes: object) -> "Shop":
-        return replace(Shop.from_dict(self._document | changes, origin=self.origin), cautions=self.cautions)
+        return replace(
+            Shop.from_dict(self._document | changes, origin=self.origin), cautions=self.cautions, account=self.account
+        )
 
     def _given_rows(self, table: str) -> list[Row]:
         if table in _NAME_TABLES and table not in self._document:

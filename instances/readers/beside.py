@@ -4,7 +4,7 @@ from ..checking import PlacedRow
 from ..errors import shown
 from ..schema import TABLE_OF_SETTING
 from .draft import Draft
-from .records import Header
+from .headers import Header
 from .vocabulary import series_of
 
 
@@ -31,8 +31,9 @@ def state_demand(header: Header, rows: list[PlacedRow], draft: Draft) -> None:
 
 
 def state_columns(rows: list[PlacedRow], draft: Draft) -> None:
-    for row in rows:
-        for column in [column for column in row if column in TABLE_OF_SETTING]:
+    beside = sorted(TABLE_OF_SETTING.keys() & set().union(*rows))
+    for row in rows if beside else ():
+        for column in filter(row.__contains__, beside):
             table = TABLE_OF_SETTING[column]
             key = table.removesuffix("s")
             if key in row:

@@ -14,6 +14,7 @@ from ..schema import TABLES, TEXT
 from ..shop import Shop
 from .options import Options
 from .sheet import check_size
+from .units import SECONDS, scale
 
 
 def as_name(cell: object) -> Any:
@@ -31,9 +32,18 @@ class Draft:
         self.document: Document = {}
         self.complete = True
         """Whether every sheet could be read. If not, checks across tables would only mislead."""
+        self.account: list[str] = []
+        """How each table was understood, and what was left out."""
+        self.units: dict[str, str] = {}
+        """The units of time and capacity, where their headers give them."""
+        self.period: int | None = None
+        """The period in the title of the table that is being read."""
         self._stated: dict[str, dict[tuple[Any, ...], PlacedRow]] = defaultdict(dict)
 
     def add(self, table: str, rows: list[PlacedRow]) -> None:
+        if self.period is not None and table in ("flows", "demand"):
+            for row in rows:
+                row.setdefault("period", self.period)
         self.document.setdefault(table, []).extend(rows)
 
     def state(self, table: str, place: str, key: dict[str, Any], values: dict[str, Any]) -> None:
@@ -45,22 +55,37 @@ class Draft:
         self.problems.update(dict.fromkeys(error.problems))
         self.complete = False
 
-    def shop(self, origin: str) -> Shop:
+    def shop(self, source: str) -> Shop:
+        """`source` names the input and its kind."""
         if "machines" not in self.document and "format" not in self.document:
             self._check_spellings()
         for table in sorted(self._stated, key=lambda table: table != "demand"):
             self._settle(table)
-        self.problems.update(dict.fromkeys(self.options.unmatched()))
-        if not self.complete:
+        self._convert_capacities()
+        if self.complete:
+            self.problems.update(dict.fromkeys(self.options.unmatched()))
+        else:
             checked_values(self.document, self.problems)
             self.problems.raise_any()
         try:
-            shop = Shop.from_dict(self.document, origin=origin)
+            shop = Shop.from_dict(self.document)
         except ShopError as error:
             raise ShopError(*dict.fromkeys([*self.problems, *error.problems])) from None
         self.problems.raise_any()
-        doubtful = [name for names in _lookalikes(shop.parts) for name in names]
-        return replace(shop, origin=f"{origin}; kept as different parts: {listed(doubtful, 6)}") if doubtful else shop
+        if doubtful := [name for names in _lookalikes(shop.parts) for name in names]:
+            self.account.append(f"kept as different parts: {listed(doubtful, 6)}")
+        return replace(shop, origin=f"{source} {'; '.join(self.account)}", account=tuple(self.account))
+
+    def _convert_capacities(self) -> None:
+        time, capacity = self.units.get("time"), self.units.get("capacity")
+        if not time or not capacity or time == capacity:
+            return
+        if {time, capacity} <= SECONDS.keys():
+            scale(self.document.get("machines", ()), "capacity", SECONDS[capacity], SECONDS[time])
+            self.account.append(f"capacity converted from {capacity} to {time}, the unit of time")
+        else:
+            problem = f"time is in {time} and capacity in {capacity}, and the length of a working day is not known."
+            self.problems.add("machines", f"{problem} Give both in hours, minutes or seconds.")
 
     def _check_spellings(self) -> None:
         """With no list of machines to hold names against, a slip would make two machines of one."""
@@ -83,9 +108,7 @@ class Draft:
             elif earlier is not value and earlier != value and not isinstance(earlier, Unreadable):
                 owner = shown(next(iter(key.values())))
                 conflict = f"{column} of {owner} is {_short(value)} here and {_short(earlier)} before ({row.place})."
-                self.problems.add(
-                    place, f"{conflict} Make them agree, or leave the column out with --column THEIRS=ignore."
-                )
+                self.problems.add(place, f"{conflict} Make them agree, or remove the column.")
 
     def _settle(self, table: str) -> None:
         stated = self._stated[table]

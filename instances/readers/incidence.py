@@ -53,6 +53,18 @@ def read_steps(grid: Grid, draft: Draft, parts_along: str) -> str:
     return f"a machine-part matrix of step numbers, with a {machines_along} for each machine"
 
 
+def read_times(grid: Grid, draft: Draft, axis: str) -> str:
+    parts_along = "row" if axis == "part" else "column"
+    machines, parts, machines_along = _sides(grid, parts_along)
+    entries = sorted(grid.entries, key=lambda entry: (entry[parts_along], entry[machines_along]))
+    visits = [(entry[parts_along], entry[machines_along]) for entry in entries]
+    add_visits(draft, grid.sheet.label, machines, parts, visits)
+    for operation, entry in zip(draft.document["operations"][-len(entries) :], entries, strict=True):
+        operation["time"], operation.place = entry["value"], entry.place
+    draft.document.setdefault("model", "grouping")
+    return f"a machine-part matrix of times, with a {machines_along} for each machine and no order of steps"
+
+
 def read_incidence(grid: Grid, draft: Draft, axis: str | None) -> str:
     parts_along = "row" if axis == "part" else "column"
     machines, parts, machines_along = _sides(grid, parts_along)

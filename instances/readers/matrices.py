@@ -1,6 +1,7 @@
 """Says what a matrix is: a from-to chart, or a machine-part matrix."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from ..checking import PlacedRow
@@ -8,10 +9,11 @@ from ..errors import ShopError
 from .decimals import is_number
 from .draft import Draft
 from .grid import Grid, named
-from .incidence import holds_steps, read_incidence, read_steps, without_quantities
+from .incidence import holds_steps, read_incidence, read_steps, read_times, without_quantities
 from .options import folded
+from .sides import check_extra_columns, without_sides
 
-_ROWS = "rows"
+ROWS = "rows"
 _AXES = {
     "machine": "machine|work ?cent|resource|station|maschine",
     "part": "part|product|item|component|job|teil",
@@ -27,12 +29,15 @@ def read_matrix(grid: Grid, draft: Draft) -> str | None:
     axis = _axis(grid, draft)
     if axis in ("from", "to"):
         return read_chart(grid, draft, "flows")
+    if not draft.options.ours(ROWS) and _is_chart(bare := without_sides(grid, Draft(draft.options))):
+        if not (_is_binary(bare) and _has_diagonal(bare)) and len(bare.entries) < len(grid.entries):
+            return read_chart(grid, draft, "flows")
     grid, axis = without_quantities(grid, draft, axis)
     if not grid.entries:
         return None
     sides = ("row", "column") if axis is None else ("row" if axis == "part" else "column",)
     steps_along = next((side for side in sides if holds_steps(grid, side)), None)
-    if not draft.options.ours(_ROWS) and _is_chart(grid):
+    if not draft.options.ours(ROWS) and _is_chart(grid):
         if _is_binary(grid) and _has_diagonal(grid):
             raise _ambiguity(grid)
         return read_chart(grid, draft, "flows")
@@ -42,9 +47,15 @@ def read_matrix(grid: Grid, draft: Draft) -> str | None:
         return read_incidence(grid, draft, axis)
     if steps_along:
         return read_steps(grid, draft, steps_along)
-    if _could_be_chart(grid):
+    if (
+        axis
+        and draft.options.ours(ROWS)
+        and 2 * sum(entry["value"] == 1 for entry in grid.entries) <= len(grid.entries)
+    ):
+        return read_times(grid, draft, axis)
+    if _could_be_chart(without_sides(grid, Draft(draft.options))):
         return read_chart(grid, draft, "flows")
-    if (axis and _prefix(grid.columns)) or 2 * sum(entry["value"] == 1 for entry in grid.entries) > len(grid.entries):
+    if 2 * sum(entry["value"] == 1 for entry in grid.entries) > len(grid.entries):
         return read_incidence(grid, draft, axis)
     return None
 
@@ -58,7 +69,7 @@ def _ambiguity(grid: Grid) -> ShopError:
 
 def _axis(grid: Grid, draft: Draft) -> str | None:
     """What the rows are, as far as the user, the labels or the corner tell."""
-    if chosen := draft.options.ours(_ROWS):
+    if chosen := draft.options.ours(ROWS):
         if chosen not in _AXES:
             raise ShopError(f"--column rows={chosen}: the rows of a matrix are machine, part, from or to.")
         return chosen
@@ -107,6 +118,13 @@ def read_chart(grid: Grid, draft: Draft, table: str) -> str:
     names, key, value, prefix = (
         ("machines", "machine", "trips", "M") if table == "flows" else ("locations", "location", "distance", "L")
     )
+    grid = without_sides(grid, draft)
+    numbered = [str(number) for number in range(1, len(grid.rows) + 1)]
+    if grid.columns == numbered and not any(map(is_number, grid.rows)) and any(grid.rows):
+        grid.sheet.note("the numbered columns taken in the order of the rows")
+        grid = replace(grid, columns=grid.rows)
+    if table == "flows":
+        check_extra_columns(grid, draft)
     if not (any(grid.rows) and any(grid.columns)) and len(grid.rows) != len(grid.columns):
         raise ShopError(f"{grid.sheet.label}: a chart that is not square needs labels on both sides. Add them.")
     rows = named(grid.rows if any(grid.rows) else grid.columns, prefix)

@@ -31,7 +31,7 @@ def marked(cell: object) -> object:
     return _MARKS.get(cell.casefold(), cell) if isinstance(cell, str) else cell
 
 
-def _is_value(cell: object) -> bool:
+def is_value(cell: object) -> bool:
     return is_number(marked(cell))
 
 
@@ -62,7 +62,7 @@ def find_outline(sheet: Sheet) -> Outline | None:
         lines = [line for line in lines if not is_total(line.first)]
     header, lines = _without_words(sheet, header, lines)
     inner = [cell for line in lines[:TOP_LINES] for cell in _after_first(line)]
-    if not inner or 4 * sum(map(_is_value, inner)) < 3 * len(inner):
+    if not inner or 4 * sum(map(is_value, inner)) < 3 * len(inner):
         return None
     left = _left(lines)
     labelled = _has_row_labels(header, lines, left)
@@ -76,7 +76,7 @@ def _header_and_body(sheet: Sheet) -> tuple[Line | None, list[Line]]:
     top = [(at, line) for at, line in enumerate(sheet.lines[:TOP_LINES]) if not str(line.first).startswith("# ")]
     widest = max((len(line.cells) for _, line in top), default=0)
     wide = [(at, line) for at, line in top if len(line.cells) >= max(2, widest / 2)]
-    worded = [(at, line) for at, line in wide if 2 * sum(map(_is_value, _after_first(line))) < len(line.cells) - 1]
+    worded = [(at, line) for at, line in wide if 2 * sum(map(is_value, _after_first(line))) < len(line.cells) - 1]
     if worded:
         at, header = max(worded, key=lambda found: (len(set(found[1].cells.values())), found[0]))
         return _with_body(sheet, at, header)
@@ -100,13 +100,11 @@ def _is_numbered_header(line: Line, below: list[Line]) -> bool:
     if not below or len(set(numbers)) < len(numbers) or all(number in (0, 1) for number in numbers):
         return False
     blank_corner = all(next(iter(other.cells)) < next(iter(line.cells)) for other in below)
-    worded_corner = not _is_value(line.first) and all(
-        _is_value(other.first) or is_total(other.first) for other in below
-    )
+    worded_corner = not is_value(line.first) and all(is_value(other.first) or is_total(other.first) for other in below)
     counts_up = all(one is not None and one + 1 == other for one, other in pairwise(numbers))
     above_marks = all(is_mark(cell) for other in below for cell in _after_first(other))
     return (
-        blank_corner or worded_corner or above_marks or (counts_up and (len(numbers) > 2 or not _is_value(line.first)))
+        blank_corner or worded_corner or above_marks or (counts_up and (len(numbers) > 2 or not is_value(line.first)))
     )
 
 
@@ -117,7 +115,7 @@ def _left(lines: list[Line]) -> int:
 def _without_words(sheet: Sheet, header: Line | None, lines: list[Line]) -> tuple[Line | None, list[Line]]:
     """Columns of words inside a matrix are remarks, unless one of them holds the labels that it lacks on its left."""
     top = [cell for line in lines[:TOP_LINES] for cell in line.cells.items()]
-    with_values = {position for position, cell in top if _is_value(cell)}
+    with_values = {position for position, cell in top if is_value(cell)}
     words = Counter(position for position, _ in top if position not in with_values)
     worded = {position for position, count in words.items() if count > 1 and position != _left(lines[:TOP_LINES])}
     if not worded or header is None:
@@ -138,12 +136,12 @@ def _without_words(sheet: Sheet, header: Line | None, lines: list[Line]) -> tupl
 
 def _has_row_labels(header: Line | None, lines: list[Line], left: int) -> bool:
     firsts = [line.cells[left] for line in lines if left in line.cells]
-    if 2 * sum(map(_is_value, firsts)) <= len(firsts) or (header and left not in header.cells):
+    if 2 * sum(map(is_value, firsts)) <= len(firsts) or (header and left not in header.cells):
         return True
     if len(set(firsts)) < len(lines) or all(map(is_mark, firsts)):
         return False
     if header and (
-        set(firsts) <= set(_after_first(header)) or (not _is_value(header.first) and _is_value(_after_first(header)[0]))
+        set(firsts) <= set(_after_first(header)) or (not is_value(header.first) and is_value(_after_first(header)[0]))
     ):
         return True
     return all(is_mark(cell) for line in lines for cell in _after_first(line))

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from ..checking import PlacedRow, Problems
 from ..errors import ShopError, shown
-from .sheet import check_size
+from ..kinds import Unreadable
+from .decimals import is_number, parse_numbers
+from .draft import Draft
+from .sheet import Sheet, check_size
 
 _ARROW = r"(?:-{1,3}|=|\u2013)?>{1,2}|[→⇒➔⟶]"
 # In order of trust. Names seldom hold the first ones, and often the last.
@@ -50,6 +54,36 @@ def split_routes(label: str, rows: list[PlacedRow], problems: Problems) -> tuple
             "the routes seem to hold times beside the machines. Give a row per operation, with a time column.",
         )
     return name, {text: [machine for machine in machines if machine] for text, machines in routes.items()}
+
+
+def split_times(
+    sheet: Sheet, routes: list[tuple[PlacedRow, list[dict[str, Any]]]], separator: str, draft: Draft
+) -> bool:
+    """Give each step its time, from a list beside the route. False if there is only one number for a whole route."""
+    timed = [(row, steps) for row, steps in routes if "time" in row and steps]
+    long = [(row["time"], len(steps)) for row, steps in timed if len(steps) > 1]
+    by_commas = separator == "commas" and all(str(cell).count(",") + 1 == count for cell, count in long)
+    if long and not by_commas and not any(isinstance(cell, str) and _is_list(cell) for cell, _ in long):
+        return False
+    times = []
+    for row, steps in timed:
+        cell = row["time"]
+        splits = (_machines(str(cell).strip("[]()"), mark) for mark in (*_CLEAR.values(), *_DOUBTFUL.values()))
+        fitting = (pieces for pieces in splits if len(pieces) == len(steps) and all(map(is_number, pieces)))
+        if pieces := next(fitting, None) if isinstance(cell, str) else [cell] if len(steps) == 1 else None:
+            times += [(step, PlacedRow(row.place, {"time": piece})) for step, piece in zip(steps, pieces, strict=True)]
+        elif isinstance(cell, Unreadable):
+            draft.problems.add(row.place, f"time {cell.problem}")
+        else:
+            draft.problems.add(row.place, f"{shown(cell)} is not {len(steps)} times. Give one for each machine.")
+    parse_numbers([time for _, time in times], ["time"], sheet, draft.options.decimal)
+    for step, time in times:
+        step |= time
+    return True
+
+
+def _is_list(cell: str) -> bool:
+    return not is_number(cell) and len(re.findall(r"\d+(?:\.\d+)?", cell)) > 1 and ":" not in cell
 
 
 def _machines(text: str, separator: str) -> list[str]:

@@ -1,24 +1,34 @@
 """Routings in one table: a row per operation, a column per step, or a route string."""
 
+import re
 from collections import Counter
 from typing import Any
 
-from ..checking import PlacedRow
+from ..checking import PlacedRow, Problems
 from ..errors import ShopError, shown
-from ..schema import TABLE_OF_SETTING
+from ..schema import TABLE_OF_SETTING, TABLES
 from .beside import state_columns, state_demand
-from .decimals import is_number
+from .decimals import is_number, parse_numbers, plain_number
 from .draft import Draft, as_name
-from .records import Header, column_option, read_records
-from .route_strings import has_clear_separator, split_routes
-from .sheet import check_size
+from .headers import Header, column_option
+from .orders import summed_orders
+from .records import read_records
+from .route_strings import has_clear_separator, split_routes, split_times
+from .sheet import TOP_LINES, check_size
+from .units import time_unit
 from .vocabulary import IGNORE, Vocabulary, is_total, series_of, word
 
+_SIZES = [name for name in ("length", "width", "area", "count", "clearance") if name in TABLE_OF_SETTING]
 ROUTINGS = Vocabulary(
-    ("routing", "route", "step", "machine", "part", "time", "quantity", "period", *TABLE_OF_SETTING),
+    (
+        *("routing", "route", "step", "machine", "part", "time", "time_unit", "base_quantity", "quantity", "period"),
+        *(name for name in TABLE_OF_SETTING if name not in _SIZES),
+    ),
     series=("step", "time", "quantity"),
+    prefixed=_SIZES,
 )
 _STRING_COLUMNS = ("routing", "machine", "route", "step")
+_OPERATION_COLUMNS = TABLES["operations"].columns.keys()
 _NO_STEP = ("-", "\u2013", "\u2014")
 
 # The values of each operation of one row: a step and a machine, and perhaps a time.
@@ -32,21 +42,57 @@ def holds_routings(header: Header) -> bool:
 
 def read_routings(header: Header, draft: Draft) -> str:
     """Add the operations, and whatever stands beside them, to the draft. Returns the shape, in words."""
-    rows = read_records(header, draft)
+    rows = read_records(header, draft, as_text=["time"] if _may_list_times(header) else [])
     if rows and len(rows[-1]) > 1 and is_total(rows[-1].get("part")) and not _has_steps(rows[-1]):
         header.sheet.note("the row of totals skipped")
         rows.pop()
     if not rows:
         raise ShopError(f"{header.sheet.label} has a header and no rows under it. Add the routings.")
+    if "machine" in header.positions and not series_of(header.positions, "step"):
+        rows = _with_parts_carried_down(header, rows)
+    rows = summed_orders(header, rows, draft)
     if series_of(header.positions, "step"):
         shape = _read_step_columns(header, rows, draft)
     elif _is_row_per_operation(header, rows):
+        if _may_list_times(header):
+            parse_numbers(rows, ["time"], header.sheet, draft.options.decimal)
         shape = _read_operation_rows(header, rows, draft)
     else:
         shape = _read_route_strings(header, rows, draft)
     state_demand(header, rows, draft)
     state_columns(rows, draft)
     return shape
+
+
+def _may_list_times(header: Header) -> bool:
+    """Beside a route string, "3,5" may be two times."""
+    if "time" not in header.positions or series_of(header.positions, "step"):
+        return False
+    if "machine" not in header.positions:
+        return True
+    cells = [line.cells.get(header.positions["machine"][0]) for line in header.sheet.lines[:TOP_LINES]]
+    return "step" not in header.positions and (has_clear_separator(cells) or any("," in str(cell) for cell in cells))
+
+
+def _with_parts_carried_down(header: Header, rows: list[PlacedRow]) -> list[PlacedRow]:
+    """Where each part stands only on the first of its rows. Elsewhere, a row without one is a fault."""
+    heads = [_route_key(row) for row in rows if "part" in row]
+    if len(heads) == len(rows) or "part" not in rows[0] or len(set(heads)) < len(heads):
+        return rows
+    if has_clear_separator(row.get("machine") for row in rows):
+        return rows
+    header.sheet.note("each part carried down to the rows under it")
+    carried: dict[str, Any] = {}
+    kept = []
+    for row, following in zip(rows, [*rows[1:], rows[0]], strict=True):
+        is_head = "part" in row
+        carried = ({} if is_head else carried) | {key: row[key] for key in ("part", "route", "period") if key in row}
+        if is_head and row.keys().isdisjoint(("machine", "step")) and "part" not in following:
+            # The part has a row of its own, above its operations.
+            carried |= {column: value for column, value in row.items() if column != "time"}
+        else:
+            kept.append(PlacedRow(row.place, carried | row))
+    return kept
 
 
 def _has_steps(row: PlacedRow) -> bool:
@@ -63,7 +109,23 @@ def _is_row_per_operation(header: Header, rows: list[PlacedRow]) -> bool:
     if "step" in header.positions:
         return True
     strings = (row.get(column) for row in rows for column in ("routing", "machine"))
-    return len({_route_key(row) for row in rows}) < len(rows) and not has_clear_separator(strings)
+    if has_clear_separator(strings):
+        return False
+    return len({_route_key(row) for row in rows}) < len(rows) or _has_one_machine_a_row(header, rows)
+
+
+def _has_one_machine_a_row(header: Header, rows: list[PlacedRow]) -> bool:
+    if "routing" in header.positions or word(header.theirs("part")) == "parts":
+        return False
+    routings = [PlacedRow(row.place, {"routing": row.get("machine")}) for row in rows]
+    try:
+        _, routes = split_routes(header.sheet.label, routings, Problems())
+    except ShopError:
+        # Under "Work center", "Band Saw" is one name.
+        return not word(header.theirs("machine")).endswith("s") and all(
+            len(str(row.get("machine")).split()) < 4 for row in rows
+        )
+    return all(len(machines) == 1 for machines in routes.values())
 
 
 def _read_operation_rows(header: Header, rows: list[PlacedRow], draft: Draft) -> str:
@@ -75,20 +137,27 @@ def _read_operation_rows(header: Header, rows: list[PlacedRow], draft: Draft) ->
             f"{header.sheet.label}: the column {shown(theirs)} holds no step numbers. Name the one that does with "
             f"--column THEIRS=step, or take the steps in the order of the rows with {column_option(theirs, IGNORE)}."
         )
+    # Odoo gives every operation the same sequence until the user sorts them.
+    if numbered and len(set(steps)) == 1 and word(header.theirs("step")) == "sequence":
+        numbered = False
+    _check_fractions(header, "machine", rows, draft)
     # Beside a machine column, "Routing" is the route's name, while "Process" describes the operation.
     routing = header.theirs("routing") if "routing" in header.positions else ""
     names_route = "route" not in header.positions and word(routing).startswith(("routing", "arbeitsplan"))
     if routing and not names_route:
         header.sheet.note(f"{shown(routing)} unused after all, as each row has its machine")
     counts: Counter[tuple[object, ...]] = Counter()
-    operations = []
     for row in rows:
         if names_route and "routing" in row:
             row["route"] = as_name(row["routing"])
-        counts[_route_key(row)] += 1
-        values = {column: row[column] for column in ("step", "machine", "time") if column in row}
-        operations.append((row, [values if numbered else values | {"step": counts[_route_key(row)]}]))
-    _add_operations(operations, draft)
+        if not numbered:
+            counts[_route_key(row)] += 1
+            row["step"] = counts[_route_key(row)]
+    if header.positions.keys() <= _OPERATION_COLUMNS:
+        draft.add("operations", rows)
+    else:
+        own = ("step", "machine", "time")
+        _add_operations([(row, [{column: row[column] for column in own if column in row}]) for row in rows], draft)
     return "a row per operation" + ("" if numbered else ", with the steps in the order of the rows")
 
 
@@ -96,6 +165,8 @@ def _read_step_columns(header: Header, rows: list[PlacedRow], draft: Draft) -> s
     numbers = series_of(header.positions, "step")
     cells = [row[column] for row in rows for column in numbers if column in row]
     check_size(header.sheet.label, len(cells), 0)
+    for column in numbers:
+        _check_fractions(header, column, rows, draft)
     if all(map(is_number, cells)):
         _check_numbers_are_machines(header, draft)
     # Machines that go by numbers leave 0 for the steps that a part does not have.
@@ -110,6 +181,27 @@ def _read_step_columns(header: Header, rows: list[PlacedRow], draft: Draft) -> s
         operations.append((row, sorted(steps, key=lambda step: step["step"])))
     _add_routes(header, operations, draft)
     return "a column per step"
+
+
+def _check_fractions(header: Header, column: str, rows: list[PlacedRow], draft: Draft) -> None:
+    """Fractions, or numbers under a unit of time, are machines only if the user says so."""
+    theirs = header.theirs(column)
+    alike = series_of(header.positions, "step") or [column]
+    if any(draft.options.ours(header.theirs(other)) for other in alike):
+        return
+    timed = time_unit(theirs) is not None
+    numbers = (name for name in {row.get(column) for row in rows} if is_number(name))
+    if doubtful := {name for name in numbers if timed or (plain_number(name) or 0) % 1 or _is_fraction(name)}:
+        row = next(row for row in rows if row.get(column) in doubtful)
+        raise ShopError(
+            f"{row.place}: {shown(row[column])} under {shown(theirs)} looks like a time, where a machine should be. "
+            f"Put the machines there, and the times in columns of their own. If it is a machine, say so with "
+            f"{column_option(theirs, column)}."
+        )
+
+
+def _is_fraction(name: object) -> bool:
+    return re.fullmatch(r"\d{1,2}[.,]\d+", str(name)) is not None
 
 
 def _check_numbers_are_machines(header: Header, draft: Draft) -> None:
@@ -139,14 +231,24 @@ def _read_route_strings(header: Header, rows: list[PlacedRow], draft: Draft) -> 
     for row in rows:
         machines = routes.get(row["routing"], [row["routing"]]) if "routing" in row else []
         operations.append((row, [{"step": step, "machine": machine} for step, machine in enumerate(machines, 1)]))
-    _add_routes(header, operations, draft)
+    machines_named = {machine for machines in routes.values() for machine in machines}
+    if all(map(is_number, machines_named)) and any(map(_is_fraction, machines_named)):
+        if not draft.options.ours(theirs := header.theirs(column)):
+            raise ShopError(
+                f"{header.sheet.label}: the routes under {shown(theirs)} look like times. Put the machines there. "
+                f"If these are machines, say so with {column_option(theirs, 'routing')}."
+            )
+    timed = "time" in header.positions and split_times(header.sheet, operations, separator, draft)
+    _add_routes(header, operations, draft, timed)
     return f"route strings, split at {separator}"
 
 
-def _add_routes(header: Header, routes: list[tuple[PlacedRow, Steps]], draft: Draft) -> None:
+def _add_routes(header: Header, routes: list[tuple[PlacedRow, Steps]], draft: Draft, timed: bool = False) -> None:
     """For the shapes in which one row holds a whole route."""
     if beside := [
-        column for column in header.positions if column == "time" or TABLE_OF_SETTING.get(column) == "machines"
+        column
+        for column in header.positions
+        if (column == "time" and not timed) or TABLE_OF_SETTING.get(column) == "machines"
     ]:
         header.sheet.note(f"unused, as a row has several machines: {', '.join(beside)}")
     first: dict[tuple[object, ...], PlacedRow] = {}

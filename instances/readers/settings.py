@@ -1,19 +1,21 @@
 """Reads the sheet of settings: a name and a value in each row, or a row of names above a row of values."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from ..checking import PlacedRow, check_format
-from ..errors import shown
+from ..errors import listed, shown
 from ..kinds import Number
 from ..schema import SETTINGS
-from .decimals import parse_numbers
+from .decimals import is_number, parse_numbers
 from .draft import Draft
 from .sheet import Line, Sheet
 from .vocabulary import SETTING_NAMES, word
 
 _NAME_OF_WORD = {word(name): name for name in SETTING_NAMES}
 _NAME_HEADERS = ("setting", "settings", "parameter", "key", "name")
+_VALUE_HEADERS = ("value", "values", "wert")
 
 
 def read_settings(sheet: Sheet, draft: Draft) -> None:
@@ -34,27 +36,46 @@ def read_settings(sheet: Sheet, draft: Draft) -> None:
 
 
 def _pairs(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, Any, Any]]:
-    lines = sheet.body(0, 2)
+    lines = [_split(line) for line in sheet.body(0, 2)]
     # Lines of one cell above the first setting are a title.
     start = next(
         (at for at, line in enumerate(lines) if len(line.cells) > 1 or word(line.first) in _NAME_OF_WORD), len(lines)
     )
+    if start == len(lines) > 1:
+        fix = "Give a setting's name and its value in each row, in two columns."
+        draft.problems.add(
+            sheet.label, f"no setting is recognized, among {listed(line.first for line in lines)}. {fix}"
+        )
     lines = lines[start:]
     if (
         len(lines) == 2
         and len(lines[0].cells) > 1
-        and all(word(cell) in _NAME_OF_WORD for cell in list(lines[0].cells.values())[:2])
+        and sum(word(cell) in _NAME_OF_WORD for cell in lines[0].cells.values()) > 1
     ):
         names, values = lines
         yield from ((sheet.place(values, at), name, values.cells.get(at)) for at, name in names.cells.items())
         return
     for at, line in enumerate(lines[:5]):
         words = {word(cell): position for position, cell in line.cells.items()}
-        if "value" in words and (name := next((name for name in _NAME_HEADERS if name in words), None)):
-            yield from _under(sheet, lines[at + 1 :], words[name], words["value"], max(line.cells), draft)
+        value = next((words[header] for header in _VALUE_HEADERS if header in words), None)
+        if value is not None and len(words) > 1:
+            named = [words[header] for header in _NAME_HEADERS if header in words]
+            names = max(
+                [*named, *(position for position in line.cells if position != value)],
+                key=lambda position: sum(word(row.cells.get(position)) in _NAME_OF_WORD for row in lines[at + 1 :]),
+            )
+            yield from _under(sheet, lines[at + 1 :], names, value, max(line.cells), draft)
             return
     left = min((next(iter(line.cells)) for line in lines), default=0)
     yield from _under(sheet, lines, left, left + 1, left + 1, draft)
+
+
+def _split(line: Line) -> Line:
+    """A lone cell "cells = 2" as a name and a value."""
+    found = re.fullmatch(r"([\w ]+?) ?[=:;\t ] *([^\s=:]+)", str(line.first)[:200]) if len(line.cells) == 1 else None
+    if not found or not (word(found[1]) in _NAME_OF_WORD or "=" in line.first):
+        return line
+    return Line(line.number, dict(enumerate(found.groups(), min(line.cells))))
 
 
 def _under(
@@ -65,5 +86,9 @@ def _under(
             draft.problems.add(
                 sheet.place(line), "there is more than a name and a value. Quote a value that holds the delimiter."
             )
+        beside = [cell for at, cell in line.cells.items() if at != names and is_number(cell)]
+        if values not in line.cells and beside:
+            problem = f"{shown(beside[0])} is not in the column of values. Move it to column {values + 1}."
+            draft.problems.add(sheet.place(line), problem)
         if line.cells.keys() & {names, values}:
             yield sheet.place(line), line.cells.get(names, ""), line.cells.get(values)

@@ -44,6 +44,15 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     """What was decided in reading it, for the shop's origin."""
 
+    @property
+    def extent(self) -> str:
+        """The range of its cells, such as A1:D9."""
+        if not self.lines:
+            return "A1:A1"
+        left = min(next(iter(line.cells)) for line in self.lines)
+        right = max(next(reversed(line.cells)) for line in self.lines)
+        return f"{cell_name(self.lines[0].number, max(left, 0))}:{cell_name(self.lines[-1].number, right)}"
+
     def place(self, line: Line, column: int | None = None) -> str:
         row = f"row {line.number}" if line.number else "header"
         return f"{self.label}, {row}" + ("" if column is None else f", column {column + 1}")

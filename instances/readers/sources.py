@@ -1,5 +1,6 @@
 """Opens a file or a folder as JSON, as one sheet, or as a book of named sheets."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,6 @@ from .delimited import text_sheet
 from .json_text import parsed_json
 from .sheet import Book, Sheet
 from .spreadsheet import OLD_EXCEL, ZIP, read_workbook
-
 
 __all__ = ["Book", "Json", "csv_files", "opened"]
 
@@ -40,7 +40,7 @@ def opened(path: Path, encoding: str | None) -> Book | Sheet | Json:
     text, notes = decoded(label, content, encoding)
     if not text or text.isspace():
         raise ShopError(f"{label} is empty. Export it again.")
-    if path.suffix.lower() == ".json" or text[:1000].lstrip().startswith("{"):
+    if path.suffix.lower() == ".json" or re.match(r"\s*(\[\s*)?{", text[:1000]):
         return Json(label, parsed_json(label, text))
     return text_sheet(label, text, notes)
 
