@@ -138,6 +138,10 @@ def _best_suited(shop: Shop) -> tuple[Shop, str, str]:
     if suited:
         given = {name for name in shop.given() if not name.startswith("current")}
         name = max(suited, key=lambda name: len(given & model_named(name).reads))
+        if name == "grouping" and "demand" in given:
+            floor = " ".join(f"--set {setting}={value}" for setting, value in _plain_floor(shop).items())
+            command = f"cellwright solve SHOP --model dynamic-layout {floor}".strip()
+            advice = f"It ignores the volumes; `{command}` uses them. {advice}"
         return shop, name, f"No model was named, so this is {name}, which uses the most of this data. {advice}"
     if "flows" in shop.given():
         assumed = _plain_floor(shop)

@@ -23,9 +23,12 @@ def check(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
-    """Say which models the data can feed, and what each other one lacks."""
-    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    """Say how the data was read, which models it can feed, and what each other one lacks."""
+    read = o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness, in_full=True)
     solvable = False
     for name, lacks in choice.check(read).items():
         model = model_named(name)
@@ -35,6 +38,16 @@ def check(
         say(f"{name}: {state}", "green" if state == "ready" else "bold")
         for reason in lacks or reasons:
             say(f"  - {reason}")
+    try:
+        chosen = choice.choose(read, None)
+    except instances.ShopError:
+        say("`solve` needs --model with one that is ready." if solvable else "`solve` needs more data.")
+    else:
+        if not chosen.model.infeasibility_tests(chosen.problem):
+            solvable = True
+            say(f"`solve` takes it as it is, with {chosen.model.name}.", "green")
+            for note in chosen.notes:
+                say(f"  - {note}")
     raise typer.Exit(0 if solvable else 1)
 
 
@@ -46,9 +59,12 @@ def convert(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
     """Write a shop in another format, without loss."""
-    _write(o.read_shop(shop, settings, columns, encoding, decimal), target, force)
+    _write(o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness), target, force)
 
 
 def template(

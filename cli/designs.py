@@ -26,9 +26,12 @@ def evaluate(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
     """Cost a design of yours, and list the rules that it breaks."""
-    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    read = o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness)
     tables = checking.tables_from(design, read, encoding, decimal)
     if (folder := o.output_folder(out)) is not None:
         folder.ensure_writable()
@@ -86,9 +89,12 @@ def explain(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
     """Show what each family of constraints becomes when it is linearized."""
-    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    read = o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness)
     program = inspection.program_of(read, model, formulation, None)
     rows = inspection.explanation_rows(program)
     shown = ("name", "constraints", "rewrites", "rows", "nonzeros", "auxiliaries", "largest_m")
@@ -108,9 +114,12 @@ def export(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
     """Write the linearized model for another solver."""
-    read = o.read_shop(shop, settings, columns, encoding, decimal)
+    read = o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness)
     for caution in inspection.write_model(read, file, model, formulation, None, minimize, names):
         say(f"Warning: {caution}", stderr=True)
     say(f"Wrote {file}")

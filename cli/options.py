@@ -33,6 +33,9 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask schedul
 Columns = Annotated[list[str] | None, Option("--column", metavar="THEIRS=OURS", help="What an unusual header means.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text file's encoding, such as cp1250.")]
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The file's decimal mark: . or ,")]
+SheetName = Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the routings or flows.")]
+Range = Annotated[str | None, Option(metavar="CELLS", help="The cells to read, such as A6:D9.")]
+Closeness = Annotated[str | None, Option(metavar="WEIGHTS", help="For a closeness chart, such as A=4,E=3,I=2,O=1.")]
 
 
 def assignments(flag: str, given: list[str] | None) -> dict[str, str]:
@@ -42,10 +45,26 @@ def assignments(flag: str, given: list[str] | None) -> dict[str, str]:
 
 
 def read_shop(
-    source: str, settings: list[str] | None, columns: list[str] | None, encoding: str | None, decimal: str | None
+    source: str,
+    settings: list[str] | None,
+    columns: list[str] | None,
+    encoding: str | None,
+    decimal: str | None,
+    sheet: str | None,
+    range: str | None,
+    closeness: str | None,
+    in_full: bool = False,
 ) -> Shop:
-    shop = read(source, columns=assignments("--column", columns) or None, encoding=encoding, decimal=decimal)
-    terminal.say(shop.origin, "dim", stderr=True)
+    """`in_full` gives each table a line of its own."""
+    weights = assignments("--closeness", closeness.split(",")) if closeness else None
+    names = assignments("--column", columns) or None
+    shop = read(source, columns=names, encoding=encoding, decimal=decimal, sheet=sheet, range=range, closeness=weights)
+    if in_full and shop.account:
+        terminal.say(f"{source} was read as:", "bold", stderr=True)
+        for line in shop.account:
+            terminal.say(f"  - {line}", stderr=True)
+    else:
+        terminal.say(shop.origin, "dim", stderr=True)
     return shop.with_settings(**assignments("--set", settings)) if settings else shop
 
 

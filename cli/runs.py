@@ -40,13 +40,16 @@ def solve(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
     """Design a shop, and bound how far that design is from the best."""
     started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
     request = Request(method, formulation, solver, *limits, o.assignments("--param", param))
     folder = o.output_folder(out)
-    choice = choose(o.read_shop(shop, settings, columns, encoding, decimal), model)
+    choice = choose(o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness), model)
     design = None if start is None else tables_from(start, choice.shop, encoding, decimal)
     result = solve_choice(choice, request, started, design, folder, scheduler, progress=True, moves_up_to=moves_up_to)
     o.finish(result, as_json, folder)
@@ -67,12 +70,15 @@ def pareto(
     columns: o.Columns = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    sheet: o.SheetName = None,
+    range: o.Range = None,
+    closeness: o.Closeness = None,
 ) -> None:
     """Trace the front of cost against hazard, or against idle time."""
     started = time.monotonic()
     request = Request(method, formulation, solver, time_limit, seed=seed, threads=threads)
     folder = o.output_folder(out)
-    choice = choose(o.read_shop(shop, settings, columns, encoding, decimal), model)
+    choice = choose(o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness), model)
     result = solve_choice(choice, request, started, out=folder, progress=True, front=True)
     o.finish(result, as_json, folder)
 

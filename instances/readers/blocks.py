@@ -8,11 +8,13 @@ from ..errors import ShopError
 from ..schema import TABLES
 from .classic import uncommented
 from .decimals import is_number
+from .draft import Draft
 from .job_shop import is_job_shop
 from .options import Options, folded
 from .outline import is_value
 from .qaplib import is_qaplib
 from .route_strings import has_clear_separator
+from .shapes import shape_refusal
 from .sheet import TOP_LINES, Line, Sheet
 from .subjects import heading_of, is_chart_header, subject_of
 from .vocabulary import Vocabulary, is_total, word
@@ -128,6 +130,11 @@ def _between(lines: list[Line], start: int, end: int) -> list[Line]:
     return [line for line in cut if line.cells]
 
 
+def _reads_alone(table: Sheet, options: Options) -> bool:
+    trial = Draft(options)
+    return shape_refusal(table, trial) is None and not trial.problems
+
+
 def _are_apart(left: Sheet, right: Sheet, options: Options) -> bool:
     """Two tables, rather than one with an empty column in it."""
     if any(sum(len(line.cells) > 1 for line in side.lines) < 2 for side in (left, right)):
@@ -136,8 +143,10 @@ def _are_apart(left: Sheet, right: Sheet, options: Options) -> bool:
     one, other = (heading_of(side, options) for side in (left, right))
     if all(subjects):
         # In "Part, Qty | Machine, Time" the right half goes on with the rows of the left.
-        whole = {"operations", "flows", "chart", "distances"}
-        return bool(whole.intersection(subjects)) or one.number != other.number
+        return one.number != other.number or any(
+            subject in ("flows", "chart", "distances") or (subject == "operations" and _reads_alone(side, options))
+            for side, subject in zip((left, right), subjects, strict=True)
+        )
     if not any(subjects):
         return False
     shared = {word(cell) for cell in one.cells.values()} & {word(cell) for cell in other.cells.values()}

@@ -27,24 +27,25 @@ def read_book(book: Book, draft: Draft) -> None:
     named, others = _sorted_sheets(book, draft, chosen)
     others = _without_misspelled(book, others, [table for table in SHEETS if table not in named], draft)
 
-    def tables(name: str, promise: str | None = None) -> list[Found]:
+    def tables(name: str, promise: str | None = None, whole: bool = False) -> list[Found]:
         sheet = draft.options.within_range(book.sheets[name]()) if name == chosen else book.sheets[name]()
         if name in book.hidden:
             sheet.note("a hidden sheet")
         if promise in ("current", "docks") and not _has_coordinates(sheet, promise, draft):
             others.append(name)
             return []
-        return tables_on(sheet, draft.options, name, promise)
+        return tables_on(sheet, draft.options, name, promise, whole)
 
     found: list[Found] = []
+    written = False
     for table in sorted(named, key=SHEETS.index):
         try:
-            found += tables(named[table], table)
+            found += tables(named[table], table, written)
+            written |= any(one.subject == "settings" and _has_format(one.table) for one in found)
         except ShopError as error:
             draft.fail(error)
-    written = any(one.subject == "settings" and _has_format(one.table) for one in found)
     spare: list[Found] = []
-    for name in [] if written else list(others):
+    for name in [] if written and chosen not in others else list(others):
         try:
             spare += tables(name)
         except ShopError as error:

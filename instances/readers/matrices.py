@@ -29,9 +29,9 @@ def read_matrix(grid: Grid, draft: Draft) -> str | None:
     axis = _axis(grid, draft)
     if axis in ("from", "to"):
         return read_chart(grid, draft, "flows")
-    if not draft.options.ours(ROWS) and _is_chart(bare := without_sides(grid, Draft(draft.options))):
-        if not (_is_binary(bare) and _has_diagonal(bare)) and len(bare.entries) < len(grid.entries):
-            return read_chart(grid, draft, "flows")
+    bare = without_sides(replace(grid, sheet=replace(grid.sheet, notes=[])), Draft(draft.options))
+    if not draft.options.ours(ROWS) and _is_chart(bare) and len(bare.entries) < len(grid.entries):
+        return read_chart(grid, draft, "flows")
     grid, axis = without_quantities(grid, draft, axis)
     if not grid.entries:
         return None
@@ -47,15 +47,12 @@ def read_matrix(grid: Grid, draft: Draft) -> str | None:
         return read_incidence(grid, draft, axis)
     if steps_along:
         return read_steps(grid, draft, steps_along)
-    if (
-        axis
-        and draft.options.ours(ROWS)
-        and 2 * sum(entry["value"] == 1 for entry in grid.entries) <= len(grid.entries)
-    ):
+    mostly_ones = 2 * sum(entry["value"] == 1 for entry in grid.entries) > len(grid.entries)
+    if axis and draft.options.ours(ROWS) and not mostly_ones:
         return read_times(grid, draft, axis)
-    if _could_be_chart(without_sides(grid, Draft(draft.options))):
+    if _could_be_chart(grid) or (_could_be_chart(bare) and axis != "part"):
         return read_chart(grid, draft, "flows")
-    if 2 * sum(entry["value"] == 1 for entry in grid.entries) > len(grid.entries):
+    if mostly_ones:
         return read_incidence(grid, draft, axis)
     return None
 

@@ -16,7 +16,8 @@ from .sheet import Line
 from .units import SECONDS, scale, time_unit
 from .vocabulary import IGNORE, is_total, misspelled, word
 
-_KINDS = {name: field.kind for table in TABLES.values() for name, field in table.columns.items()}
+# The first table that has a column says what it holds.
+_KINDS = {name: field.kind for table in reversed(TABLES.values()) for name, field in table.columns.items()}
 
 
 def read_records(header: Header, draft: Draft, as_text: Collection[str] = ()) -> list[PlacedRow]:

@@ -187,7 +187,7 @@ def _check_fractions(header: Header, column: str, rows: list[PlacedRow], draft: 
     """Fractions, or numbers under a unit of time, are machines only if the user says so."""
     theirs = header.theirs(column)
     alike = series_of(header.positions, "step") or [column]
-    if any(draft.options.ours(header.theirs(other)) for other in alike):
+    if "format" in draft.document or any(draft.options.ours(header.theirs(other)) for other in alike):
         return
     timed = time_unit(theirs) is not None
     numbers = (name for name in {row.get(column) for row in rows} if is_number(name))
@@ -232,12 +232,12 @@ def _read_route_strings(header: Header, rows: list[PlacedRow], draft: Draft) -> 
         machines = routes.get(row["routing"], [row["routing"]]) if "routing" in row else []
         operations.append((row, [{"step": step, "machine": machine} for step, machine in enumerate(machines, 1)]))
     machines_named = {machine for machines in routes.values() for machine in machines}
-    if all(map(is_number, machines_named)) and any(map(_is_fraction, machines_named)):
-        if not draft.options.ours(theirs := header.theirs(column)):
-            raise ShopError(
-                f"{header.sheet.label}: the routes under {shown(theirs)} look like times. Put the machines there. "
-                f"If these are machines, say so with {column_option(theirs, 'routing')}."
-            )
+    fractions = all(map(is_number, machines_named)) and any(map(_is_fraction, machines_named))
+    if fractions and not draft.options.ours(theirs := header.theirs(column)):
+        raise ShopError(
+            f"{header.sheet.label}: the routes under {shown(theirs)} look like times. Put the machines there. "
+            f"If these are machines, say so with {column_option(theirs, 'routing')}."
+        )
     timed = "time" in header.positions and split_times(header.sheet, operations, separator, draft)
     _add_routes(header, operations, draft, timed)
     return f"route strings, split at {separator}"

@@ -60,11 +60,11 @@ def _pairs(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, Any, Any]]:
         value = next((words[header] for header in _VALUE_HEADERS if header in words), None)
         if value is not None and len(words) > 1:
             named = [words[header] for header in _NAME_HEADERS if header in words]
-            names = max(
+            name = max(
                 [*named, *(position for position in line.cells if position != value)],
                 key=lambda position: sum(word(row.cells.get(position)) in _NAME_OF_WORD for row in lines[at + 1 :]),
             )
-            yield from _under(sheet, lines[at + 1 :], names, value, max(line.cells), draft)
+            yield from _under(sheet, lines[at + 1 :], name, value, max(line.cells), draft)
             return
     left = min((next(iter(line.cells)) for line in lines), default=0)
     yield from _under(sheet, lines, left, left + 1, left + 1, draft)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from ..checking import PlacedRow
 from ..errors import ShopError, shown
@@ -39,7 +40,8 @@ def without_sides(grid: Grid, draft: Draft) -> Grid:
                 draft.state("machines", entry.place, {"machine": machines[entry[other]]}, {column: entry["value"]})
         for at, column in meanings.items():
             grid.sheet.note(f"{shown(labels[at])} " + ("unused" if column == IGNORE else f"as the machines' {column}"))
-        grid = replace(grid, entries=entries, **{f"{side}s": [labels[at] for at in kept]})
+        rest: dict[str, Any] = {f"{side}s": [labels[at] for at in kept]}
+        grid = replace(grid, entries=entries, **rest)
     return grid
 
 

@@ -53,7 +53,7 @@ def _markup_reader(label: str, content: bytes) -> Callable[[str, str], Markup]:
         check_size(label, 0, archive.read(_TEXTS).count(b"</si>"))
     if "content.xml" in members:
         return ods.markup_reader(label, archive)
-    return (xlsb if "xl/workbook.bin" in members else xlsx).markup_reader(archive)
+    return xlsb.markup_reader(archive) if "xl/workbook.bin" in members else xlsx.markup_reader(archive)
 
 
 @contextmanager

@@ -44,11 +44,15 @@ class Found:
         return " ".join(sheet + ([] if self.alone and sheet else [option("--range", self.table.extent)]))
 
 
-def tables_on(sheet: Sheet, options: Options, name: str | None = None, promise: str | None = None) -> list[Found]:
-    """`promise` is the table that the sheet is named for."""
+def tables_on(
+    sheet: Sheet, options: Options, name: str | None = None, promise: str | None = None, whole: bool = False
+) -> list[Found]:
+    """`promise` is the table that the sheet is named for, and `whole` says that the sheet is just that."""
     if not sheet.lines:
         return []
-    tables = [sheet] if promise == "settings" else find_tables(sheet, options)
+    if whole or promise == "settings":
+        return [Found(sheet, name, promise, None, True, True)]
+    tables = find_tables(sheet, options)
     alone = len(tables) == 1
     found = []
     for table in tables:

@@ -23,8 +23,8 @@ SETTING_NAMES = ("format", *LABELS, *SETTINGS)
 # Among them are the fields of SAP, Odoo, Dynamics, Epicor and ERPNext.
 _COLUMNS = {
     "part": "parts, part type, product, item, sku, article, pn, teil, artikel, matnr, product tmpl, sachnummer, "
-    "teilenummer, artikelnummer, materialnummer | material, component, job, part name, product name, item name "
-    "| name, bom, bill of material, assembly, plnnr",
+    "teilenummer, artikelnummer, materialnummer | material, component, job, part name, product name, item name, "
+    "bom id | name, bom, bill of material, assembly, plnnr",
     "machine": "machine type, work center, work centre, workstation, wc, maschine, arbeitsplatz, arbpl, wrk ctr, "
     "work ctr, work cntr | machines, resource, station, equipment, machine name, work center name, department, dept, "
     "resource grp, resource group, machine group, org resource | name",
@@ -55,8 +55,8 @@ _COLUMNS = {
     "length": "länge",
     "width": "breite | depth",
     "period": "periode | year, quarter, month, week",
-    "batch_size": "transfer batch, batch qty, batch quantity, units per trip, units per load | batch, lot size, losgröße, "
-    "unit load, container size",
+    "batch_size": "transfer batch, batch qty, batch quantity, units per trip, units per load | batch, lot size, "
+    "losgröße, unit load, container size",
     "capacity": "available time, available hours, available minutes, kapazität",
     "purchase_cost": "purchase price",
     "relocation_cost": "move cost, moving cost",

@@ -60,7 +60,7 @@ def test_text_is_never_written_as_a_formula(tmp_path):
 def test_a_newer_format_is_refused_before_anything_else(tmp_path):
     sheets = {"operations": [["what", "comes"], ["next", 1]], "settings": [["format", 2], ["novelty", 1]]}
     assert refusal(read, save_workbook(tmp_path / "shop.xlsx", sheets)).splitlines() == [
-        "This shop has format 2, and this cellwright reads format 1. Upgrade cellwright."
+        "shop.xlsx: This shop has format 2, and this cellwright reads format 1. Upgrade cellwright."
     ]
 
 
@@ -168,7 +168,7 @@ def test_dataframes_give_the_same_shop_as_files():
     assert read(frames) == read("rabbani2017-2")
     reference = read(FILES / "reference.json")
     assert routes(read(pd.read_csv(FILES / "column-per-step.csv", dtype=str, na_filter=False))) == routes(reference)
-    assert trips(read(pd.read_excel(FILES / "from-to-chart.xlsx", header=None))) == trips(reference)
+    assert trips(read(pd.read_excel(FILES / "from-to-chart.xlsx", header=None, engine="openpyxl"))) == trips(reference)
 
 
 def test_a_dataframe_may_be_a_matrix_or_have_gaps():
