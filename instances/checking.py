@@ -5,8 +5,10 @@ from typing import Any
 
 from . import limits
 from .errors import ShopError, listed, shown, suggestion
-from .kinds import Kind, Unreadable, is_blank
-from .schema import FORMAT, LABELS, SETTINGS, TABLES, TEXT, WHOLE, Row, Table
+from .kinds import Flag, Kind, Unreadable, is_blank
+from .schema import FORMAT, LABELS, SETTINGS, TABLES, TEXT, WHOLE, Field, Row, Table
+
+_PLAIN = frozenset((str, int, float))
 
 
 class PlacedRow(Row):
@@ -15,7 +17,8 @@ class PlacedRow(Row):
     __slots__ = ("place",)
 
     def __init__(self, place: str, values: Mapping[str, Any] | Iterable[tuple[str, Any]] = ()) -> None:
-        super().__init__(values)
+        if values:
+            self.update(values)
         self.place = place
 
 
@@ -103,25 +106,36 @@ def _checked_table(table: Table, rows: object, problems: Problems) -> list[Place
         raise ShopError(f"{table.name}: {len(rows):,} rows are more than the limit of {limits.ROWS:,}.")
     checked = []
     unknown: set[object] = set()
+    # Most values come many times, and are parsed once.
+    columns: list[tuple[str, Field, dict[object, Any]]] = [(name, field, {}) for name, field in table.columns.items()]
+    known = table.columns.keys()
     for number, row in enumerate(rows, 1):
         place = row.place if isinstance(row, PlacedRow) else f"{table.name}, row {number}"
-        if not isinstance(row, Mapping):
+        if not isinstance(row, dict) and not isinstance(row, Mapping):
             problems.add(place, f"this is {shown(row)}. Write an object with {listed(table.columns)}.")
             continue
-        for name in row:
-            if name not in table.columns and name not in unknown:
+        for name in () if row.keys() <= known else row:
+            if name not in known and name not in unknown:
                 unknown.add(name)
                 problems.add(place, f"there is no column {shown(name)}. {suggestion(name, table.columns)}")
-        checked.append(_checked_row(table, row, place, problems))
+        checked.append(_checked_row(columns, row, place, problems))
     return checked
 
 
-def _checked_row(table: Table, row: Mapping[str, object], place: str, problems: Problems) -> PlacedRow:
+def _checked_row(
+    columns: list[tuple[str, Field, dict[object, Any]]], row: Mapping[str, object], place: str, problems: Problems
+) -> PlacedRow:
     checked = PlacedRow(place)
-    for name, field in table.columns.items():
+    for name, field, parsed in columns:
         value = row.get(name)
-        if not is_blank(value):
-            checked[name] = problems.parse(place, name, field.kind, value)
+        # True and 1.0 equal 1, and yet are not taken alike by every kind.
+        plain = type(value) in _PLAIN and type(field.kind) is not Flag
+        if plain and value in parsed:
+            checked[name] = parsed[value]
+        elif value is not None and not is_blank(value):
+            checked[name] = result = problems.parse(place, name, field.kind, value)
+            if plain and result is not None:
+                parsed[value] = result
         elif field.required:
             checked[name] = None
             problems.add(place, f"{name} is missing. Fill it in, or remove the row.")

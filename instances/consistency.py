@@ -58,8 +58,9 @@ def check_consistency(document: Document, problems: Problems) -> None:
 
 def _check_keys(table: Table, rows: list[PlacedRow], problems: Problems) -> None:
     first: dict[tuple[object, ...], PlacedRow] = {}
-    for row in rows:
-        earlier = first.setdefault(tuple(row.get(field.name, field.default) for field in table.keys), row)
+    keys = zip(*([row.get(field.name, field.default) for row in rows] for field in table.keys), strict=True)
+    for row, values in zip(rows, keys, strict=True):
+        earlier = first.setdefault(values, row)
         if earlier is row:
             continue
         key = {field.name: row[field.name] for field in table.keys if field.name in row}

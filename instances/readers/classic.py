@@ -12,7 +12,10 @@ from .sheet import Line, Sheet, check_size
 
 
 def uncommented(sheet: Sheet) -> list[Line]:
-    return [line for line in sheet.lines if not str(line.first).startswith(("#", "%"))]
+    """The lines of a text format, which begins with a number. Any other sheet has none."""
+    lines = (line for line in sheet.lines if not str(line.first).startswith(("#", "%")))
+    first = next(lines, None)
+    return [first, *lines] if first and plain_number(first.first) is not None else []
 
 
 def counts_in(line: Line) -> list[int]:

@@ -48,7 +48,7 @@ def plain_number(cell: object) -> float | None:
 
 def parse_numbers(rows: Iterable[PlacedRow], columns: Collection[str], sheet: Sheet, decimal: str | None) -> None:
     """Replace the text in these columns by numbers. Text that is no number stays, for the schema to refuse."""
-    cells = [(row, name) for row in rows for name, cell in row.items() if name in columns and isinstance(cell, str)]
+    cells = [(row, name) for row in rows for name in columns if isinstance(row.get(name), str)]
     texts = dict.fromkeys(row[name] for row, name in cells)
     shown_by = {next(iter(options)): text for text in texts if len(options := readings(text)) == 1}
     mark = decimal or (next(iter(shown_by)) if len(shown_by) == 1 else None)

@@ -25,21 +25,21 @@ def read_records(header: Header, draft: Draft, as_text: Collection[str] = ()) ->
     sheet = header.sheet
     _check_header(header, draft)
     columns = {positions[0]: column for column, positions in header.positions.items()}
-    numeric = {column for column in columns.values() if _is_numeric(column) and column not in as_text}
+    numeric = [column for column in columns.values() if _is_numeric(column) and column not in as_text]
     names = {
         column for column in columns.values() if isinstance(_KINDS.get(column), Text) or column.startswith("step ")
     }
     rows = []
-    name_of = lru_cache(maxsize=4096, typed=True)(as_name)
+    name_of = lru_cache(maxsize=None, typed=True)(as_name)
     headed = header.line.cells.keys()
     lines, units = _data_lines(header)
     for line in lines:
         if not line.cells.keys() <= headed:
             _check_overflow(header, line, draft)
-        row = PlacedRow(sheet.place(line), {columns[at]: cell for at, cell in line.cells.items() if at in columns})
-        for column in names:
-            if column in row:
-                row[column] = name_of(row[column])
+        row = PlacedRow(sheet.place(line))
+        for at, cell in line.cells.items():
+            if column := columns.get(at):
+                row[column] = name_of(cell) if column in names else cell
         if row:
             rows.append(row)
     parse_numbers(rows, numeric, sheet, draft.options.decimal)
@@ -146,7 +146,7 @@ def _check_overflow(header: Header, line: Line, draft: Draft) -> None:
         sheet.note("cells under no header skipped")
 
 
-def _is_totals_row(rows: list[PlacedRow], numeric: set[str]) -> bool:
+def _is_totals_row(rows: list[PlacedRow], numeric: list[str]) -> bool:
     """The last row, if it says so and its numbers are the sums of those above."""
     *above, last = rows
     labels = [cell for cell in last.values() if not isinstance(cell, int | float)]

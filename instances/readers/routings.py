@@ -76,8 +76,8 @@ def _may_list_times(header: Header) -> bool:
 
 def _with_parts_carried_down(header: Header, rows: list[PlacedRow]) -> list[PlacedRow]:
     """Where each part stands only on the first of its rows. Elsewhere, a row without one is a fault."""
-    heads = [_route_key(row) for row in rows if "part" in row]
-    if len(heads) == len(rows) or "part" not in rows[0] or len(set(heads)) < len(heads):
+    heads = [row for row in rows if "part" in row]
+    if len(heads) == len(rows) or "part" not in rows[0] or len(set(map(_route_key, heads))) < len(heads):
         return rows
     if has_clear_separator(row.get("machine") for row in rows):
         return rows

@@ -111,7 +111,8 @@ def filled_lines(label: str, lines: Iterable[Line]) -> list[Line]:
         if line.cells:
             kept.append(line)
             cells += len(line.cells)
-            check_size(label, len(kept) - TOP_LINES, cells)
+            if len(kept) > limits.ROWS or cells > limits.CELLS:
+                check_size(label, len(kept) - TOP_LINES, cells)
     return kept
 
 

@@ -39,7 +39,15 @@ def test_settings_and_format():
 
 def test_limits():
     sizes = [f"{size // 2**20} MB" for size in (limits.FILE_BYTES, limits.UNPACKED_BYTES)]
-    counts = (limits.ROWS, limits.CELLS, limits.PERIODS, limits.FLOOR_SQUARES, limits.CELL_COUNT, limits.TEXT_LENGTH)
+    counts = (
+        limits.ROWS,
+        limits.CELLS,
+        limits.SHEET_REACH,
+        limits.PERIODS,
+        limits.FLOOR_SQUARES,
+        limits.CELL_COUNT,
+        limits.TEXT_LENGTH,
+    )
     expected = [*sizes, *(f"{count:,}" for count in counts), f"{limits.MAGNITUDE:g}", f"{limits.PROBLEMS:,}"]
     assert [limit for _, limit in table_in("Limits")] == expected
 

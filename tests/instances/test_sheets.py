@@ -69,7 +69,8 @@ def test_routings_with_times(tmp_path, text):
     "text",
     [
         "Order,Part,Qty,Routing\n1,A,4,Saw > Mill\n2,B,7,Mill > Wash\n3,A,5,Saw > Mill",
-        "Work order,Part,Qty,Op,Machine\n1,A,4,1,Saw\n1,A,4,2,Mill\n2,B,7,1,Mill\n2,B,7,2,Wash\n3,A,5,1,Saw\n3,A,5,2,Mill",
+        "Work order,Part,Qty,Op,Machine\n"
+        "1,A,4,1,Saw\n1,A,4,2,Mill\n2,B,7,1,Mill\n2,B,7,2,Wash\n3,A,5,1,Saw\n3,A,5,2,Mill",
         "Part,Qty,Machine\nA,9,Saw\n,,Mill\nB,7,Mill\n,,Wash",
         STRINGS + "\nCustomer,Item,Qty\nAnn,A,4\nBob,B,7\nBob,A,5",
         STRINGS + "Part,Demand\nA,9\nB,7",

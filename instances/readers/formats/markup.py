@@ -34,12 +34,12 @@ def padding(number_format: str) -> int:
 
 def is_within_reach(rows: int, columns: int) -> bool:
     """calamine holds the whole rectangle of a sheet in memory, however empty it is."""
-    return rows * columns <= 4 * limits.CELLS
+    return rows * columns <= limits.SHEET_REACH
 
 
 def check_reach(label: str, rows: int, columns: int) -> None:
     if not is_within_reach(rows, columns):
         raise ShopError(
-            f"{label} reaches to {cell_name(rows, columns - 1)}, beyond the limit of {4 * limits.CELLS:,} cells. "
+            f"{label} reaches to {cell_name(rows, columns - 1)}, beyond the limit of {limits.SHEET_REACH:,} cells. "
             "Delete the stray cells far from the tables."
         )

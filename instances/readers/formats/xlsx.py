@@ -9,7 +9,8 @@ from zipfile import ZipFile
 from ..sheet import TOP_LINES, cell_position, check_size, column_position
 from .markup import UNCOMPUTED, Markup, check_reach, is_within_reach, padding, spreadsheet_error
 
-_SIGNS = (b"<f>", b"<f ", b"<f/", b'"e"', b"'e'", b":row", b" r='")
+_SIGNS = (b"<f", b'"e"', b":row", b"='")
+_FAR_CELL = re.compile(rb'<c(?! r="[A-Z](?:\d{1,5}|[12]\d{5})")[ >]')
 
 
 def sheet_paths(archive: ZipFile, workbook: str) -> dict[str, str]:
@@ -77,6 +78,8 @@ def _is_plain(xml: bytes, paddings: dict[str, int]) -> bool:
         return False
     if "0" in paddings or any(f' s="{style}"'.encode() in xml for style in paddings):
         return False
+    if not _FAR_CELL.search(xml):
+        return True
     columns = re.findall(rb'<c r="([A-Z]+)', xml)
     if len(columns) != xml.count(b"<c ") + xml.count(b"<c>"):
         return False
