@@ -39,21 +39,15 @@ def test_settings_and_format():
 
 def test_limits():
     sizes = [f"{size // 2**20} MB" for size in (limits.FILE_BYTES, limits.UNPACKED_BYTES)]
-    counts = (
-        limits.ROWS,
-        limits.CELLS,
-        limits.SHEET_REACH,
-        limits.PERIODS,
-        limits.FLOOR_SQUARES,
-        limits.CELL_COUNT,
-        limits.TEXT_LENGTH,
-    )
+    counts = [limits.ROWS, limits.CELLS, limits.SHEET_REACH, limits.PERIODS, limits.FLOOR_SQUARES]
+    counts += [limits.CELL_COUNT, limits.TEXT_LENGTH]
     expected = [*sizes, *(f"{count:,}" for count in counts), f"{limits.MAGNITUDE:g}", f"{limits.PROBLEMS:,}"]
     assert [limit for _, limit in table_in("Limits")] == expected
 
 
 def test_each_sample_has_the_shape_that_it_stands_for(tmp_path):
     samples = {shape: rows for shape, rows, _ in table_in("Single files") if rows.count(",") > 1 or ";" in rows}
-    assert len(samples) == 7
+    assert len(samples) == 10
     for shape, rows in samples.items():
-        assert shape in read_text(tmp_path, "\n".join(re.findall("`(.*?)`", rows))).origin
+        options = {"closeness": {"A": 4}, "columns": {"rows": "part"} if shape == "matrix of times" else {}}
+        assert shape in read_text(tmp_path, "\n".join(re.findall("`(.*?)`", rows)), **options).origin
