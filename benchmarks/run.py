@@ -14,6 +14,7 @@ BENCHMARKS = (
     "facility",
     "fresh_shops",
     "formulations",
+    "paper_models",
     "matrices",
     "reading",
     "scale",
