@@ -430,6 +430,40 @@ def lots(d, rng):
     return write
 
 
+def routed_lots(d, rng):
+    """Lot sizing in which a lot goes whole to one of two machines, or now and then to neither."""
+    demand = [rng.randint(0, 2) for _ in range(2)]
+    made, stock = [d.declare(0, 4) for _ in demand], d.declare(0, 3)
+    on_machine, bought = [[d.declare(), d.declare()] for _ in demand], [d.declare(0, 1), d.declare(0, 2)]
+    time, needs_one = [rng.choice([1, 2, 0.5]) for _ in bought], d.chance(0.85)
+    linear = _costs(rng, [*made, stock, *on_machine[0], *on_machine[1], *bought], 0, 6)
+
+    def write(on, v):
+        rules = [v[made[0]] - v[stock] == demand[0], v[made[1]] + v[stock] == demand[1]]
+        for lot, places in zip(made, on_machine, strict=True):
+            used = on.total(v[place] for place in places)
+            rules += [used <= 1, v[lot] <= 4 * used + (not needs_one)]
+            rules += [time[m] * v[place] * v[lot] <= 4 * v[bought[m]] for m, place in enumerate(places)]
+        return rules, _dot(on, linear, v)
+
+    return write
+
+
+def levels(d, rng):
+    """Binaries, some in one-of-n groups that may overlap, that each ask for a level of one variable."""
+    count, b = d.declare(rng.randint(-2, 1), 4, d.chance(0.8)), [d.declare() for _ in range(6)]
+    groups = [rng.sample(b, rng.randint(2, 3)) for _ in range(rng.randint(0, 3))]
+    asked = {one: rng.choice([1, 2, 2, 3, 2.5]) for one in b if d.chance(0.9)}
+    asked |= {one: asked.get(group[0], 1) for group in groups if d.chance(0.5) for one in group}
+    linear = _costs(rng, b, -4, 1) | {count: rng.randint(-1, 4)}
+
+    def write(on, v):
+        rules = [on.total(v[one] for one in group) <= 1 for group in groups]
+        return [*rules, *(on.implies(v[one], v[count] >= level) for one, level in asked.items())], _dot(on, linear, v)
+
+    return write
+
+
 def mirrors(d, rng):
     """Copies and mirror images, on shifted and half-infinite ranges, and nearly so."""
     n, endless = rng.randint(3, 4), d.chance(0.3)
@@ -465,6 +499,8 @@ FAMILIES = {
     locations: ["implied bounds", "capacities"],
     conflicts: ["cliques"],
     networks: ["flows"],
+    routed_lots: ["flows"],
+    levels: ["mixing"],
     mirrors: ["symmetry"],
 }
 """Each with the passes that it is there to set off."""

@@ -17,6 +17,7 @@ from ..expression import Expr, TermTable, total
 from ..terms.base import Term, Variable
 from ..tolerances import ROUNDING
 from .implied_bounds import gates_of
+from .places import by_place, places_of
 from .reformulation import Reformulation, Row
 
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ def split_flows_by_demand(form: Reformulation) -> None:
     for sink in sinks:
         if not any(arc in gates and form.range_of(arc)[1] > network.demands[sink] for arc in arcs[sink]):
             del arcs[sink]
-    form.add(_split(form, network, arcs, gates))
+    form.add(_split(form, network, arcs, gates), rewritten=False)
 
 
 def _split(
@@ -152,6 +153,8 @@ def _split(
             yield kept >= 0 if node in leaking else kept == network.demands[sink] * (node == sink)
     for arc, shares in shares_of.items():
         yield total(shares) <= form.table.at(arc)
+        for places in form.found(places_of).get(arc, ()):
+            yield from by_place(form, places, shares, gates)
         if arc in network.stocks:
             yield network.stocks[arc]
 
