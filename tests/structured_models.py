@@ -432,14 +432,14 @@ def lots(d, rng):
 
 def routed_lots(d, rng):
     """Lot sizing in which a lot goes whole to one of two machines, or now and then to neither."""
-    demand = [rng.randint(0, 2) for _ in range(2)]
-    made, stock = [d.declare(0, 4) for _ in demand], d.declare(0, 3)
+    demand = [rng.randint(0, 1), rng.randint(1, 2)]
+    made, stock = [d.declare(0, 3) for _ in demand], d.declare(0, 2)
     on_machine, bought = [[d.declare(), d.declare()] for _ in demand], [d.declare(0, 1), d.declare(0, 2)]
     time, needs_one = [rng.choice([1, 2, 0.5]) for _ in bought], d.chance(0.85)
     linear = _costs(rng, [*made, stock, *on_machine[0], *on_machine[1], *bought], 0, 6)
 
     def write(on, v):
-        rules = [v[made[0]] - v[stock] == demand[0], v[made[1]] + v[stock] == demand[1]]
+        rules = [v[made[0]] - v[stock] == demand[0], v[made[1]] + v[stock] >= demand[1]]
         for lot, places in zip(made, on_machine, strict=True):
             used = on.total(v[place] for place in places)
             rules += [used <= 1, v[lot] <= 4 * used + (not needs_one)]

@@ -32,9 +32,9 @@ def add_mixing_rows(form: Reformulation) -> None:
 
 def _rows(form: Reformulation, variable: int, asked: dict[int, float]) -> Iterator[Comparison]:
     at, low = form.table.at, form.range_of(variable)[0]
-    groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    groups: dict[int, list[int]] = defaultdict(list)
     for binary in asked:
-        for key in [(group,) for group in form.box.groups_of(at(binary))] or [(-1, binary)]:
+        for key in form.box.groups_of(at(binary)) or [-1 - binary]:
             groups[key].append(binary)
     alike: dict[float, list[list[int]]] = defaultdict(list)
     for members in groups.values():
