@@ -74,7 +74,8 @@ def _not_standing(choice: ChosenModel) -> list[str]:
     counts = {
         row["machine"]: row["count"] for row in choice.shop.rows("machines") if "machines.count" in choice.model.reads
     }
-    return [machine for machine in choice.shop.machines if standing[machine] < counts.get(machine, 1)]
+    lacking = (machine for machine in choice.shop.machines if standing[machine] < counts.get(machine, 1))
+    return [f"a copy of {machine}" if standing[machine] else machine for machine in lacking]
 
 
 def _standing(result: Result, choice: ChosenModel) -> Tables:

@@ -17,7 +17,7 @@ MOST_MOVE_ARROWS = 8
 GREY = "#66727f"
 # In inches. The margins are fixed, so that the scale is known when the names are fitted.
 NARROWEST, WIDEST, LOWEST, HIGHEST = 5.3, 11.4, 0.6, 10.0
-LEFT, RIGHT, TOP, TICKS, LEGEND_ROW, LEGEND_COLUMN = 0.55, 0.5, 0.75, 0.4, 0.2, 1.7
+LEFT, RIGHT, TOP, TICKS, LEGEND_ROW, LEGEND_COLUMN = 0.75, 0.5, 0.75, 0.4, 0.2, 1.7
 
 
 def floor_picture(plan: FloorPlan) -> Picture:
@@ -204,10 +204,11 @@ def _draw_moves(axes: Axes, plan: FloorPlan) -> None:
 def _draw_docks(axes: Axes, plan: FloorPlan) -> None:
     """A machine may cover a dock, so the name of one in a wall stands outside, beyond the scale."""
     view = plan.view
+    beyond_scale = 16 + 4.5 * len(number(round(view.top)))
     for name, (x, y) in plan.docks.items():
         axes.plot(x, y, "D", color=ACCENT, markeredgecolor="white", markersize=8, clip_on=False, zorder=6)
         upright = x in (view.x, view.right) and view.y < y < view.top
-        offset = (-28 if x == view.x else 11, 0) if upright else (0, -20 if y == view.y else 11)
+        offset = (-beyond_scale if x == view.x else 11, 0) if upright else (0, -20 if y == view.y else 11)
         text = axes.annotate(label(name, 24), (x, y), offset, textcoords="offset points", annotation_clip=False)
         text.set(ha="center", va="center", rotation=90 * upright, fontsize=8, color=ACCENT, zorder=6)
         text.set_bbox({"facecolor": "#ffffffe0", "linewidth": 0, "pad": 1})
