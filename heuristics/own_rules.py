@@ -65,7 +65,7 @@ def renumber(extended: ProblemWithRules, run: Run[DesignWithRules], design: Any)
     least, improved = score(design), True
     while improved:
         tables, improved = base.to_tables(problem, design), False
-        highest = max((row.get("cell", 0) for row in tables.get("machines", ())), default=0)
+        highest = max((row.get("cell") or 0 for row in tables.get("machines", ())), default=0)
         for one, other in combinations(range(1, highest + 1), 2):
             if run.over() or (run.limits.evaluations is None and time.monotonic() > ends):
                 return
