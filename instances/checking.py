@@ -128,13 +128,15 @@ def _checked_row(
     checked = PlacedRow(place)
     for name, field, parsed in columns:
         value = row.get(name)
+        if value is None and not field.required:
+            continue
         # True and 1.0 equal 1, and yet are not taken alike by every kind.
-        plain = type(value) in _PLAIN and type(field.kind) is not Flag
+        plain = type(value) in _PLAIN
         if plain and value in parsed:
             checked[name] = parsed[value]
-        elif value is not None and not is_blank(value):
+        elif not is_blank(value):
             checked[name] = result = problems.parse(place, name, field.kind, value)
-            if plain and result is not None:
+            if plain and result is not None and not isinstance(field.kind, Flag):
                 parsed[value] = result
         elif field.required:
             checked[name] = None

@@ -14,6 +14,7 @@ Document = dict[str, Any]
 
 # Where the names come from when their own table is left out.
 _NAMING_TABLES = {"machines": ("operations", "flows"), "parts": ("operations",), "locations": ("distances",)}
+_DIGITS = re.compile(r"(\d+)")
 
 
 def names_in(document: Document, table: str) -> tuple[str, ...]:
@@ -33,7 +34,9 @@ def names_in(document: Document, table: str) -> tuple[str, ...]:
 
 
 def _natural_order(name: str) -> tuple[str, str]:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+    pieces = _DIGITS.split(name.casefold())
+    pieces[1::2] = [digits.zfill(20) for digits in pieces[1::2]]
+    return "".join(pieces), name
 
 
 def periods_in(document: Document) -> tuple[int, ...]:
@@ -77,7 +80,8 @@ def _check_references(table: Table, document: Document, names: dict[str, dict[st
         if field.refers_to == "machines" and table.name in _NAMING_TABLES["machines"]:
             known = known | dict.fromkeys(row["dock"] for row in document.get("docks", ()) if row["dock"])
         advice: dict[str, str] = {}
-        for row in document.get(table.name, ()):
+        rows = document.get(table.name, ())
+        for row in () if {row.get(field.name) for row in rows} <= known.keys() else rows:
             name = row.get(field.name)
             if name is None or name in known:
                 continue

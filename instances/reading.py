@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -142,6 +143,18 @@ def _shop_of_mapping(tables: Mapping[str, Any], draft: Draft) -> Shop:
 
 
 def _shop_of(content: Book | Sheet, draft: Draft, name: str | None = None) -> Shop:
+    plain = Draft(draft.options)
+    plain.document, plain.without_extras = deepcopy(draft.document), True
+    try:
+        return _drafted(content, draft, name)
+    except ShopError as error:
+        if not draft.has_extras:
+            raise
+        plain.account.append(f"not all tables agree: {error.problems[0].rstrip('.')}")
+        return _drafted(content, plain, name)
+
+
+def _drafted(content: Book | Sheet, draft: Draft, name: str | None) -> Shop:
     if isinstance(content, Book):
         read_book(content, draft)
     elif draft.options.sheet is not None:

@@ -16,26 +16,43 @@ from .qaplib import is_qaplib
 from .route_strings import has_clear_separator
 from .shapes import shape_refusal
 from .sheet import TOP_LINES, Line, Sheet
-from .subjects import heading_of, is_chart_header, subject_of
+from .subjects import chart_header, heading_of, is_chart_header, subject_of
 from .vocabulary import Vocabulary, is_total, word
 
 _HEADERS = Vocabulary([*(name for table in TABLES.values() for name in table.columns), "routing", "setting", "value"])
 _NO_VALUE = re.compile(r"n\.?/?a\.?|nan|tb[acd]|none|null|unknown|\W*", re.IGNORECASE)
+# Words that head other people's tables, and name no part or machine.
+_CAPTION = re.compile(
+    "abbreviation|address|author|bezeichnung|category|code|colou?r|comments?|contact|customer|date|description|email|"
+    "key|legend|meaning|notes?|operator|owner|phone|remarks?|revision|role|shift|status|supplier|symbol|type|vendor"
+)
 _MOST_TABLES = 1_100
 
 
 def find_tables(sheet: Sheet, options: Options) -> list[Sheet]:
     """A sheet of one table is returned as it is. Otherwise each table is a sheet, with the titles above it."""
+    sheet = _without_caption(sheet)
     if is_qaplib(uncommented(sheet)) or is_job_shop(sheet):
         return [sheet]
     tables = [
         replace(sheet, lines=lines, notes=list(sheet.notes))
         for strip in _side_by_side(sheet, sheet.lines, options)
         for band in _stacked(sheet, strip)
-        for beside in _side_by_side(sheet, band, options)
+        for beside in ([band] if len(band) == len(strip) else _side_by_side(sheet, band, options))
         for lines in ([beside] if beside is band else _stacked(sheet, beside))
     ]
     return tables if len(tables) > 1 else [sheet]
+
+
+def _without_caption(sheet: Sheet) -> Sheet:
+    """Less a column that only says "From", beside the rows of a chart."""
+    left = min(next(iter(line.cells)) for line in sheet.lines[:TOP_LINES])
+    captions = (line.cells[left] for line in sheet.lines if left in line.cells and len(line.cells) > 1)
+    if not all(word(caption) in ("from", "von") for caption in captions):
+        return sheet
+    rest = [line if len(line.cells) == 1 else next(iter(_between([line], left + 1, 2**30))) for line in sheet.lines]
+    bare = replace(sheet, lines=rest)
+    return bare if chart_header(bare) else sheet
 
 
 def _stacked(sheet: Sheet, lines: list[Line]) -> list[list[Line]]:
@@ -53,8 +70,12 @@ def _stacked(sheet: Sheet, lines: list[Line]) -> list[list[Line]]:
                 wide, heads = [], set()
                 if len(starts) > _MOST_TABLES:
                     raise ShopError(f"{sheet.label} has more than {_MOST_TABLES:,} tables. Choose one with --range.")
-        if not wide or (len(wide) < 3 and not heads):
-            heads |= {cell for cell in line.cells.values() if isinstance(cell, str) and not is_value(cell)}
+        if len(wide) < 3:
+            cells = set(line.cells.values())
+            if is_chart_header(line, lines[at + 1 : at + 12]):
+                heads |= cells
+            elif not wide or _known(line) > 1:
+                heads |= {cell for cell in cells if isinstance(cell, str) and not is_value(cell)}
         wide.append(at)
     return [lines[start:end] for start, end in pairwise([*starts, len(lines)])]
 
@@ -79,7 +100,7 @@ def _starts_table(lines: list[Line], wide: list[int], at: int, apart: bool) -> b
     above = [lines[one] for one in dict.fromkeys(wide[:8] + wide[-8:])]
     if any(line.cells == other.cells for other in above):
         # A printed report repeats its header on each page.
-        return titled and _known(line) > 1 and not re.search(r"\b(page|seite)\b", folded(lines[at - 1].first))
+        return titled and _known(line) > 0 and not re.search(r"\b(page|seite)\b", folded(lines[at - 1].first))
     if _known(line) > max(1, len(cells) / 3):
         return apart or len(wide) > 2
     return apart and _differs(line, above, below)
@@ -100,6 +121,9 @@ def _differs(line: Line, above: list[Line], below: list[Line]) -> bool:
         return True
     if any(other.cells.get(position) == cell for other in above[1:] for position, cell in cells.items()):
         return False
+    captions = sum(bool(_CAPTION.fullmatch(word(cell))) for cell in cells.values())
+    if captions and 2 * (captions + _known(line)) >= len(cells):
+        return True
 
     def numeric(line: Line) -> set[int]:
         return {position for position in cells if is_value(line.cells.get(position))}
@@ -110,7 +134,7 @@ def _differs(line: Line, above: list[Line], below: list[Line]) -> bool:
 
 
 def _side_by_side(sheet: Sheet, lines: list[Line], options: Options) -> list[list[Line]]:
-    used = sorted({position for line in lines if len(line.cells) > 1 for position in line.cells})
+    used = sorted(set().union(*(cells for _, cells in lines if len(cells) > 1)))
     edges = [right for left, right in pairwise(used) if right > left + 1][:TOP_LINES]
     strips = []
     start = 0

@@ -4,10 +4,13 @@ import re
 
 from ..checking import PlacedRow
 from ..errors import ShopError, shown
+from .beside import state_columns
+from .decimals import parse_numbers
 from .draft import Draft, as_name
 from .options import CLOSENESS, folded
-from .outline import is_value
+from .outline import is_value, marked
 from .sheet import TOP_LINES, Line, Sheet
+from .sides import side_meaning
 
 # A number after the letter is the code of a reason.
 _RATING = re.compile(r"([AEIOUX])(?:[\s/,(-]*\d[\d\s,]*\)?)?", re.IGNORECASE)
@@ -38,14 +41,21 @@ def read_closeness(sheet: Sheet, at: int, draft: Draft) -> str:
     left = min(min(row.cells) for row in rows)
     names = [as_name(row.cells[left]) for row in rows if left in row.cells]
     columns = _columns(header, left, names)
-    ratings = []
+    sides = {at: side for at, label in columns.items() if label not in names and (side := side_meaning(label, draft))}
+    ratings, figures = [], []
     for row in rows:
         for position, cell in row.cells.items():
-            if position != left and (_letter(cell) or not is_value(cell)):
+            if position in sides:
+                figures.append(PlacedRow(sheet.place(row), {"machine": as_name(row.first), sides[position]: cell}))
+            elif position != left and (_letter(cell) or marked(cell) not in (0, "0")):
                 pair = {"from": as_name(row.cells.get(left)), "to": columns.get(position), "closeness": cell}
                 ratings.append(PlacedRow(sheet.place(row, position), pair))
     for name in names:
         draft.state("machines", sheet.label, {"machine": name}, {})
+    parse_numbers(figures, list(sides.values()), sheet, draft.options.decimal)
+    state_columns(figures, draft)
+    for position, side in sides.items():
+        sheet.note(f"{shown(columns[position])} as {side}")
     draft.add("flows", weighted(sheet, [row for row in ratings if row["from"] != row["to"]], draft))
     return "a closeness chart, with each pair's weight as its trips"
 

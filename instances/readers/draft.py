@@ -38,6 +38,9 @@ class Draft:
         """The units of time and capacity, where their headers give them."""
         self.period: int | None = None
         """The period in the title of the table that is being read."""
+        self.has_extras = False
+        """Whether tables were taken that the shop could do without."""
+        self.without_extras = False
         self._stated: dict[str, dict[tuple[Any, ...], PlacedRow]] = defaultdict(dict)
 
     def add(self, table: str, rows: list[PlacedRow]) -> None:

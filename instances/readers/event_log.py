@@ -18,6 +18,7 @@ from .sheet import Moment, Sheet
 from .vocabulary import Vocabulary, word
 
 _EVENTS = Vocabulary(("part", "machine", "case", "activity", "timestamp", "lifecycle"))
+_DATES = ("%d/%m/%Y", "%m/%d/%Y", "%Y/%m/%d", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%d/%b/%Y", "")
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %I:%M %p", " %I:%M:%S %p")
 
 
@@ -32,7 +33,7 @@ def event_header(sheet: Sheet, routings: Header, options: Options) -> Header | N
         if numbered or routings.positions["part"] == columns["case"] or "quantity" in routings.positions:
             return None
     # A resource is a person as often as a machine, and of a start and an end either gives the order.
-    person = "machine" in columns and word(header.theirs("machine")) in ("resource", "name")
+    person = "machine" in columns and word(header.theirs("machine")) in ("resource", "orgresource", "name")
     if "activity" in columns and "machine" in columns:
         del columns["machine" if person and not options.ours(header.theirs("machine")) else "activity"]
     columns["timestamp"] = columns["timestamp"][:1]
@@ -70,7 +71,7 @@ def _cases(sheet: Sheet, rows: list[PlacedRow]) -> list[list[PlacedRow]]:
     stamps = [cell.text if isinstance(cell := row["timestamp"], Moment) else str(cell) for row in rows]
     orders = []
     furthest = 0
-    for clock in (plain_number, _iso, _dated("%d/%m/%Y"), _dated("%m/%d/%Y"), _dated("%Y/%m/%d"), _dated("")):
+    for clock in (plain_number, _iso, *map(_dated, _DATES)):
         times = _times(stamps, clock)
         furthest = max(furthest, len(times))
         if len(times) == len(rows):

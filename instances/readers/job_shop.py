@@ -36,8 +36,9 @@ def is_job_shop(sheet: Sheet) -> bool:
         return False
     if sheet.label.casefold().endswith(".fjs"):
         return True
-    # In the classic format of cell formation, the lines begin with the machines' numbers.
+    # In the classic format of cell formation, each line has a machine's number, and then different parts.
     classic = len(counts) == 2 and {plain_number(line.first) for line in lines} == set(range(1, len(lines) + 1))
+    classic = classic and all(len(set(list(line.cells.values())[1:])) == len(line.cells) - 1 for line in lines)
     return not classic and len(lines) == counts[0] and all(_operations(line, counts[1]) for line in lines)
 
 

@@ -1,12 +1,14 @@
 """Tells a matrix's labels from its entries, and both from the titles and remarks around them."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..errors import listed
+from ..errors import ShopError, listed
 from .decimals import is_number, plain_number
 from .sheet import TOP_LINES, Line, Sheet
+from .units import is_unit
 from .vocabulary import is_total
 
 _MARKS = {
@@ -57,6 +59,9 @@ class Outline(NamedTuple):
 def find_outline(sheet: Sheet) -> Outline | None:
     """None if the sheet does not hold mostly numbers and marks."""
     header, lines = _header_and_body(sheet)
+    if header and len(lines) > 1 and min(lines[0].cells) > _left(lines) and all(map(is_unit, lines[0].cells.values())):
+        sheet.note(f"units in row {lines[0].number}")
+        lines = lines[1:]
     if any(is_total(line.first) for line in lines):
         sheet.note("totals skipped")
         lines = [line for line in lines if not is_total(line.first)]
@@ -89,6 +94,12 @@ def _header_and_body(sheet: Sheet) -> tuple[Line | None, list[Line]]:
 
 
 def _with_body(sheet: Sheet, at: int, header: Line | None) -> tuple[Line | None, list[Line]]:
+    if sum(sum(map(is_value, _after_first(line))) > 1 for line in sheet.lines[:at]) > 1:
+        above, below = (replace(sheet, lines=lines).extent for lines in (sheet.lines[:at], sheet.lines[at:]))
+        raise ShopError(
+            f"{sheet.label}: there seem to be two tables, from row {sheet.lines[0].number} and from row "
+            f"{sheet.lines[at].number}. Choose one with --range {above} or --range {below}."
+        )
     if at:
         sheet.note(f"starting in row {sheet.lines[at].number}")
     return header, sheet.body(at + (header is not None), 2)
@@ -97,6 +108,9 @@ def _with_body(sheet: Sheet, at: int, header: Line | None) -> tuple[Line | None,
 def _is_numbered_header(line: Line, below: list[Line]) -> bool:
     """Whether a first line of numbers labels the columns."""
     numbers = [plain_number(cell) for cell in _after_first(line) if not is_total(cell)]
+    counted = [number for number in numbers if number is not None]
+    if not is_value(line.first) and len(counted) > 1 and counted == [plain_number(other.first) for other in below]:
+        return True
     if not below or len(set(numbers)) < len(numbers) or all(number in (0, 1) for number in numbers):
         return False
     blank_corner = all(next(iter(other.cells)) < next(iter(line.cells)) for other in below)

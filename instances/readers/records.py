@@ -13,7 +13,7 @@ from .draft import Draft, as_name
 from .headers import Header, column_option
 from .options import folded
 from .sheet import Line
-from .units import SECONDS, scale, time_unit
+from .units import SECONDS, is_unit, scale, time_unit
 from .vocabulary import IGNORE, is_total, misspelled, word
 
 # The first table that has a column says what it holds.
@@ -125,11 +125,13 @@ def _data_lines(header: Header) -> tuple[list[Line], Line]:
 
 
 def _holds_units(header: Header, line: Line) -> bool:
-    """Words, either all in brackets or all under columns of numbers."""
+    """Words that are all in brackets, or all under columns of numbers, or all units."""
     if not all(isinstance(cell, str) and not is_number(cell) for cell in line.cells.values()):
         return False
     numeric = {positions[0] for column, positions in header.positions.items() if _is_numeric(column)}
     bracketed = all(cell[0] + cell[-1] in ("()", "[]") for cell in line.cells.values())
+    if line.cells.keys() < header.line.cells.keys() and all(map(is_unit, line.cells.values())):
+        return True
     return line.cells.keys() <= numeric or (bracketed and len(line.cells) > 1)
 
 

@@ -168,7 +168,7 @@ def _read_step_columns(header: Header, rows: list[PlacedRow], draft: Draft) -> s
     for column in numbers:
         _check_fractions(header, column, rows, draft)
     if all(map(is_number, cells)):
-        _check_numbers_are_machines(header, draft)
+        _check_numbers_are_machines(header, cells, draft)
     # Machines that go by numbers leave 0 for the steps that a part does not have.
     blanks = (*_NO_STEP, "0") if all(is_number(cell) or cell in _NO_STEP for cell in cells) else _NO_STEP
     operations = []
@@ -204,10 +204,16 @@ def _is_fraction(name: object) -> bool:
     return re.fullmatch(r"\d{1,2}[.,]\d+", str(name)) is not None
 
 
-def _check_numbers_are_machines(header: Header, draft: Draft) -> None:
-    """Under "Step 2" a number is a machine. Under "2" or "Machine 2" it could be anything."""
+def _check_numbers_are_machines(header: Header, cells: list[Any], draft: Draft) -> None:
+    """Under "Step 2" a number is a machine. Under "2" or "Machine 2" it could be anything.
+
+    So it could under a title that speaks of times, or where the parts would share hardly any machine.
+    """
     theirs = header.theirs(next(iter(series_of(header.positions, "step"))))
-    if not draft.options.ours(theirs) and not any(stem in word(theirs) for stem in ("step", "op", "seq", "stage")):
+    titles = " ".join(word(cell) for line in header.sheet.lines[: header.at] for cell in line.cells.values())
+    timed = re.search("time|minutes|seconds|zeit", titles) and not re.search("rout|machine|sequence", titles)
+    doubtful = not series_of(header.positions, "time") and (timed or len(set(cells)) > max(8, 0.8 * len(cells)))
+    if not draft.options.ours(theirs) and (doubtful or not re.search("step|op|seq|stage", word(theirs))):
         raise ShopError(
             f"{header.sheet.place(header.line)}: the numbers under {shown(theirs)} could be machines, times or steps. "
             f"If they are machines, say so with {column_option(theirs, 'step 1')}."

@@ -19,9 +19,9 @@ from .matrices import read_chart, read_matrix
 from .orders import summed_orders
 from .qaplib import is_qaplib, read_qaplib
 from .records import read_records
-from .routings import ROUTINGS, holds_routings, read_routings
+from .routings import ROUTINGS, read_routings
 from .sheet import TOP_LINES, Sheet
-from .subjects import VOCABULARIES, chart_header, steps_are_marks
+from .subjects import VOCABULARIES, are_routings, chart_header
 from .vocabulary import series_of
 
 
@@ -43,7 +43,7 @@ def read_shape(sheet: Sheet, draft: Draft) -> str:
     edges = find_header(sheet, VOCABULARIES["flows"], draft.options)
     if events := event_header(sheet, routings, draft.options):
         return read_event_log(events, draft)
-    if holds_routings(routings) and not steps_are_marks(routings):
+    if are_routings(routings):
         return read_routings(routings, draft)
     if {"from", "to"} <= edges.positions.keys() and not _heads_a_chart(edges):
         _read_rows(edges, "flows", draft)

@@ -49,8 +49,8 @@ class Sheet:
         """The range of its cells, such as A1:D9."""
         if not self.lines:
             return "A1:A1"
-        left = min(next(iter(line.cells)) for line in self.lines)
-        right = max(next(reversed(line.cells)) for line in self.lines)
+        columns = set().union(*(cells for _, cells in self.lines))
+        left, right = min(columns), max(columns)
         return f"{cell_name(self.lines[0].number, max(left, 0))}:{cell_name(self.lines[-1].number, right)}"
 
     def place(self, line: Line, column: int | None = None) -> str:

@@ -27,7 +27,7 @@ def without_sides(grid: Grid, draft: Draft) -> Grid:
         meanings = {
             at: meaning
             for at, label in enumerate(labels)
-            if label and folded(label) not in opposite and (meaning := _meaning(label, draft))
+            if label and folded(label) not in opposite and (meaning := side_meaning(label, draft))
         }
         if not meanings or not any(machines):
             continue
@@ -45,7 +45,8 @@ def without_sides(grid: Grid, draft: Draft) -> Grid:
     return grid
 
 
-def _meaning(label: object, draft: Draft) -> str | None:
+def side_meaning(label: object, draft: Draft) -> str | None:
+    """The column of machines that a label beside a chart names, or IGNORE, or None."""
     if said := draft.options.ours(label):
         return said if said == IGNORE or said in _MACHINES.columns else None
     if match := _MACHINES.match(label):

@@ -6,7 +6,7 @@ import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -76,7 +76,7 @@ def _sheet(label: str, book: CalamineWorkbook, name: str, read_markup: Callable[
         lines = filled_lines(label, _lines(rows, markup))
         _fill_merged(label, lines, markup.merged)
     sheet = Sheet(label, lines)
-    if hidden := [line.number for line in lines if line.number - 1 in markup.hidden_rows]:
+    if hidden := markup.hidden_rows and [line.number for line in lines if line.number - 1 in markup.hidden_rows]:
         sheet.note(f"{len(hidden):,} hidden row(s) read with the others: {listed(hidden, 5)}")
     return sheet
 
@@ -91,15 +91,10 @@ def _lines(rows: list[list[Any]], markup: Markup) -> Iterator[Line]:
         value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(value, int | float) and not isinstance(value, bool) and value % 1 == 0:
             rows[row][column] = str(int(value)).zfill(digits)
-    plain = cache(_value)
+    plain = lru_cache(maxsize=None, typed=True)(_value)
     for number, values in enumerate(rows, 1):
-        # True equals 1.0, so it must not pass through the cache.
-        cells = {
-            column: cell
-            for column, value in enumerate(values)
-            if value != "" and (cell := value if type(value) is bool else plain(value)) != ""
-        }
-        yield Line(number, cells)
+        cells = dict(enumerate(map(plain, values)))
+        yield Line(number, {at: cell for at, cell in cells.items() if cell != ""} if "" in cells.values() else cells)
 
 
 def _value(value: object) -> object:

@@ -41,7 +41,7 @@ def is_chart_header(line: Line, below: list[Line]) -> bool:
     across = [label for position, label in line.cells.items() if position > left]
     down = [row.cells[left] for row in below[: len(labels) + 1] if left in row.cells]
     if any(map(is_number, across)):
-        counted = [plain_number(label) for label in across[: len(down)] if is_number(label)]
+        counted = [plain_number(label) for label in across if is_number(label)][: len(down)]
         lead = [plain_number(label) for label in down[: len(counted)]]
         return len(counted) > 1 and counted == lead and not is_number(line.cells.get(left))
     shared = {folded(label) for label in across} & {folded(label) for label in down}
@@ -53,12 +53,19 @@ def chart_header(table: Sheet) -> Line | None:
     return next((line for at, line in top if is_chart_header(line, table.lines[at + 1 : at + TOP_LINES])), None)
 
 
-def steps_are_marks(header: Header) -> bool:
+def _steps_are_marks(header: Header) -> bool:
     """Under "Machine 1, Machine 2, ..." there may as well be a 0/1 matrix."""
     positions = [header.positions[column][0] for column in series_of(header.positions, "step")]
     lines = header.sheet.lines[header.at + 1 : header.at + TOP_LINES]
     cells = [line.cells[position] for line in lines for position in positions if position in line.cells]
     return bool(cells) and all(map(is_mark, cells))
+
+
+def are_routings(header: Header) -> bool:
+    if not holds_routings(header) or _steps_are_marks(header):
+        return False
+    # Beside the numbers of a chart's rows, "Name" is the machine's.
+    return word(header.theirs("part")) != "name" or chart_header(header.sheet) is None
 
 
 def subject_of(table: Sheet, options: Options) -> str | None:
@@ -72,7 +79,7 @@ def heading_of(table: Sheet, options: Options) -> Line:
 
 def _recognized(table: Sheet, options: Options) -> tuple[str | None, Line]:
     routings = find_header(table, ROUTINGS, options)
-    if holds_routings(routings) and not steps_are_marks(routings):
+    if are_routings(routings):
         return "operations", routings.line
     if line := chart_header(table):
         return "chart", line

@@ -88,6 +88,17 @@ def read_found(label: str, found: list[Found], draft: Draft, needed: bool = True
     """`needed` says that they must hold the routings or the flows."""
     if needed and not any(one.subject in MAIN for one in found):
         found = _with_main(label, found, draft)
+    # Routings and flows can do without distances, and without what other sheets only seem to hold.
+    homes = {one.sheet_name for one in found if one.subject in MAIN}
+    extras = [
+        one
+        for one in found
+        if not one.promised and (one.subject == "distances" or (one.sheet_name not in homes and one.subject != "costs"))
+    ]
+    draft.has_extras = bool(extras and homes)
+    if draft.without_extras:
+        found = [one for one in found if not any(one is extra for extra in extras)]
+        draft.account += [f"left out: the table in {one.where}, which does not fit the rest" for one in extras]
     kept = []
     for subject in dict.fromkeys(one.subject for one in found if one.subject not in (None, "times")):
         kept += _without_rivals(label, [one for one in found if one.subject == subject], draft.options)
@@ -182,4 +193,8 @@ def _read(found: Found, draft: Draft) -> None:
     period = "" if found.period is None else f" of period {found.period}"
     sheet = "" if found.sheet_name is None else f"{printable(found.sheet_name)} "
     details = "; ".join([*([shape] if shape else []), *table.notes])
-    draft.account.append(f"{subject}{period} from {sheet}{table.extent}" + (f" ({details})" if details else ""))
+    # A DataFrame or a list of records has no cells to name.
+    source = f"{sheet}{table.extent if table.lines[0].number else ''}".strip()
+    draft.account.append(
+        f"{subject}{period}" + (f" from {source}" if source else "") + (f" ({details})" if details else "")
+    )

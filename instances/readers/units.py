@@ -23,6 +23,12 @@ def time_unit(header: object) -> str | None:
     return next(units, "hours" if words == ["std"] else None)
 
 
+def is_unit(cell: object) -> bool:
+    """Whether a cell could stand in a row of units: in brackets, a dash for none, or a usual unit."""
+    forms = "|".join([r"[(\[].*[)\]]", "-", "pcs", "units", "trips", "m", "mm", "kg", "%", *_SPELLINGS.values()])
+    return isinstance(cell, str) and re.fullmatch(forms, cell) is not None
+
+
 def scale(rows: Iterable[PlacedRow], column: str, times: float, over: float) -> None:
     for row in rows:
         if isinstance(row.get(column), int | float) and not isinstance(row[column], bool):

@@ -45,7 +45,8 @@ _COLUMNS = {
     "case": "case concept name, trace, fall | order, work order, production order, lot, serial, batch, workpiece | job",
     "activity": "concept name, activity name, aktivität | event, task, operation, process step | step, process",
     "timestamp": "time timestamp, start timestamp, complete timestamp, end timestamp, date time, event time, "
-    "zeitstempel | start, start time, end time, started, completed, start date, scan time | time, date",
+    "zeitstempel | start, start time, end time, started, completed, start date, scan time, scanned at, "
+    "started at, completed at, finished at, end, finish | time, date",
     "lifecycle": "lifecycle transition, transition, event type",
     "unit_cost": "cost per trip, cost per unit, cost per distance, cost per unit distance, cost per m, cost per meter, "
     "cost per metre, cost per load, handling cost | cost, rate",

@@ -74,6 +74,7 @@ def test_routings_with_times(tmp_path, text):
         "Part,Qty,Machine\nA,9,Saw\n,,Mill\nB,7,Mill\n,,Wash",
         STRINGS + "\nCustomer,Item,Qty\nAnn,A,4\nBob,B,7\nBob,A,5",
         STRINGS + "Part,Demand\nA,9\nB,7",
+        "Part,Demand\nA,9\nB,7\n\n" + STRINGS + "\nSupplier,Contact\nAcme,Bob",
         "Part,Routing,,Product,Volume\nA,Saw > Mill,,B,7\nB,Mill > Wash,,A,9",
         "Part,Demand,,\nA,9,,\nB,7,,\n\n" + STRINGS,
     ],
@@ -117,6 +118,9 @@ def test_capacity_takes_the_unit_of_time(tmp_path):
         ),
         (",Space (sq ft),Saw,Mill,Wash\nSaw,20,0,9,0\nMill,30,0,0,7\nWash,40,0,0,0", [20, 30, 40]),
         ("From/To,Saw,Mill,Wash,,Area m2\nSaw,0,9,0,,20\nMill,0,0,7,,30\nWash,0,0,0,,40", [20, 30, 40]),
+        (",,To\n,,Saw,Mill,Wash\nFrom,Saw,0,9,0\n,Mill,0,0,7\n,Wash,0,0,0", None),
+        (",Saw,Mill,Wash\n,(pcs),-,-\nSaw,0,9,0\nMill,0,0,7\nWash,0,0,0", None),
+        (CHART.format("") + "Distance,Saw,Mill,Wash\nSaw,0,12,\nMill,12,0,18\nWash,,18,0", None),
         (CHART.format("") + "Area,20,30,40", [20, 30, 40]),
         (CHART.format("") + "\nDepartment,Area\nSaw,20\nMill,30\nWash,40", [20, 30, 40]),
         ("From,To,Loads,Cost per trip\nSaw,Mill,3,3\nMill,Wash,14,0.5", None),
@@ -134,6 +138,22 @@ def test_the_sheets_of_a_workbook_may_be_periods_and_distances(tmp_path):
     shop = read(save_workbook(tmp_path / "hall.xlsx", sheets | {"Distance matrix": cells(FAR.format(""))}))
     assert {row["period"]: row["trips"] for row in shop.rows("flows") if row["from"] == "Saw"} == {1: 9, 2: 5}
     assert sorted(set(column(shop, "distances", "distance"))) == [12, 18, 30]
+
+
+def test_numbered_charts_that_touch_are_told_apart(tmp_path):
+    shop = read_text(tmp_path, "Distance,1,2\n1,0,10\n2,10,0\nFlow,1,2\n1,0,5\n2,3,0")
+    assert trips(shop) == {("1", "2"): 5, ("2", "1"): 3}
+    shop = read_text(tmp_path, "Dept,Name,Area (m2),1,2\n1,Cut,100,0,5\n2,Sew,200,3,0")
+    assert (trips(shop), column(shop, "machines", "area")) == ({("1", "2"): 5, ("2", "1"): 3}, [100, 200])
+
+
+def test_a_sheet_of_orders_is_read_if_it_fits(tmp_path):
+    sheets = {"Routings": cells(STRINGS), "Open orders": cells("Item,Qty\nA,4\nB,7\nA,5")}
+    assert quantities(read(save_workbook(tmp_path / "shop.xlsx", sheets))) == {"A": 9, "B": 7}
+    sheets["Open orders"].append(["Z", 1])
+    shop = read(save_workbook(tmp_path / "shop.xlsx", sheets))
+    assert not quantities(shop)
+    assert "unknown part 'Z'" in shop.origin
 
 
 def test_a_closeness_chart_is_read_with_weights(tmp_path):
@@ -167,6 +187,7 @@ def suggestions(message):
         (",Saw,Mill,Wash,Staff\nSaw,0,9,0,2\nMill,0,0,7,3\nWash,0,0,0,1", "figure of each machine"),
         (",A,B\nC,3,4\nD,5,6", "as a matrix"),
         (",M1,M2,M3\nP1,3.5,,2\nP2,,4,6", "times of parts"),
+        ("Minutes\nPart,Op 1,Op 2\nA,2,4\nB,3,1", "could be machines, times"),
         ("Part,Op 1,Op 2\nA,2.5,4\nB,3,1", "looks like a time"),
         ("Part,Routing\nA,2.5 > 4\nB,3 > 1", "look like times"),
         ("Part,Qty,Demand,Routing\nA,1,2,Saw", "could each be quantity"),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
+from ... import limits
 from ..sheet import TOP_LINES, cell_position, check_size, column_position
 from .markup import UNCOMPUTED, Markup, check_reach, is_within_reach, padding, spreadsheet_error
 
@@ -50,7 +51,8 @@ def _paddings(archive: ZipFile) -> dict[str, int]:
 
 def _markup(label: str, xml: bytes, paddings: dict[str, int], placeholders: bool) -> Markup:
     # Counting tags refuses an oversized sheet long before parsing it would.
-    check_size(label, xml.count(b"</c></row>") - TOP_LINES, max(xml.count(b"</c>"), xml.count(b"<c ") // 4))
+    if len(xml) > 10 * limits.CELLS or xml.count(b"</row>") > limits.ROWS:
+        check_size(label, xml.count(b"</c></row>") - TOP_LINES, max(xml.count(b"</c>"), xml.count(b"<c ") // 4))
     markup = Markup()
     for first, last in re.findall(rb"mergeCell ref=[\"'](\w+):(\w+)", xml):
         (top, column), (bottom, _) = cell_position(first.decode()), cell_position(last.decode())
