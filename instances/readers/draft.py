@@ -92,13 +92,14 @@ class Draft:
 
     def _check_spellings(self) -> None:
         """With no list of machines to hold names against, a slip would make two machines of one."""
-        places = {
-            row[column]: row.place
+        rows = {
+            name: row
             for table, columns in (("operations", ("machine",)), ("flows", ("from", "to")))
-            for row in reversed(self.document.get(table, ()))
             for column in columns
-            if isinstance(row.get(column), str)
+            for row in reversed(self.document.get(table, ()))
+            if type(name := row.get(column)) is str
         }
+        places = {name: row.place for name, row in rows.items()}
         for one, other, *_ in _lookalikes(places):
             problem = f"{shown(one)} looks like the machine {shown(other)} ({places[other]})."
             self.problems.add(places[one], f"{problem} Spell them alike, or list both in a table machines.")

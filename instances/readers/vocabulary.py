@@ -49,7 +49,7 @@ _COLUMNS = {
     "started at, completed at, finished at, end, finish | time, date",
     "lifecycle": "lifecycle transition, transition, event type",
     "unit_cost": "cost per trip, cost per unit, cost per distance, cost per unit distance, cost per m, cost per meter, "
-    "cost per metre, cost per load, handling cost | cost, rate",
+    "cost per metre, cost per load, handling cost | cost",
     "closeness": "rel, closeness rating | rating, relationship, relation",
     "area": "floor area, floor space, space, footprint, required area, area required, area needed, fläche, "
     "flächenbedarf, sq ft, sqm, m2, ft2 | size",

@@ -84,7 +84,7 @@ def test_a_file_that_is_wrong_throughout_is_given_up_on(tmp_path):
     text = "part,qty,routing\n" + "".join(f"P{number},-1,Saw\n" for number in range(3 * limits.PROBLEMS))
     *problems, last = refusal(read_text, tmp_path, text).splitlines()
     assert len(problems) == limits.PROBLEMS
-    assert last.startswith("Stopped checking")
+    assert last.startswith("shop.csv: Stopped checking")
 
 
 def test_sizes_past_the_limits_are_not_drawn():
