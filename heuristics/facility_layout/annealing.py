@@ -67,7 +67,7 @@ class Annealer:
             evaluate(floor, self._work, state)
             temperature = unit * geometric(hot, min(COLD, hot / 8), progress)
             _anneal(floor, self._work, state, best, record, self._kinds, prices, count, temperature, self._budget.rng)
-            pace, before = STEERING * (progress - before), progress
+            pace, before = min(STEERING * (progress - before), 1.0), progress
             self._steer(crowding * max(0.0, 1 - progress / SEPARATED) ** 2, pace)
             prices[OVERLOAD] *= math.exp(pace if state.totals[OVERLOAD] > LEAST_OVERLAP / 2 else -pace / 5)
         return best if math.isfinite(record[0]) else None, layout_in(state)

@@ -9,6 +9,8 @@ from ...core.rng import new_rng
 from ...core.run import Run
 
 STAGES = 150
+USABLE = 0.75
+"""The share of what is left that one anneal may take, so that its result can still be polished."""
 WORK_BETWEEN_CHECKS = 10_000_000
 """Pairs of machines looked at: some hundredths of a second."""
 
@@ -27,11 +29,14 @@ class Budget:
         return run.evaluations_left()
 
     def stages(self, moves: int, work_a_move: int) -> Iterator[tuple[float, int]]:
-        """The progress, from 0 to 1, and the moves of each stage of an anneal. They end early if the search is over."""
-        stages = max(STAGES, moves * (work_a_move + 10) // WORK_BETWEEN_CHECKS)
+        """The progress, from 0 to 1, and the moves of each stage of an anneal. It cools faster if time runs short."""
+        stages, left = max(STAGES, moves * (work_a_move + 10) // WORK_BETWEEN_CHECKS), self.left()
         for stage in range(stages):
             if self.run.search_over():
                 return
             count = int(min(max(1, moves // stages), self.run.evaluations_left()))
-            yield stage / (stages - 1), count
+            progress = max(stage / (stages - 1), (1 - self.left() / left) / USABLE if left else 0.0)
+            yield min(progress, 1.0), count
             self.run.spend(count)
+            if progress >= 1:
+                return

@@ -10,6 +10,7 @@ from cellwright.core.run import Limits, Run
 from cellwright.heuristics.facility_layout.annealing import Annealer
 from cellwright.heuristics.facility_layout.budget import Budget
 from cellwright.heuristics.facility_layout.delta_evaluation import evaluate
+from cellwright.heuristics.facility_layout.encoding import encoding
 from cellwright.heuristics.facility_layout.search import search
 from cellwright.heuristics.facility_layout.starts import Starts
 from cellwright.heuristics.facility_layout.state import COST, Arrays, new_state
@@ -173,3 +174,12 @@ def test_areas_that_fill_the_floor_are_placed(cells):
 def test_the_small_shops_reach_their_proved_optima(name, optimum):
     run = searched(MODEL.problem(read(f"small-facility-{name}")), 3_000_000, target=optimum * (1 + 1e-7))
     assert run.objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("features", ["cells copies", "fixed periods today"])
+def test_the_genes_of_a_design_give_it_back(features):
+    problem = shop_with(features)
+    run, encoded = searched(problem, 10_000), encoding(problem)
+    genes = encoded.genes(run.best)
+    assert encoded.cost(encoded.data, genes) == pytest.approx((run.objective, 0))
+    assert encoded.design(genes).boxes == pytest.approx(run.best.boxes)
