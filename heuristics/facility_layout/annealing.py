@@ -60,7 +60,7 @@ class Annealer:
         state.place[:], state.route[:], state.option[:] = start
         best, record = start.copy(), np.array([math.inf])
         prices = np.zeros(len(state.totals))
-        prices[COST], prices[BROKEN], prices[OVERLOAD] = 1, 1e4 * (unit + floor.relocation_cost.max()), 10 * unit
+        prices[COST], prices[BROKEN], prices[OVERLOAD] = 1, 1e7 * (unit + floor.relocation_cost.max()), 10 * unit
         prices[OVERLAP], before = unit / floor.size / USUAL_WEIGHT, 0.0
         state.overlap_weight[: floor.copies] = state.overlap_weight[-1] = USUAL_WEIGHT / math.sqrt(10 * crowding + 0.01)
         for progress, count in self._budget.stages(moves, 2 * state.place.shape[2]):
