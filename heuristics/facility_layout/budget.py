@@ -8,7 +8,9 @@ import numpy as np
 from ...core.rng import new_rng
 from ...core.run import Run
 
-STAGES = 150
+FEWEST_STAGES, USUAL_STAGES = 20, 150
+SHORTEST_STAGE = 100
+"""Fewer moves take less time than the call that makes them."""
 USABLE = 0.75
 """The share of what is left that one anneal may take, so that its result can still be polished."""
 WORK_BETWEEN_CHECKS = 10_000_000
@@ -30,7 +32,8 @@ class Budget:
 
     def stages(self, moves: int, work_a_move: int) -> Iterator[tuple[float, int]]:
         """The progress, from 0 to 1, and the moves of each stage of an anneal. It cools faster if time runs short."""
-        stages, left = max(STAGES, moves * (work_a_move + 10) // WORK_BETWEEN_CHECKS), self.left()
+        stages = min(max(moves // SHORTEST_STAGE, FEWEST_STAGES), USUAL_STAGES)
+        stages, left = max(stages, moves * (work_a_move + 10) // WORK_BETWEEN_CHECKS), self.left()
         for stage in range(stages):
             if self.run.search_over():
                 return
