@@ -107,7 +107,7 @@ class _Search:
 
     def _crowding(self) -> float:
         """At times none, which suits a floor with no room to spare."""
-        return self._generator.uniform(0.15, 0.45) * (self._generator.random() > self._filled**2 / 3)
+        return float(self._generator.uniform(0.15, 0.45) * (self._generator.random() > self._filled**2 / 3))
 
     def _refine_best(self, moves: int, reheats: int) -> None:
         if (best := self._run.best) is not None:
