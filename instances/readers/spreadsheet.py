@@ -7,9 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, partial
-from typing import Any
-
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from typing import TYPE_CHECKING, Any
 
 from .. import limits
 from ..errors import ShopError, listed, printable, shown
@@ -18,12 +16,17 @@ from .formats import ods, xls, xlsb, xlsx
 from .formats.markup import Markup
 from .sheet import Book, Line, Moment, Sheet, check_size, filled_lines
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
 ZIP = b"PK\x03\x04"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TEXTS = "xl/sharedStrings.xml"
 
 
 def read_workbook(label: str, content: bytes) -> Book:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
     with _as_shop_error(label):
         markup = _markup_reader(label, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -69,7 +72,7 @@ def _as_shop_error(label: str) -> Iterator[None]:
         ) from None
 
 
-def _sheet(label: str, book: CalamineWorkbook, name: str, read_markup: Callable[[str, str], Markup]) -> Sheet:
+def _sheet(label: str, book: "CalamineWorkbook", name: str, read_markup: Callable[[str, str], Markup]) -> Sheet:
     with _as_shop_error(label):
         markup = read_markup(label, name)
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
