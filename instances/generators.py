@@ -133,7 +133,7 @@ def facility_layout(sampler: Sampler, periods: int = 1, steps: int = 3, cells: i
         "operations": operations,
         "demand": sampler.demand(periods, (100, 500)),
         "docks": [{"dock": "Goods in", "x": 0, "y": width / 2}, {"dock": "Goods out", "x": length, "y": width / 2}],
-        "blocked": [{"x": bay_length - 1, "y": bay_width - 0.5, "length": 0.5, "width": 0.5}],
+        "blocked": [{"x": length - 1, "y": width - 0.5, "length": 0.5, "width": 0.5}],
         "current": current,
     }
 

@@ -186,7 +186,7 @@ def test_an_export_has_the_rules(tmp_path):
     cellwright.export(model, tmp_path / "plain.lp")
     model.add("press", model["x"][1, "M1"] + 77 * model["y"][1, "M2"] >= 1)
     cellwright.export(model, tmp_path / "ruled.lp")
-    assert ["77 " in (tmp_path / name).read_text() for name in ("plain.lp", "ruled.lp")] == [False, True]
+    assert ["-77 c" in (tmp_path / name).read_text() for name in ("plain.lp", "ruled.lp")] == [False, True]
 
 
 def test_what_cannot_be_done_is_refused():

@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 from shop_files import refusal
 
+from cellwright import evaluate
 from cellwright.instances import generate, read, template, write
 from cellwright.registry import MODELS, model_named
 
@@ -84,3 +85,9 @@ def test_wrong_sizes_are_named():
     assert "parts is too small" in refusal(generate, "reconfigurable", parts=0)
     assert "at most 3" in refusal(generate, "grouping", machines=3, cells=4)
     assert "Did you mean 'grouping'?" in refusal(generate, "groupng")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_todays_layout_in_a_drawn_hall_keeps_the_rules(seed):
+    shop = generate("facility-layout", seed)
+    assert evaluate(shop, {"machines": shop.to_dict()["current"]}).violations == []

@@ -135,6 +135,6 @@ def test_exports_carry_the_passes_but_not_symmetry(tmp_path):
     model.minimize(pairs=total(x[i] * x[j] for i, j in combinations(x, 2)) - 1.5 * total(x))
     plain, strong, broken = (len(linearize(model, passes=one).milp.row_low) for one in ((), PASSES, EVERY_PASS))
     assert plain < strong < broken
-    assert len(to_pulp(model).constraints) == strong
+    assert to_pulp(model).numConstraints() == strong
     write_milp(model, tmp_path / "model.lp")
     assert (tmp_path / "model.lp").read_text().count("<=") >= strong

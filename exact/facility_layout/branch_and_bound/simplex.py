@@ -10,15 +10,15 @@ import numpy as np
 
 from ....core.compiled import step
 from ....linearize.arrays import Floats, Ints
-from ....linearize.tolerances import ACCUMULATED, ROUNDING
+from ....linearize.tolerances import ACCUMULATED, ROUNDING, TIGHT_TOLERANCE
 from .program import Program
 
 POINT, DUALS, ROW, TOUCH, LINES = -1, -2, -3, -4, 4
 """A basic row is a row of the program, or -1 - s for the tangent to area s at the length in TOUCH."""
 SOLVED, CUT_OFF, FAILED = 0, 1, 2
 ROW_TOLERANCE = ACCUMULATED / 10
-_SMALLEST_PIVOT = 1e-8
-_PERTURBATION = 1e-10
+_SMALLEST_PIVOT = TIGHT_TOLERANCE
+_PERTURBATION = ACCUMULATED / 10
 
 
 @step
