@@ -6,7 +6,7 @@ from collections import defaultdict
 from functools import cache
 from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined, Template
+from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from ..instances.generating import TEMPLATE_NOTE
@@ -21,10 +21,13 @@ LONGEST_TABLE = 500
 
 
 @cache
-def page_template() -> Template:
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+def page_template(name: str = "page.html.jinja") -> Template:
+    loader = FunctionLoader(lambda file: files(__package__).joinpath(file).read_text(encoding="utf-8"))
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters.update(shown=shown, spoken=spoken, printable=printable, columns=columns_of)
-    return environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
+    return environment.get_template(name)
 
 
 def page_of(
