@@ -18,6 +18,10 @@ from .designs import full_factorial, taguchi
 from .spec import SWEEP_STEPS, Spec, levels_of
 
 MOST_RUNS = 100_000
+_FIRST_OPTIONS = (
+    "method", "formulation", "solver", "time_limit", "gap", "seed", "threads", "evaluations", "stagnation", "target",
+    "parameters",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -50,11 +54,17 @@ def _trials(spec: Spec) -> Iterator[Trial]:
                 for request, levels, variant in _treatments(spec, choice.model):
                     after = None
                     for step, point, digest in points:
-                        key = digest_of([digest, name, choice.model.name, asdict(request), swept, after])[:20]
+                        key = digest_of([digest, name, choice.model.name, _options(request), swept, after])[:20]
                         labels = {"shop": name, "settings": _as_text(settings), "sweep": swept, "step": step}
                         labels |= {"method": request.method, "variant": variant, "seed": request.seed}
                         yield Trial(key, point, choice.model.name, request, labels, levels, after)
                         after = key
+
+
+def _options(request: Request) -> dict[str, Any]:
+    """An option added since the first release counts only where it is used, so that saved runs keep their keys."""
+    unused = asdict(Request())
+    return {name: value for name, value in asdict(request).items() if name in _FIRST_OPTIONS or value != unused[name]}
 
 
 def _shops(spec: Spec) -> dict[str, Shop]:
