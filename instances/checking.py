@@ -6,7 +6,7 @@ from typing import Any
 from . import limits
 from .errors import ShopError, listed, shown, suggestion
 from .kinds import Flag, Kind, Unreadable, is_blank
-from .schema import FORMAT, LABELS, SETTINGS, TABLES, TEXT, WHOLE, Field, Row, Table
+from .schema import FORMAT, FORMAT_WITH_PERIODS, LABELS, SETTINGS, TABLES, TEXT, WHOLE, Field, Row, Table
 
 _PLAIN = frozenset((str, int, float))
 
@@ -62,6 +62,8 @@ def checked_values(document: object, problems: Problems) -> dict[str, Any]:
     for name, table in TABLES.items():
         if rows := _checked_table(table, document.get(name), problems):
             checked[name] = rows
+    if "periods" in checked:
+        checked["format"] = FORMAT_WITH_PERIODS
     return checked
 
 
@@ -70,11 +72,11 @@ def check_format(version: object) -> None:
         number = WHOLE.parse(version)
     except ValueError:
         number = 0
-    if number > FORMAT:
+    if number > FORMAT_WITH_PERIODS:
         raise ShopError(
-            f"This shop has format {number}, and this cellwright reads format {FORMAT}. Upgrade cellwright."
+            f"This shop has format {number}, and this cellwright reads up to {FORMAT_WITH_PERIODS}. Upgrade cellwright."
         )
-    if number != FORMAT:
+    if number < FORMAT:
         raise ShopError(f"shop: format is {shown(version)}. Write {FORMAT}.")
 
 

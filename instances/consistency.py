@@ -107,7 +107,7 @@ def _check_periods(document: Document, problems: Problems) -> None:
         for row in dated:
             if "period" not in row:
                 problems.add(row.place, "period is missing, and other rows have one. Fill it in.")
-    for row in document.get("pins", ()):
+    for row in (*document.get("pins", ()), *document.get("periods", ())):
         if row.get("period") is not None and row["period"] not in periods:
             problems.add(row.place, f"unknown period {row['period']}. The shop's periods are {listed(periods)}.")
 

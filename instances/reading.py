@@ -103,7 +103,7 @@ def _shop_of_file(path: Path, draft: Draft) -> Shop:
 
 def _foreign_lists(document: object) -> dict[str, Any]:
     """The lists of records in JSON that another program wrote."""
-    if not isinstance(document, dict) or document.keys() & {"format", "shop", "settings", *TABLES}:
+    if not isinstance(document, dict) or document.keys() & {"format", "shop", "settings", *TABLES} - {"periods"}:
         return {}
     return {key: value for key, value in document.items() if is_records(value)}
 

@@ -9,6 +9,8 @@ from . import limits
 from .kinds import Choice, Flag, Kind, Number, Text
 
 FORMAT = 1
+# A release that reads only format 1 would pass over a sheet of periods, and cost the shop without it.
+FORMAT_WITH_PERIODS = 2
 
 Row = dict[str, Any]
 
@@ -168,11 +170,16 @@ _CURRENT = Table(
         Field("width", POSITIVE, "Its side along y as it stands, for a machine with an area."),
     ),
 )
+_PERIODS = Table(
+    "periods",
+    (Field("period", WHOLE, "A period of the demand.", required=True),),
+    (Field("cell_cost", AMOUNT, "The cost of forming a cell in this period. Without it, the setting holds."),),
+)
 
 TABLES = {
     table.name: table
     for table in (_MACHINES, _PARTS, _OPERATIONS, _DEMAND, _FLOWS, _LOCATIONS, _DISTANCES, _PINS, _BLOCKED, _PAIRS)
-} | {table.name: table for table in (_DOCKS, _CURRENT)}
+} | {table.name: table for table in (_DOCKS, _CURRENT, _PERIODS)}
 
 OWN_SETTINGS = {
     field.name: field

@@ -28,7 +28,7 @@ class Shop:
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], *, origin: str = "tables given in Python") -> "Shop":
-        """Check a document of format 1, and raise one ShopError with all that is wrong in it."""
+        """Check a document, and raise one ShopError with all that is wrong in it."""
         problems = Problems()
         checked = checked_values(document, problems)
         check_consistency(checked, problems)

@@ -95,7 +95,7 @@ def _earlier_tables(folder: Path) -> list[Path]:
         return []
     tables = [path for path in csv_files(folder) if table_named(path.stem)]
     settings = folder / "settings.csv"
-    ours = settings in tables and read_bytes(settings).split()[1:2] == [b"format,1"]
+    ours = settings in tables and read_bytes(settings).split()[1:2] in ([b"format,1"], [b"format,2"])
     if foreign := [path.name for path in tables if not (ours and path.stem in SHEETS and path.suffix == ".csv")]:
         raise ShopError(
             f"{folder} holds {listed(foreign)}, which cellwright did not write and would overwrite "

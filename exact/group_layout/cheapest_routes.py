@@ -14,16 +14,17 @@ def quick_bound(problem: Problem) -> Bound:
         rate_m = operating_m + ((purchase_m + relocation_m / 2) / periods + overhead_m + cell share) / capacity_m
 
     A step on type m costs rate_m * time, and a change of type the least cost of a move. b is as much as may be bought
-    where that is cheaper than the path, and else 0. The cell share is cell_cost / max_cell_size unless cells are fixed.
+    where that is cheaper than the path, and else 0. The cell share is the least cell_cost / max_cell_size, or 0 if
+    cells are fixed.
 
     Valid because a machine is purchased and installed at least once, serves at most all periods, works at most its
     capacity in each, and shares its cell with a limited number; stock only adds cost.
     """
     periods = len(problem.periods)
-    cell_share = 0.0 if problem.fixed_cells else problem.cell_cost / problem.max_cell_size
+    cell_share = problem.used_cell_cost.min() / problem.max_cell_size
     rent = (problem.purchase_cost + problem.relocation_cost / 2) / periods + problem.overhead_cost + cell_share
     rate = problem.operating_cost + rent / problem.capacity
-    bound = problem.cell_cost * problem.cells * periods * problem.fixed_cells
+    bound = problem.fixed_cells_cost
     for part, units in enumerate(problem.demand.sum(axis=1)):
         price = problem.outsourcing_cost[part]
         making = _cheapest_route(problem, part, rate) if problem.steps[part] else price

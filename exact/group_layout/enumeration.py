@@ -126,10 +126,10 @@ class Enumeration:
     def _fleet_cost(self, fleet: FleetCounts) -> float:
         """All that the counts alone decide, with the least relocation that they allow."""
         problem, (counts, cells) = self.problem, fleet
-        formed = problem.cells * len(cells) if problem.fixed_cells else cells.sum()
+        forming = problem.fixed_cells_cost + problem.used_cell_cost @ cells
         changes = np.abs(np.diff(counts, axis=0, prepend=0)).sum(axis=0)
         machines = problem.purchase_cost @ counts.max(axis=0) + problem.overhead_cost @ counts.sum(axis=0)
-        return float(machines + problem.relocation_cost @ changes / 2 + problem.cell_cost * formed)
+        return float(machines + problem.relocation_cost @ changes / 2 + forming)
 
     def _explore(self, fleet: FleetCounts, known: float) -> float:
         """Set aside the fleet's layouts up to the threshold, and bound the rest."""

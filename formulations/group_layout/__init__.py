@@ -21,6 +21,7 @@ _COLUMNS = {
     "pins": "machine period cell location",
     "blocked": "location",
     "pairs": "machine other rule",
+    "periods": "period cell_cost",
     "settings": "cells min_cell_size max_cell_size cell_cost lot_splitting fixed_cells outsourcing stock",
 }
 

@@ -95,12 +95,11 @@ def layout_costs(problem: Problem, layout: Layout) -> dict[str, float]:
     before = np.vstack([np.full_like(layout.machine[:1], EMPTY), layout.machine[:-1]])
     changed = before != layout.machine
     put_in_or_taken_out = np.concatenate([layout.machine[changed], before[changed]])
-    cells_formed = problem.cells * len(problem.periods) if problem.fixed_cells else sum(cell_counts(layout))
     return {
         "relocation": float(problem.relocation_cost[put_in_or_taken_out[put_in_or_taken_out != EMPTY]].sum() / 2),
         "purchase": float(problem.purchase_cost @ counts.max(axis=0)),
         "overhead": float(problem.overhead_cost @ counts.sum(axis=0)),
-        "cell_forming": problem.cell_cost * cells_formed,
+        "cell_forming": problem.fixed_cells_cost + float(problem.used_cell_cost @ cell_counts(layout)),
     }
 
 

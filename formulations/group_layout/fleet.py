@@ -28,11 +28,11 @@ class Fleet:
             cells = self.cells[period]
             limits = [machines >= problem.smallest_cell * cells, machines <= problem.max_cell_size * cells]
             model.add("cells for the machines", {period: limits})
-        formed = total([problem.cells * len(periods)] if problem.fixed_cells else self.cells.values())
+        forming = total(problem.used_cell_cost[period] * cells for period, cells in self.cells.items())
         self.terms = {
             "purchase": total(problem.purchase_cost[machine] * owned for machine, owned in self.owned.items()),
             "overhead": total(problem.overhead_cost[machine] * count for (_, machine), count in self.count.items()),
-            "cell_forming": problem.cell_cost * formed,
+            "cell_forming": problem.fixed_cells_cost + forming,
         }
 
     def form_cells(self, sizes: Mapping[tuple[int, int], Expr]) -> dict[tuple[int, int], Var]:

@@ -9,7 +9,7 @@ c, c'             cells                                                  c, e
 IA_p, IE_p        handling cost a unit and distance, intra- and inter-   intra_cost, inter_cost
 delta_m, gamma_m  relocation cost, purchase cost                         relocation_cost, purchase_cost
 alpha_m, beta_m   overhead a period, cost a unit of time                 overhead_cost, operating_cost
-FC_t              cost of forming a cell, here the same in all periods   cell_cost
+FC_t              cost of forming a cell in a period                     cell_cost
 OC_p, HC_p        outsourcing cost, holding cost                         outsourcing_cost, holding_cost
 D_pt, T_m         demand, capacity                                       demand, capacity
 B_L, B_U          limits on a cell's size                                min_cell_size, max_cell_size
@@ -101,7 +101,7 @@ def formulate(problem: Problem) -> Formulation[Design]:
         purchase=total(problem.purchase_cost[m] * purchased[t, m] for t, m in count),  # (1.4)
         overhead=total(problem.overhead_cost[m] * count[t, m] for t, m in count),  # (1.5)
         operating=total(problem.operating_cost[m] * total(load[t, i, m]) for t, i, m in at),  # (1.6)
-        cell_forming=problem.cell_cost * total(formed.values()),  # (1.7)
+        cell_forming=total(problem.cell_cost[t] * formed[t, c] for t, c in formed),  # (1.7)
         outsourcing=total(problem.outsourcing_cost[p] * bought[p, t] for p, t in bought),  # (1.8)
         holding=total(problem.holding_cost[p] * V[p, t] for p, t in V),  # (1.9)
     )

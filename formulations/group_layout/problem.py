@@ -49,7 +49,8 @@ class Problem:
     cells: int
     min_cell_size: int
     max_cell_size: int
-    cell_cost: float
+    cell_cost: Floats
+    """By period."""
     lot_splitting: bool
     fixed_cells: bool
     stock: bool
@@ -80,6 +81,16 @@ class Problem:
     def most_made(self) -> Ints:
         """By part and period: the demand that production or purchases in the period can still serve."""
         return np.cumsum(self.demand[:, ::-1], axis=1)[:, ::-1] if self.stock else self.demand
+
+    @property
+    def fixed_cells_cost(self) -> float:
+        """With `fixed_cells` every cell is paid for, whether or not it holds machines."""
+        return float(self.cells * self.cell_cost.sum()) if self.fixed_cells else 0.0
+
+    @property
+    def used_cell_cost(self) -> Floats:
+        """By period, what each cell that holds machines adds to `fixed_cells_cost`."""
+        return np.zeros_like(self.cell_cost) if self.fixed_cells else self.cell_cost
 
     @property
     def smallest_cell(self) -> int:
@@ -165,7 +176,7 @@ def read_problem(shop: Shop) -> Problem:
         cells=shop.setting("cells"),
         min_cell_size=shop.setting("min_cell_size"),
         max_cell_size=min(shop.setting("max_cell_size"), len(shop.locations)),
-        cell_cost=float(shop.setting("cell_cost")),
+        cell_cost=_cell_costs(shop),
         lot_splitting=shop.setting("lot_splitting"),
         fixed_cells=shop.setting("fixed_cells"),
         stock=shop.setting("stock"),
@@ -187,6 +198,11 @@ def _distances(shop: Shop, coordinates: tuple[tuple[float, float] | None, ...]) 
         for row in rows:
             distance[position[row[origin]], position[row[target]]] = row["distance"]
     return distance
+
+
+def _cell_costs(shop: Shop) -> Floats:
+    given = {row["period"]: row["cell_cost"] for row in shop.rows("periods") if row["cell_cost"] is not None}
+    return np.array([given.get(period, shop.setting("cell_cost")) for period in shop.periods], dtype=np.float64)
 
 
 def _pins(shop: Shop) -> tuple[Pin, ...]:

@@ -50,7 +50,7 @@ def encoding(problem: Problem) -> Encoding[Design]:
 def decoder_of(problem: Problem) -> Decoder:
     parts, places = part_arrays(problem, np.ones(len(problem.parts))), len(problem.free_locations)
     lots = LOTS_WHEN_SPLIT if problem.lot_splitting else 1
-    machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost
+    machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost.max()
     return Decoder(
         layout_arrays(problem),
         parts,

@@ -23,8 +23,8 @@ PURCHASE, OVERHEAD, RELOCATION = range(3)
 class LayoutArrays(NamedTuple):
     machine_costs: Floats
     """PURCHASE, OVERHEAD and RELOCATION by type."""
-    cell_cost: float
-    """For each cell that holds machines."""
+    cell_cost: Floats
+    """By period, for each cell that holds machines."""
     constant_cost: float
     fewest_cells: int
     smallest_cell: int
@@ -52,8 +52,8 @@ def layout_arrays(problem: Problem) -> LayoutArrays:
     ]
     return LayoutArrays(
         np.array([problem.purchase_cost, problem.overhead_cost, problem.relocation_cost]),
-        0.0 if problem.fixed_cells else problem.cell_cost,
-        problem.cell_cost * problem.cells * len(problem.periods) * problem.fixed_cells,
+        problem.used_cell_cost,
+        problem.fixed_cells_cost,
         problem.fewest_cells,
         problem.smallest_cell,
         problem.max_cell_size,
@@ -107,7 +107,7 @@ def evaluate_grid(plant: LayoutArrays, grid: Ints) -> tuple[float, int]:
     cost, violations = plant.constant_cost, _broken_pins(plant, grid)
     for period in range(grid.shape[1]):
         formed = count_sizes(plant, grid, period)
-        cost += plant.cell_cost * formed
+        cost += plant.cell_cost[period] * formed
         violations += broken_pairs(plant.pairs, grid, period, len(plant.sizes))
         violations += max(0, plant.fewest_cells - formed)
         for cell in range(len(plant.sizes)):

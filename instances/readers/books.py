@@ -20,6 +20,8 @@ _TELLING_NAMES = {
     "distances": "",
     "costs": "",
 }
+# Without these, a sheet "Current" may as well hold today's routings, and "Periods" a calendar.
+_TELLING_COLUMNS = {"current": "x", "docks": "x", "periods": "cell_cost"}
 
 
 def read_book(book: Book, draft: Draft) -> None:
@@ -31,7 +33,7 @@ def read_book(book: Book, draft: Draft) -> None:
         sheet = draft.options.within_range(book.sheets[name]()) if name == chosen else book.sheets[name]()
         if name in book.hidden:
             sheet.note("a hidden sheet")
-        if promise in ("current", "docks") and not _has_coordinates(sheet, promise, draft):
+        if promise in _TELLING_COLUMNS and not _has_telling_column(sheet, promise, draft):
             others.append(name)
             return []
         return tables_on(sheet, draft.options, name, promise, whole)
@@ -65,9 +67,9 @@ def _has_format(settings: Sheet) -> bool:
     return any(folded(line.first) == "format" for line in settings.lines)
 
 
-def _has_coordinates(sheet: Sheet, table: str, draft: Draft) -> bool:
-    """A sheet "Current" may as well hold today's routings."""
-    return bool(sheet.lines) and "x" in find_header(sheet, VOCABULARIES[table], draft.options).positions
+def _has_telling_column(sheet: Sheet, table: str, draft: Draft) -> bool:
+    column = _TELLING_COLUMNS[table]
+    return bool(sheet.lines) and column in find_header(sheet, VOCABULARIES[table], draft.options).positions
 
 
 def _with_spare(book: Book, found: list[Found], spare: list[Found], chosen: str | None, draft: Draft) -> list[Found]:
@@ -146,7 +148,7 @@ def _sorted_sheets(book: Book, draft: Draft, chosen: str | None) -> tuple[dict[s
 def _without_misspelled(book: Book, others: list[str], absent: list[str], draft: Draft) -> list[str]:
     doubtful = [name for name in others if len(book.sheets) > 1 and folded(name) != folded(draft.options.sheet)]
     # "Flows 2" is a sheet of its own, and "Stocks" no slip for docks.
-    absent = [table for table in absent if table not in ("current", "docks")]
+    absent = [table for table in absent if table not in _TELLING_COLUMNS]
     meant = {name: misspelled(name, absent) for name in doubtful if not re.search(r"\d", name)}
     for name, table in meant.items():
         if table:

@@ -58,9 +58,9 @@ def test_text_is_never_written_as_a_formula(tmp_path):
 
 
 def test_a_newer_format_is_refused_before_anything_else(tmp_path):
-    sheets = {"operations": [["what", "comes"], ["next", 1]], "settings": [["format", 2], ["novelty", 1]]}
+    sheets = {"operations": [["what", "comes"], ["next", 1]], "settings": [["format", 3], ["novelty", 1]]}
     assert refusal(read, save_workbook(tmp_path / "shop.xlsx", sheets)).splitlines() == [
-        "shop.xlsx: This shop has format 2, and this cellwright reads format 1. Upgrade cellwright."
+        "shop.xlsx: This shop has format 3, and this cellwright reads up to 2. Upgrade cellwright."
     ]
 
 

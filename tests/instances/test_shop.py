@@ -94,7 +94,7 @@ def test_what_is_lacking_is_named_with_its_fix():
         ({"operations": [*OPERATIONS, {"part": "P9", "route": "B", "step": 1, "machine": "M2"}]}, "route is missing"),
         ({"operations": []}, "no machines"),
         ({"name": "red\x1b[31m"}, "control character"),
-        ({"format": 2, "later": []}, "Upgrade cellwright"),
+        ({"format": 3, "later": []}, "Upgrade cellwright"),
         ({"locations": [{"location": "L1", "x": 1}]}, "both x and y"),
         ({"distances": [{"from": "A", "to": to, "distance": 1} for to in "BC"]}, "none between 'B' and 'C'"),
         ({"pins": [{"machine": "M2"}]}, "incomplete"),

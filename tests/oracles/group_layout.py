@@ -85,6 +85,7 @@ def tiny_shops():
         "whole lots": drawn(8, periods=1, most=4, lot_splitting=False),
         "fixed cells and no stock": drawn(9, steps=(2,), fixed_cells=True, stock=False, outsourcing=False),
         "zero costs": drawn(10, periods=1, costs=free, min_cell_size=0, fixed_cells=True),
+        "cell cost by period": drawn(15, steps=(2,), tables={"periods": rows("period cell_cost", (1, 0), (2, 30))}),
         "pins": drawn(11, steps=(2,), tables={"pins": pins, "blocked": [{"location": "L1"}]}),
         "apart": drawn(12, periods=1, tables={"pairs": apart, "pins": pins[:1]}),
         "together": drawn(13, steps=(1,), periods=1, tables={"pairs": together}),
@@ -181,6 +182,11 @@ def plans(shop, part, demand, made):
             yield bought, stock, sum(bought) * (part["outsourcing_cost"] or 0) + stock.sum() * part["holding_cost"]
 
 
+def cell_cost(shop, period):
+    own = [row["cell_cost"] for row in shop.rows("periods") if row["period"] == period]
+    return shop.setting("cell_cost") if own in ([], [None]) else own[0]
+
+
 def brute_force(shop):
     machines, parts, demand = {row["machine"]: row for row in shop.rows("machines")}, shop.rows("parts"), demands(shop)
 
@@ -194,7 +200,7 @@ def brute_force(shop):
         options = {}
         for layout, formed in layouts(shop, period):
             standing = frozenset((place, machine) for place, (machine, _) in layout.items())
-            fixed = formed * shop.setting("cell_cost") + sum(machines[name]["overhead_cost"] for _, name in standing)
+            fixed = formed * cell_cost(shop, period) + sum(machines[name]["overhead_cost"] for _, name in standing)
             for routes, cost in productions(shop, layout, [sum(units[at:]) for units in demand]):
                 by_made = options.setdefault(standing, {})
                 made = tuple(map(len, routes))

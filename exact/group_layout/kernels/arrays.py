@@ -92,7 +92,7 @@ def _distances(problem: Problem) -> Floats:
 
 def _shortage_penalty(problem: Problem, work_cost: Floats, distance: Floats) -> Floats:
     """By part, more than it should cost to make one more unit, even on new machines in a new cell."""
-    machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost
+    machine = (problem.purchase_cost + problem.overhead_cost + problem.relocation_cost).max() + problem.cell_cost.max()
     move = distance.max() * max(problem.intra_cost.max(), problem.inter_cost.max())
     waiting = problem.outsourcing_cost.max() + problem.holding_cost.max() * len(problem.periods)
     making = machine / least_shortages(problem) + work_cost.max() + move
