@@ -55,7 +55,7 @@ def described(error: BaseException) -> str:
 
 
 class Dispatcher:
-    """Other threads may append to `submitted`, and read `threads` and `state`."""
+    """Other threads may append to `submitted`, and read the other public attributes."""
 
     def __init__(self, function: Callable[..., Any], warn: Callable[[str], None]) -> None:
         self._function, self._warn = function, warn
@@ -64,6 +64,8 @@ class Dispatcher:
         """Those of the workers in use."""
         self.state = "starting"
         """Then "working", "no workers" or "no usable workers"."""
+        self.has_worked = False
+        """Whether any worker was ever in use. One may come and go between two looks at `state`."""
         self._retries: list[Task] = []
         self._usable: dict[str, int] = {}
         self._warned: set[str] = set()
@@ -100,7 +102,7 @@ class Dispatcher:
             slots = []
             try:
                 await self._check_install(address)
-                self._usable[address] = threads
+                self._usable[address], self.has_worked = threads, True
                 slots = [asyncio.create_task(self._run_tasks(address)) for _ in range(threads)]
                 while True:
                     await asyncio.sleep(LONGEST_SILENCE / 6)

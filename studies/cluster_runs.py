@@ -48,7 +48,6 @@ class _ClusterMonitor:
         self._patience = dask.utils.parse_timedelta(
             dask.config.get("distributed.scheduler.no-workers-timeout", None) or WAIT_FOR_WORKERS
         )
-        self._has_worked = False
         self._waiting_since: float | None = None
 
     def can_go_on(self) -> bool:
@@ -59,7 +58,6 @@ class _ClusterMonitor:
             warn(cluster.fault)
             return False
         if not state.startswith("no "):
-            self._has_worked |= state == "working"
             self._waiting_since = None
             return True
         lack = f"The Dask scheduler at {cluster.address} has {state}."
@@ -69,7 +67,7 @@ class _ClusterMonitor:
         if time.monotonic() < self._waiting_since + self._patience:
             return True
         advice = f"Start one with `dask worker {cluster.address}` where cellwright is installed, or omit --scheduler."
-        if not self._has_worked:
+        if not cluster.dispatcher.has_worked:
             raise ShopError(f"{lack} {advice}")
         warn(f"{lack} {advice}")
         return False
