@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -47,7 +48,12 @@ class Run(Generic[D]):
         threads: int = 1,
     ) -> None:
         self.model, self.problem, self.limits = model, problem, limits or Limits()
-        self.seed, self.solver, self.threads = seed, solver, threads
+        self.seed, self.solver, self.own_threads = seed, solver, threads
+        self.lent_cores = 0
+        """Those of searches that have stagnated, for a prover that is `sharing_cores`."""
+        self.paused = False
+        """Whether this search has lent its core."""
+        self._sharing = 0
         self._sign = -1.0 if model.maximize else 1.0
         self.best: D | None = None
         self.best_source = ""
@@ -67,7 +73,7 @@ class Run(Generic[D]):
 
     def subrun(self, model: ShopModel[Any, Any], problem: Any, limits: Limits, seed: int) -> "Run[Any]":
         """A run on a related problem, one at a time, which is extended and cancelled with this one."""
-        self._subrun = subrun = Run(model, problem, limits, seed=seed, solver=self.solver, threads=self.threads)
+        self._subrun = subrun = Run(model, problem, limits, seed=seed, solver=self.solver, threads=self.own_threads)
         if self.cancelled:
             subrun.cancel()
         return subrun
@@ -121,6 +127,26 @@ class Run(Generic[D]):
         if self._subrun is not None:
             self._subrun.extend(seconds)
 
+    @contextmanager
+    def sharing_cores(self) -> Iterator[None]:
+        """While it lasts, the prover can use the cores of searches that have stagnated, and `threads` counts them."""
+        self._count_sharing(1)
+        try:
+            yield
+        finally:
+            self._count_sharing(-1)
+
+    def _count_sharing(self, change: int) -> None:
+        with self._lock:
+            was_sharing = bool(self._sharing)
+            self._sharing += change
+            if bool(self._sharing) != was_sharing:
+                self.on_change("sharing", not was_sharing, "")
+
+    @property
+    def threads(self) -> int:
+        return self.own_threads + (self.lent_cores if self._sharing else 0)
+
     @property
     def gap(self) -> float:
         if self.best is None or not math.isfinite(self.bound):
@@ -155,7 +181,9 @@ class Run(Generic[D]):
         return time.monotonic() - self._improved_at
 
     def search_over(self) -> bool:
-        """Whether a search should stop."""
+        """Whether a search should stop. One that is paused waits here."""
+        while self.paused and not self.over():
+            time.sleep(0.02)
         if self.cancelled or self.settled() or self.evaluations_left() == 0:
             return True
         found, patience = self.best is not None, self.limits.stagnation

@@ -38,7 +38,7 @@ def solver_options(run: Run[Any], seconds: float | None = None, **more: Any) -> 
     seconds = min(run.seconds_left(), math.inf if seconds is None else seconds)
     # Solvers measure their gaps differently, so they aim a little finer than the run does.
     gap = max(run.limits.gap, OPTIMAL_GAP) / 4
-    return replace(Options(run.solver, seconds, gap, run.threads, run.seed), **more)
+    return replace(Options(run.solver, seconds, gap, run.own_threads, run.seed), **more)
 
 
 def solve_formulation(run: Run[D], name: str, seconds: float | None = None) -> None:

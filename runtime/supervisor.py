@@ -9,6 +9,7 @@ from typing import Any
 from ..core.front import Front
 from ..core.run import Run
 from .context import RunContext
+from .core_lending import CoreLending
 from .job import Job, Message, jobs_by_core
 from .pool import WorkerProcess
 
@@ -27,6 +28,7 @@ class Supervisor:
         self._inbox: queue.Queue[tuple[WorkerProcess, Message | None]] = queue.Queue()
         self._busy: dict[WorkerProcess, Job] = {}
         self._spent: dict[WorkerProcess, int] = {}
+        self._lending = CoreLending(run)
         self._finder: WorkerProcess | None = None
         self._relayed, self._relayed_at = run.best, 0.0
 
@@ -40,6 +42,7 @@ class Supervisor:
                 self._listen()
                 if job.request.method in ("hybrid", "search"):  # A paper's algorithm is left to itself.
                     self._relay()
+                self._lending.update(self._busy)
                 each_tick()
             self._broadcast(Message("cancel"))
             grace_ends = time.monotonic() + (GRACE_SECONDS / 8 if self.run.settled() else GRACE_SECONDS)
@@ -96,6 +99,8 @@ class Supervisor:
             self._spent[worker] = value
         elif kind == "compiling":
             (self._compiling.add if value else self._compiling.discard)(worker)
+        elif kind == "sharing":
+            self._lending.note_sharing(worker, value)
         elif kind == "point" and self.front is not None:
             self.front.offer(value)
             self._broadcast(message, but=worker)

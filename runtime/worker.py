@@ -73,6 +73,10 @@ class Worker:
             self._state.front.offer(message.value)
         elif message.kind == "extend":
             self._state.run.extend(message.value)
+        elif message.kind == "pause":
+            self._state.run.paused = message.value
+        elif message.kind == "cores":
+            self._state.run.lent_cores = message.value
         elif message.kind == "cancel":
             self._state.run.cancel()
             self._send(Message("spent", self._state.run.evaluations))
