@@ -17,6 +17,7 @@ from .registry import MODELS, entry_named, model_named
 from .runtime.job import ModelSource
 
 REAL_FLOOR = "facility-layout"
+SITES = "site-assignment"
 _REAL_FLOOR_DATA = frozenset(
     {"docks", "current", "blocked.length", "blocked.width", "settings.aisle", "settings.max_moves", "settings.lots"}
     | {f"machines.{name}" for name in ("length", "width", "rotatable", "area", "max_aspect", "clearance", "count")}
@@ -75,6 +76,8 @@ def choose(source: Any, name: str | None, settings: Mapping[str, Any] | None = N
             sizes := sorted(given & _REAL_FLOOR_DATA - (model_named(name).reads & shop.given()))
         ):
             notes.append(f"For a floor to scale, with {', '.join(sizes)}, use --model {REAL_FLOOR}.")
+        if "distances" in given - model_named(name).reads:
+            notes.append(f"To place the machines at these distances, with no cells or floor, use --model {SITES}.")
     model = model_named(name)
     problem = _problem(model, shop)
     if shop.model == "grouping" != name:
@@ -105,6 +108,13 @@ def _needs_real_floor(shop: Shop) -> bool:
     return bool(own_settings or off_grid or _docks_visited(shop))
 
 
+def _may_be_sites(shop: Shop) -> bool:
+    """A shop that asks for a floor or for several cells keeps to a model that has them."""
+    count = len(shop.machines)
+    several_cells = (shop.setting("cells") or 1) > 1 or (shop.setting("max_cell_size") or count) < count
+    return bool(shop.locations) and not (several_cells or shop.setting("floor_length") or shop.setting("floor_width"))
+
+
 def _of_program(program: Model, name: str | None, settings: Mapping[str, Any] | None) -> ChosenModel:
     if not isinstance(program, ShopProgram):
         raise ShopError("This Model did not come from cellwright.formulate. Solve it with solvers.solve_model.")
@@ -121,6 +131,8 @@ def _current_is_on_grid(shop: Shop) -> bool:
     """Or is no matter. Today's layout to scale must not keep a shop from the grid model that it would have without."""
     if "current" not in shop.given() or _needs_real_floor(shop):
         return True
+    if _may_be_sites(shop) and not shop.lacks("current.location"):
+        return True
     sides = {"x": shop.setting("floor_length") or 0, "y": shop.setting("floor_width") or 0}
     rows = shop.rows("current")
     squares = all(row["copy"] == 1 and row[axis] in range(side) for row in rows for axis, side in sides.items())
@@ -132,7 +144,7 @@ def _without_current(shop: Shop) -> Shop:
 
 
 def _best_suited(shop: Shop) -> tuple[Shop, str, str]:
-    suited = [name for name, lacks in check(shop).items() if not lacks]
+    suited = [name for name, lacks in check(shop).items() if not lacks and (name != SITES or _may_be_sites(shop))]
     advice = "`cellwright check` lists what each model needs."
     suited = [REAL_FLOOR] if _needs_real_floor(shop) else [name for name in suited if name != REAL_FLOOR]
     if suited:

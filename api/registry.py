@@ -43,6 +43,7 @@ REGISTRY = (
     Entry("group-layout"),
     Entry("grouping"),
     Entry("facility-layout"),
+    Entry("site-assignment"),
 )
 MODELS = tuple(entry.name for entry in REGISTRY)
 

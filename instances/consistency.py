@@ -73,7 +73,7 @@ def _check_keys(table: Table, rows: list[PlacedRow], problems: Problems) -> None
 
 
 def _check_references(table: Table, document: Document, names: dict[str, dict[str, None]], problems: Problems) -> None:
-    for field in table.keys:
+    for field in table.columns.values():
         if field.refers_to is None:
             continue
         known = names[field.refers_to]
@@ -126,9 +126,6 @@ def _check_locations(document: Document, locations: tuple[str, ...], problems: P
     for row in rows:
         if ("x" in row) != ("y" in row) or not ("x" in row or distances):
             problems.add(row.place, "a location needs both x and y. Fill them in, or give a distances table.")
-    for row in distances:
-        if row["from"] == row["to"] and row["distance"]:
-            problems.add(row.place, f"the distance from {shown(row['from'])} to itself must be 0. Remove the row.")
     if not distances or (rows and all("x" in row for row in rows)):
         return
     given = {frozenset((row["from"], row["to"])) for row in distances}
@@ -138,6 +135,10 @@ def _check_locations(document: Document, locations: tuple[str, ...], problems: P
 
 def _check_places(document: Document, problems: Problems) -> None:
     settings = document["settings"]
+    for row in document.get("current", ()):
+        for axis in "xy" if "location" not in row or row.keys() & {"x", "y"} else "":
+            if axis not in row:
+                problems.add(row.place, f"{axis} is missing. Give x and y, or a location, or remove the row.")
     for table, choices in (("pins", "a cell, x and y, or a location"), ("blocked", "x and y, or a location")):
         for row in document.get(table, ()):
             if ("x" in row) != ("y" in row) or row.keys().isdisjoint(("cell", "x", "location")):

@@ -3,8 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import combinations
 from random import Random
 
+from . import limits
 from .consistency import Document
 from .errors import ShopError
 from .schema import Row
@@ -227,6 +229,33 @@ def group_layout(
     }
 
 
+def site_assignment(sampler: Sampler, periods: int = 1, steps: int = 4, locations: int | None = None) -> Document:
+    """Bays in metres, on both sides of parallel aisles that cross aisles join at their ends."""
+    machines = len(sampler.machines)
+    locations = locations or machines + math.ceil(machines / 6)
+    if locations < machines:
+        raise ShopError(f"locations is {locations}, and each machine needs one. Ask for at least {machines}.")
+    if locations * (locations - 1) > 2 * limits.ROWS:
+        raise ShopError(f"{locations:,} locations need more distances than the limit of {limits.ROWS:,}. Ask for less.")
+    bay, pitch, along = 6, 12, math.ceil(math.sqrt(locations))
+    bays = [(f"L{at + 1}", at // (2 * along), bay * (at % along + 1), at // along % 2) for at in range(locations)]
+    distances = []
+    for (one, aisle, x, _), (other, other_aisle, other_x, _) in combinations(bays, 2):
+        round_an_end = min(x + other_x, 2 * bay * (along + 1) - x - other_x) + pitch * (other_aisle - aisle)
+        in_aisles = abs(x - other_x) if aisle == other_aisle else round_an_end
+        distances.append({"from": one, "to": other, "distance": in_aisles + pitch // 2})
+    return {
+        "machines": sampler.table("machine", relocation_cost=(100, 800)),
+        "parts": sampler.table("part", batch_size=(10, 30), intra_cost=1),
+        "operations": [row for part in sampler.parts for row in sampler.route(part, steps)],
+        "demand": sampler.demand(periods, (100, 500), idle_share=0.25 if periods > 1 else 0),
+        "locations": [
+            {"location": name, "x": x, "y": pitch * aisle + pitch // 2 * side} for name, aisle, x, side in bays
+        ],
+        "distances": distances,
+    }
+
+
 def grouping(sampler: Sampler, steps: int = 4, cells: int | None = None) -> Document:
     """Hidden families, each part with about one visit in six outside its own. `steps` is the most that a part has."""
     most = min(len(sampler.machines), len(sampler.parts))
@@ -255,4 +284,5 @@ GENERATORS: dict[str, tuple[Callable[..., Document], int, int]] = {
     "group-layout": (group_layout, 3, 2),
     "grouping": (grouping, 12, 18),
     "facility-layout": (facility_layout, 5, 6),
+    "site-assignment": (site_assignment, 6, 8),
 }

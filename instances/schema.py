@@ -162,8 +162,9 @@ _CURRENT = Table(
     "current",
     (_name("machine", "machines", "A machine that stands on the floor today."), _COPY),
     (
-        Field("x", COORDINATE, "Its lower left corner along floor_length. On a grid, the square.", required=True),
-        Field("y", COORDINATE, "Its lower left corner along floor_width. On a grid, the square.", required=True),
+        Field("x", COORDINATE, "Its lower left corner along floor_length. On a grid, the square."),
+        Field("y", COORDINATE, "Its lower left corner along floor_width. On a grid, the square."),
+        _name("location", "locations", "Its location, in place of x and y.", required=False),
         Field("cell", TEXT, "Its cell, by number or by name."),
         Field("rotated", Flag(), "Whether it is turned by 90 degrees.", False),
         Field("length", POSITIVE, "Its side along x as it stands, for a machine with an area."),

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...instances import Shop, ShopError
 from ..floor.problem import FREE, FloorProblem, Route
-from ..floor.reading import Steps, floor_lacks, read_floor, routings
+from ..floor.reading import floor_lacks, read_floor, route_choices, routings
 
 
 def read_problem(shop: Shop) -> FloorProblem:
     routes_by_part = routings(shop)
-    if lacks := [*floor_lacks(shop), *_choices(routes_by_part), *_off_the_grid(shop)]:
+    if lacks := [*floor_lacks(shop), *route_choices(routes_by_part, "dynamic-layout"), *_off_the_grid(shop)]:
         raise ShopError(*lacks)
     routes = [
         Route(part, name, tuple(machines[0] for machines in steps))
@@ -31,18 +31,10 @@ def read_problem(shop: Shop) -> FloorProblem:
 
 def _off_the_grid(shop: Shop) -> Iterator[str]:
     fix = "or use the model facility-layout."
+    yield from shop.lacks("current.x")
     for place, row in zip(shop.places("current"), shop.rows("current"), strict=True):
         if row["copy"] > 1:
             yield f"{place}: dynamic-layout has one copy of each machine. Remove the row, {fix}"
         for axis, side in (("x", shop.setting("floor_length")), ("y", shop.setting("floor_width"))):
-            if side and (row[axis] % 1 or not 0 <= row[axis] < side):
+            if side and row[axis] is not None and (row[axis] % 1 or not 0 <= row[axis] < side):
                 yield f"{place}: {axis} is {row[axis]:g}, which is no square. Write 0 to {side - 1:g}, {fix}"
-
-
-def _choices(routes_by_part: dict[str, dict[str, Steps]]) -> Iterator[str]:
-    fix = "Keep one, or use the model reliable-layout, which chooses."
-    for part, routes in routes_by_part.items():
-        if len(routes) > 1:
-            yield f"operations: part {part} has {len(routes)} routes, and dynamic-layout takes one. {fix}"
-        elif any(len(machines) > 1 for steps in routes.values() for machines in steps):
-            yield f"operations: part {part} has a step with several machines, and dynamic-layout takes one. {fix}"

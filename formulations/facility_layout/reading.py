@@ -45,7 +45,7 @@ def read_problem(shop: Shop) -> FacilityProblem:
     for name, copies in [(row["machine"], row["count"]) for row in types] + [(name, 1) for name in dock_names]:
         stations[name], count = range(count, count + copies), count + copies
     weight = float(shop.setting("reliability_weight"))
-    if lacks := [*_lacks(shop, types, stations), *(missing_hazard_data if weight else [])]:
+    if lacks := [*_lacks(shop, types, stations), *shop.lacks("current.x"), *(missing_hazard_data if weight else [])]:
         raise ShopError(*lacks)
     rows: list[Row] = [row | {"copy": copy + 1} for row in types for copy in range(row["count"])]
 

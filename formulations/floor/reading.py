@@ -72,6 +72,16 @@ def routings(shop: Shop) -> dict[str, dict[str, Steps]]:
     }
 
 
+def route_choices(routes_by_part: dict[str, dict[str, Steps]], model: str) -> Iterator[str]:
+    """What a model that takes one route a part has to refuse."""
+    fix = "Keep one, or use the model reliable-layout, which chooses."
+    for part, routes in routes_by_part.items():
+        if len(routes) > 1:
+            yield f"operations: part {part} has {len(routes)} routes, and {model} takes one. {fix}"
+        elif any(len(machines) > 1 for steps in routes.values() for machines in steps):
+            yield f"operations: part {part} has a step with several machines, and {model} takes one. {fix}"
+
+
 def read_floor(shop: Shop, parts: Sequence[str], routes: Sequence[Route]) -> FloorProblem:
     """The problem with handling costs alone."""
     return FloorProblem(

@@ -9,10 +9,8 @@ import numpy as np
 from ...instances import Shop, ShopError
 from ...linearize.arrays import Floats, Ints
 from ..conflicts import CellRule, cell_rules
+from ..locations import coordinates_of, distances_of, too_many_locations
 from ..shop_data import Step, column, require_timed_work, steps_by_part, whole_demand
-
-# Distances are held for every pair of locations.
-MOST_LOCATIONS = 3_000
 
 
 class Pin(NamedTuple):
@@ -143,17 +141,13 @@ class Problem:
 
 def read_problem(shop: Shop) -> Problem:
     require_timed_work(shop, "locations", "settings.cells", "settings.max_cell_size")
-    if len(shop.locations) > MOST_LOCATIONS:
-        raise ShopError(
-            f"locations: {len(shop.locations):,} are more than the limit of {MOST_LOCATIONS:,}. "
-            "List only the places where a machine may stand."
-        )
+    if problems := [*too_many_locations(shop), *_self_distances(shop)]:
+        raise ShopError(*problems)
     blocked = frozenset(shop.locations.index(row["location"]) for row in shop.rows("blocked") if row["location"])
     if len(blocked) == len(shop.locations):
         raise ShopError("blocked: every location is blocked. Leave at least one free.")
     price = column(shop, "parts", "outsourcing_cost")
     for_sale = np.isfinite(price) & bool(shop.setting("outsourcing"))
-    coordinates = tuple(None if row["x"] is None else (row["x"], row["y"]) for row in shop.rows("locations"))
     return Problem(
         machines=shop.machines,
         parts=shop.parts,
@@ -171,8 +165,8 @@ def read_problem(shop: Shop) -> Problem:
         holding_cost=column(shop, "parts", "holding_cost"),
         outsourcing_cost=np.where(np.isfinite(price), price, 0.0),
         outsourcing_limit=np.where(for_sale, np.floor(column(shop, "parts", "outsourcing_limit")), 0.0),
-        coordinates=coordinates,
-        distance=_distances(shop, coordinates),
+        coordinates=coordinates_of(shop),
+        distance=distances_of(shop),
         cells=shop.setting("cells"),
         min_cell_size=shop.setting("min_cell_size"),
         max_cell_size=min(shop.setting("max_cell_size"), len(shop.locations)),
@@ -188,16 +182,12 @@ def read_problem(shop: Shop) -> Problem:
     )
 
 
-def _distances(shop: Shop, coordinates: tuple[tuple[float, float] | None, ...]) -> Floats:
-    """Rectilinear, except where the table of distances has a row."""
-    x, y = np.array([place or (0.0, 0.0) for place in coordinates], dtype=np.float64).T
-    distance: Floats = np.abs(x[:, None] - x) + np.abs(y[:, None] - y)
-    position = {name: at for at, name in enumerate(shop.locations)}
-    rows = shop.rows("distances")
-    for origin, target in (("to", "from"), ("from", "to")):  # A direction's own row is written last.
-        for row in rows:
-            distance[position[row[origin]], position[row[target]]] = row["distance"]
-    return distance
+def _self_distances(shop: Shop) -> list[str]:
+    return [
+        f"distances: in this model the distance from {row['from']} to itself must be 0. Remove the row."
+        for row in shop.rows("distances")
+        if row["from"] == row["to"] and row["distance"]
+    ]
 
 
 def _cell_costs(shop: Shop) -> Floats:

@@ -22,6 +22,8 @@ SIZES = [
 def test_a_drawn_shop_has_its_sizes_and_feeds_its_model(name):
     model = model_named(name)
     for seed, sizes in enumerate(SIZES):
+        if "settings.cells" not in model.reads:
+            sizes = {size: count for size, count in sizes.items() if size != "cells"}
         shop = generate(name, seed, **sizes)
         drawn = {"machines": len(shop.machines), "parts": len(shop.parts), "cells": shop.setting("cells")}
         assert drawn | sizes == drawn
