@@ -23,13 +23,18 @@ class FloorDesign:
 def completed(problem: FloorProblem, x: Ints, y: Ints, cell: Ints) -> FloorDesign:
     """The best design with this layout: the cheapest routes, and each part where most of its machines are."""
     x, y, cell = (np.array(values, dtype=np.int64).reshape(problem.shape) for values in (x, y, cell))
-    legs = problem.legs.where(problem.legs.route != FROM_TO_CHART)
-    route_cost = problem.reliability_weight * problem.hazards
-    np.add.at(route_cost, legs.route, sum(_leg_costs(legs, x, y, cell)))
+    route_cost = problem.reliability_weight * problem.hazards + route_handling(problem, x, y, cell)[1]
     route = np.array([min(routes, key=lambda r: route_cost[r]) for routes in problem.routes_of], dtype=np.int64)
     labels = np.unique(cell)
     shares = problem.visits[route].astype(np.float64) @ (cell[:, :, None] == labels)
     return FloorDesign(x, y, cell, route, labels[shares.argmax(axis=2)])
+
+
+def route_handling(problem: FloorProblem, x: Ints, y: Ints, cell: Ints) -> tuple[float, Floats]:
+    """What this layout costs for the from-to chart, and for each route if it is taken."""
+    cost = np.zeros(len(problem.routes) + 1)
+    np.add.at(cost, problem.legs.route, sum(_leg_costs(problem.legs, x, y, cell)))
+    return float(cost[FROM_TO_CHART]), cost[:FROM_TO_CHART]
 
 
 def handling(problem: FloorProblem, design: FloorDesign) -> dict[str, float]:
