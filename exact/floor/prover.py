@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.front import Front
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.infeasibility_tests import infeasibility_tests
@@ -25,6 +26,15 @@ def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     if searchable is not None and not run.over():
         TimeWindows(searchable, run, period_bounds(problem)).solve()
     solve_formulation(run, "tight")
+
+
+def prove_front(problem: FloorProblem, run: Run[FloorDesign], front: Front[FloorDesign]) -> None:
+    from .branch_and_bound.front import trace_by_caps
+
+    if infeasibility_tests(problem):
+        front.close()
+    else:
+        trace_by_caps(problem, run, front)
 
 
 def _without_fixed_squares(problem: FloorProblem) -> FloorProblem:

@@ -45,8 +45,3 @@ def _add(rates: dict[Pair, Rate], pair: Pair, intra: float, inter: float) -> Non
 
 def _costly(rates: dict[Pair, Rate]) -> dict[Pair, Rate]:
     return {pair: rate for pair, rate in rates.items() if any(rate)}
-
-
-def sole_route_hazard(problem: FloorProblem) -> float:
-    """The hazard of the parts that have no choice."""
-    return float(sum(problem.hazards[routes[0]] for routes in problem.routes_of if len(routes) == 1))

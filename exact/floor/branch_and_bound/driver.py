@@ -9,11 +9,11 @@ import numpy as np
 from ....formulations.floor.flows import period_flows
 from ....formulations.floor.problem import FloorProblem
 from ....formulations.floor.symmetry import usable_cells
-from ....linearize.arrays import Ints
+from ....linearize.arrays import Floats, Ints
 from ....linearize.tolerances import ROUNDING
 from .adjacency import new_adjacency
 from .cell_formation import new_cell_formation, next_cells
-from .network import network
+from .network import network, price_routes
 from .node_bound import new_node_bound
 from .partial_layout import grid_size, new_partial_layout
 from .placement import Placement, next_layout
@@ -61,6 +61,11 @@ class BranchAndBound:
         self._labels = [usable_cells(problem, period) for period in periods]
         self._cells = max(map(len, self._labels))
         self._placements: dict[range, tuple[Placement, Stack]] = {}
+        self._route_cost = problem.reliability_weight * problem.hazards
+
+    def price_routes(self, route_cost: Floats) -> None:
+        """Charge this in place of the weighted hazards, in the searches that begin from now on."""
+        self._route_cost = route_cost
 
     def cells(self, period: int, limit: Callable[[], float]) -> Iterator[Cells]:
         """All cells that might be laid out for less than the limit, which may fall meanwhile."""
@@ -68,6 +73,7 @@ class BranchAndBound:
             network(self.problem, self._flows[period : period + 1]),
             new_cell_formation(self.problem, period),
         )
+        price_routes(net, self._route_cost)
         stack = new_stack(*formation.forbidden.shape)
         nodes = 1 + STEPS_A_CALL // (10 * (len(net.ends) + formation.forbidden.size + len(formation.part_machines)))
         while True:
@@ -89,6 +95,7 @@ class BranchAndBound:
             exceptions += formed.exceptions
         if placement.paths.first_move_cost.any():  # The first period's own optimum has those moves, as the paths do.
             placement.static_optimum[0] = 0.0
+        price_routes(placement.net, self._route_cost)
         restart(stack)
         steps = (len(placement.net.ends) + 10 * len(partial.cell)) * len(partial.scan_x)
         nodes, found = int(min(node_limit, 1 + 5 * STEPS_A_CALL // steps)), None

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.compiled import step
-from ....formulations.floor.flows import Flows, Pair, sole_route_hazard
+from ....formulations.floor.flows import Flows, Pair
 from ....formulations.floor.problem import FloorProblem
 from ....linearize.arrays import Bools, Floats, Ints
+
+CERTAIN = -1
 
 
 class Network(NamedTuple):
@@ -17,7 +19,10 @@ class Network(NamedTuple):
     choice_period: Ints
     choice_start: Ints
     route_start: Ints
+    route: Ints
+    """Its position in the problem's routes, or CERTAIN."""
     route_cost: Floats
+    """What taking it costs besides its edges. Infinite rules it out."""
     ends: Ints
     """By edge, its two items."""
     intra: Floats
@@ -34,21 +39,22 @@ class Network(NamedTuple):
 
 
 def network(problem: FloorProblem, flows: Sequence[Flows]) -> Network:
-    weight, count = problem.reliability_weight, len(problem.machines)
+    count = len(problem.machines)
     choices = []
     for period, moves in enumerate(flows):
-        choices.append((period, [(weight * sole_route_hazard(problem), moves.certain)]))
+        choices.append((period, [(CERTAIN, moves.certain)]))
         for routes in problem.routes_of:
             if len(routes) > 1:
-                choices.append((period, [(weight * problem.hazards[at], moves.optional[at]) for at in routes]))
-    ways = [(period, cost, rates) for period, options in choices for cost, rates in options]
+                choices.append((period, [(at, moves.optional[at]) for at in routes]))
+    ways = [(period, route, rates) for period, options in choices for route, rates in options]
     ends: list[Pair] = [(at * count + one, at * count + other) for at, _, rates in ways for one, other in rates]
     intra, inter = np.array([rate for *_, rates in ways for rate in rates.values()]).reshape(-1, 2).T.copy()
     return Network(
         choice_period=np.array([period for period, _ in choices], dtype=np.int64),
         choice_start=np.cumsum([0] + [len(options) for _, options in choices]),
         route_start=np.cumsum([0] + [len(rates) for *_, rates in ways]),
-        route_cost=np.array([cost for _, cost, _ in ways], dtype=np.float64),
+        route=np.array([route for _, route, _ in ways], dtype=np.int64),
+        route_cost=np.zeros(len(ways)),
         ends=np.array(ends, dtype=np.int64).reshape(-1, 2),
         intra=intra,
         inter=inter,
@@ -58,6 +64,13 @@ def network(problem: FloorProblem, flows: Sequence[Flows]) -> Network:
         crossing=np.zeros(len(ends), dtype=np.bool_),
         period_cost=np.zeros(len(flows)),
     )
+
+
+def price_routes(net: Network, route_cost: Floats) -> None:
+    """Set the cost of each of the problem's routes. Those that are no choice are paid with the certain moves."""
+    sole = np.ones(len(route_cost), dtype=np.bool_)
+    sole[net.route[net.route != CERTAIN]] = False
+    net.route_cost[:] = np.append(route_cost, route_cost[sole].sum())[net.route]
 
 
 @step
