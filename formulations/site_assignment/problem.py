@@ -71,6 +71,14 @@ class SiteProblem:
             allowed[period, machine, location] = own
         return allowed
 
+    @cached_property
+    def pinned(self) -> Ints:
+        """By period and machine, the location of its pin, or NOWHERE."""
+        pinned = np.full(self.shape, NOWHERE, dtype=np.int64)
+        for period, machine, location in self.pins:
+            pinned[period, machine] = location
+        return pinned
+
     def relocated(self, location: Ints) -> Bools:
         """By period and machine: whether it stands elsewhere than before."""
         before = np.vstack([self.current, location[:-1]])

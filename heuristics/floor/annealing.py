@@ -2,20 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.annealing import geometric
-from ...core.rng import new_rng
 from ...core.run import Run
-from ...formulations.floor.design import FloorDesign
-from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Ints
 from ...linearize.tolerances import ROUNDING
-from .local_search import LocalSearch, Scope, SearchOver, Solution, advance, cheapest, full_scope
-from .penalty_search import PenaltySearch
-from .qap_search import QapSearch, is_quadratic_assignment
+from .local_search import LocalSearch, Scope, SearchOver, Solution, advance, cheapest
 
 MEASUREMENTS = 5
 MEASURED_PERIODS = 5
@@ -37,14 +32,19 @@ class Annealer:
     """Hands each layout that is its best so far to `report`, and raises `SearchOver` when the run is."""
 
     def __init__(
-        self, problem: FloorProblem, run: Run[FloorDesign], rng: np.random.Generator, report: Callable[[Ints], None]
+        self,
+        search: LocalSearch,
+        full_scope: Scope,
+        too_hot: float,
+        run: Run[Any],
+        rng: np.random.Generator,
+        report: Callable[[Ints], None],
     ) -> None:
-        self._problem, self._run, self._rng, self._report = problem, run, rng, report
-        kind = QapSearch if is_quadratic_assignment(problem) else PenaltySearch
-        self._search: LocalSearch = kind(problem, new_rng(int(rng.integers(2**63))))
+        """`too_hot` is a temperature at which most moves are made. It is 0 if nothing costs anything."""
+        self._search, self.full_scope, self._too_hot = search, full_scope, too_hot or 1.0
+        self._run, self._rng, self._report = run, rng, report
         self._reported = math.inf
         self._measured: list[Temperatures] = []
-        self.full_scope = full_scope(problem)
 
     def calibrate(self, draw: Callable[[], Ints]) -> None:
         """Must come first. One measurement is rough, so the first few calls each add one."""
@@ -66,9 +66,7 @@ class Annealer:
 
     def _measure(self, layout: Ints) -> Temperatures:
         """Cool quickly from far too hot until frozen, and find the temperatures that HOT and COLD define."""
-        problem, legs = self._problem, self._problem.legs
-        scale = np.maximum(legs.intra, legs.inter).sum() / len(problem.periods) + problem.exception_cost.sum()
-        temperature = float(4 * scale / len(problem.machines) + 2 * problem.relocation_cost.max()) or 1.0
+        temperature = self._too_hot
         first = int(self._rng.integers(max(1, len(layout) - MEASURED_PERIODS + 1)))
         scope = self.full_scope._replace(first=first, stop=min(first + MEASURED_PERIODS, len(layout)))
         self._search.load(layout, scope)

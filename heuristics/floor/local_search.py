@@ -1,12 +1,11 @@
 """The interface between the annealing and its two compiled local searches, `PenaltySearch` and `QapSearch`."""
 
 import math
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ...core.run import Run
-from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Ints
 
@@ -23,7 +22,7 @@ class Solution(NamedTuple):
     cost: float
     """Less a constant that depends on the problem alone. Infinite if the layout breaks a rule."""
     layout: Ints
-    """x, y and cell, by period and machine."""
+    """By period and machine: x, y and cell on a floor, or else a location."""
 
 
 def cheapest(one: Solution, other: Solution) -> Solution:
@@ -65,7 +64,7 @@ class LocalSearch(Protocol):
         """The best layout since the last call or `load`. If none was feasible, the one that stands."""
 
 
-def advance(local_search: LocalSearch, run: Run[FloorDesign], temperature: float, moves: float) -> int:
+def advance(local_search: LocalSearch, run: Run[Any], temperature: float, moves: float) -> int:
     """Try the moves in batches, counted as the run's evaluations. Raises `SearchOver` when the run's search ends."""
     left, uphill = math.ceil(moves), 0
     while left > 0:

@@ -1,26 +1,24 @@
-"""Rounds of annealing, each longer than the last: from fresh starts, then on parts of the best layouts."""
+"""The search of both floor models: rounds of annealing, on squares and cells."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from ...core.rng import new_rng
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign, completed
 from ...formulations.floor.infeasibility_tests import infeasibility_tests
 from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Ints
-from ...linearize.tolerances import CLOCK_TICK
 from .annealing import Annealer
-from .local_search import Scope, SearchOver, Solution, cheapest
+from .local_search import SearchOver, full_scope
+from .one_cell import OneCellSearch, is_quadratic_assignment
+from .penalty_search import PenaltySearch
 from .repair import FeasibleStarts
+from .rounds import Rounds
 from .state import layout_of, pinned_layout
 
-FIRST_SWEEPS = 80.0
-SHORTEST_REHEAT = 15.0
-LARGE = 80
-"""Machines times periods. Below it many rounds and much refining pay best; from it on, few long anneals."""
 SCOPE_MACHINES = 24
 
 
@@ -50,31 +48,24 @@ def _as_one_period(problem: FloorProblem) -> FloorProblem | None:
     )
 
 
-class _Search:
+class _Search(Rounds[FloorDesign]):
     def __init__(self, problem: FloorProblem, run: Run[FloorDesign]) -> None:
-        self._problem, self._run = problem, run
-        self._rng = np.random.default_rng(run.seed % 2**64)
-        self._fresh = FeasibleStarts(problem, run, self._rng).draw
+        super().__init__(problem.shape, run)
+        self._problem, self._starts = problem, FeasibleStarts(problem, run, self._rng)
         self._offer(self._fresh())
-        self._annealer = Annealer(problem, run, self._rng, self._offer)
+        self._annealer = self._annealer_for(problem)
         static = _as_one_period(problem)
-        self._static = None if static is None else Annealer(static, run, self._rng, self._offer)
+        self._static = None if static is None else self._annealer_for(static)
 
-    def go(self) -> None:
-        size = min(1.0, math.prod(self._problem.shape) / LARGE)
-        growth, refining = 1 + size**1.5, 0.3 + 1.7 * (1 - size) ** 2
-        sweeps = FIRST_SWEEPS
-        while True:
-            left = self._budget_left()
-            self._refine(self._restart(sweeps), refining * sweeps)
-            if (today := self._today()) is not None:
-                self._refine(Solution(math.inf, today), refining * sweeps / 2)
-            if (best := self._run.best) is not None:
-                self._refine(Solution(math.inf, layout_of(best, self._problem)), refining * sweeps / 2)
-            affordable = sweeps * self._budget_left() / max(left - self._budget_left(), CLOCK_TICK)
-            sweeps *= growth
-            if affordable < sweeps * (1 + growth):  # This is the last round, so make it fit.
-                sweeps = max(affordable, FIRST_SWEEPS)
+    def _annealer_for(self, problem: FloorProblem) -> Annealer:
+        kind = OneCellSearch if is_quadratic_assignment(problem) else PenaltySearch
+        local_search, legs = kind(problem, new_rng(int(self._rng.integers(2**63)))), problem.legs
+        scale = np.maximum(legs.intra, legs.inter).sum() / len(problem.periods) + problem.exception_cost.sum()
+        too_hot = float(4 * scale / len(problem.machines) + 2 * problem.relocation_cost.max())
+        return Annealer(local_search, full_scope(problem), too_hot, self._run, self._rng, self._offer)
+
+    def _fresh(self) -> Ints:
+        return self._starts.draw()
 
     def _today(self) -> Ints | None:
         """`current` in every period, with any cells, if moving costs something and the squares may all be used."""
@@ -92,47 +83,13 @@ class _Search:
         layout[..., :2] = problem.current
         return layout
 
-    def _budget_left(self) -> float:
-        """The clock must not steer a run that is to be repeatable."""
-        run = self._run
-        return run.seconds_left() if run.limits.evaluations is None else run.evaluations_left()
+    def _layout_of(self, design: FloorDesign) -> Ints:
+        return layout_of(design, self._problem)
 
-    def _restart(self, sweeps: float) -> Solution:
-        """Periods annealed from separate starts settle on unrelated layouts, so also try one start for them all."""
-        annealer, static, periods = self._annealer, self._static, len(self._problem.periods)
-        if static is None:
-            annealer.calibrate(self._fresh)
-            return annealer.anneal(self._fresh, sweeps)
-        static.calibrate(self._fresh_period)
-        shared = static.anneal(self._fresh_period, sweeps * min(periods, 8) / 2).layout.repeat(periods, axis=0)
-        annealer.calibrate(self._fresh)
-        reheated = annealer.reheat(shared, self._rng.uniform(0, 0.8), sweeps / 3)
-        return cheapest(reheated, annealer.anneal(self._fresh, sweeps / 3))
-
-    def _fresh_period(self) -> Ints:
-        return self._fresh()[:1]
-
-    def _refine(self, found: Solution, sweeps: float) -> None:
-        """A chain of short anneals, each from the last result that was not much worse than its own start."""
-        annealer, rng, stretch = self._annealer, self._rng, max(2, sweeps / 4 / SHORTEST_REHEAT)
-        while sweeps > 0:
-            scope, length = self._scope(found.layout), SHORTEST_REHEAT * stretch ** rng.random()
-            again = annealer.reheat(found.layout, rng.uniform(0.2, 0.9), length, scope)
-            # The Metropolis test, with the acceptable rise drawn from its exponential distribution.
-            if again.cost <= found.cost + rng.exponential(annealer.temperatures.hot / 5):
-                found = again
-            sweeps -= length * annealer.share(scope)
-
-    def _scope(self, layout: Ints) -> Scope:
-        """At times the full scope; mostly a range of periods, and the machines around one."""
-        rng, (periods, machines) = self._rng, self._problem.shape
-        if rng.random() < 0.3:
-            return self._annealer.full_scope
-        length = int((periods + 1) ** rng.random())
-        first = min(max(int(rng.integers(1 - length, periods)), 0), periods - length)
-        squares = layout[first, :, :2]
-        distance = np.abs(squares - squares[rng.integers(machines)]).max(axis=1) + rng.random(machines)
-        return Scope(first, first + length, np.argsort(distance)[: int(SCOPE_MACHINES * rng.uniform(0.7, 1.5))])
+    def _neighbours(self, layout: Ints) -> Ints:
+        rng, squares = self._rng, layout[:, :2]
+        distance = np.abs(squares - squares[rng.integers(len(layout))]).max(axis=1) + rng.random(len(layout))
+        return np.argsort(distance)[: int(SCOPE_MACHINES * rng.uniform(0.7, 1.5))]
 
     def _offer(self, layout: Ints) -> None:
         """A layout of one period stands for all."""

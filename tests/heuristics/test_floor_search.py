@@ -13,8 +13,8 @@ from cellwright.core.run import Limits, Run
 from cellwright.formulations.floor.design import completed
 from cellwright.heuristics.floor.construction import RandomLayouts
 from cellwright.heuristics.floor.local_search import Scope, full_scope
+from cellwright.heuristics.floor.one_cell import OneCellSearch, is_quadratic_assignment
 from cellwright.heuristics.floor.penalty_search import PenaltySearch
-from cellwright.heuristics.floor.qap_search import QapSearch, is_quadratic_assignment
 from cellwright.heuristics.floor.repair import FeasibleStarts
 from cellwright.heuristics.floor.search import search
 from cellwright.heuristics.floor.state import layout_of
@@ -61,7 +61,7 @@ def searched_shop(shop, evaluations, **options):
 def test_the_sum_of_the_deltas_is_the_cost_of_its_layout(floor, seed):
     model, problem = planted_floor(seed, **FLOORS[floor])
     least_hazard = problem.reliability_weight * sum(problem.hazards[routes].min() for routes in problem.routes_of)
-    for kind in [PenaltySearch, QapSearch] if is_quadratic_assignment(problem) else [PenaltySearch]:
+    for kind in [PenaltySearch, OneCellSearch] if is_quadratic_assignment(problem) else [PenaltySearch]:
         local_search, costs = kind(problem, new_rng(seed)), set()
         for temperature in (300.0, 30.0, 5.0):
             local_search.load(first_layout(model, problem, int(temperature)), full_scope(problem))

@@ -1,0 +1,1 @@
+"""The search and the encoding of site-assignment."""
