@@ -17,6 +17,7 @@ from .runtime.context import RunContext
 from .runtime.job import Job
 from .runtime.progress import History
 from .runtime.request import CERTIFYING, Request
+from .runtime.stopping import unspent_budget_notes
 from .runtime.supervisor import Supervisor
 
 CONFLICT_SECONDS = 10.0
@@ -41,7 +42,9 @@ def optimize(
     design = None if start is None else design_from(start, choice)
     starts = [one for one in (design, fallback and design_from(fallback, choice)) if one is not None]
     if reasons := choice.model.infeasibility_tests(choice.problem):
-        return result_of(choice, None, infeasible=True, notes=reasons, **_run_details(request, context))
+        return result_of(
+            choice, None, infeasible=True, notes=reasons, stopped_by="proof", **_run_details(request, context)
+        )
     if front or (choice.is_goal_programming and request.method in CERTIFYING):
         result, choice = _solve_front(choice, request, context, starts)
     else:
@@ -86,6 +89,7 @@ def _solve_objective(choice: ChosenModel, request: Request, context: RunContext,
     if choice.model.forced_design and (forced := choice.model.forced_design(choice.problem)) is not None:
         run.offer(forced, "the rules on cells")
         run.certify(choice.model.objective(choice.problem, forced), "the rules on cells")
+        run.stopped_by = "proof"
     else:
         job = Job(choice.source, choice.problem, request, time.time() + run.seconds_left(), run.best, bound)
         job = replace(job, own_rules=choice.rules is not None)
@@ -106,8 +110,9 @@ def _solve_objective(choice: ChosenModel, request: Request, context: RunContext,
         bounds={source: value for source, value in run.bounds.items() if math.isfinite(value)},
         infeasible=run.infeasible,
         history=history.rows,
-        notes=run.notes,
+        notes=[*run.notes, *unspent_budget_notes(run, request)],
         evaluations=run.evaluations,
+        stopped_by=run.stopped_by,
         **_run_details(request, context),
     )
 
@@ -152,8 +157,9 @@ def _solve_front(
         infeasible=front.complete and best is None,
         front=rows,
         front_complete=front.complete,
-        notes=run.notes,
+        notes=[*run.notes, *unspent_budget_notes(run, request)],
         evaluations=run.evaluations,
+        stopped_by=run.stopped_by,
         **_run_details(request, context),
     )
     return result, choice
@@ -166,7 +172,11 @@ def _with_searched_goals(choice: ChosenModel, request: Request, context: RunCont
         optimum = choice.shop.setting(f"goal_{aim}")
         if optimum is None:
             part = replace(request, time_limit=request.time_limit * thirds / 3, target=None)
-            optimum = _solve_objective(_with_settings(choice, objective=aim), part, context, []).objective
+            found = _solve_objective(_with_settings(choice, objective=aim), part, context, [])
+            optimum = found.objective
+            if request.has_budget and found.stopped_by == "time":
+                cut_short = f"The search for goal_{aim} ran out of time before its budget was spent."
+                choice = replace(choice, notes=(*choice.notes, cut_short))
         optima.append(optimum)
     if None in optima:
         return _with_settings(choice, objective="cost")

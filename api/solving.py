@@ -56,6 +56,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     evaluations: int | None = None,
+    generations: int | None = None,
     stagnation: float | None = None,
     target: float | None = None,
     parameters: Mapping[str, Any] | None = None,
@@ -72,7 +73,7 @@ def solve(
     """
     started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
-    request = Request(method, formulation, solver, *limits, dict(parameters or {}))
+    request = Request(method, formulation, solver, *limits, dict(parameters or {}), generations)
     folder = None if out is None else OutputFolder(out)
     choice = choose(shop, model, settings)
     return solve_choice(choice, request, started, start, folder, scheduler, progress, moves_up_to=moves_up_to)

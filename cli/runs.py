@@ -26,6 +26,9 @@ def solve(
     seed: o.Seed = 0,
     threads: o.Threads = None,
     evaluations: Annotated[int | None, Option(metavar="N", help="End the search after N designs, repeatably.")] = None,
+    generations: Annotated[
+        int | None, Option(metavar="N", help="End a paper's algorithm after N generations, repeatably.")
+    ] = None,
     stagnation: Annotated[float | None, Option(metavar="SECONDS", help="End a search that stalls this long.")] = None,
     target: Annotated[float | None, Option(metavar="VALUE", help="Stop at a design this good.")] = None,
     param: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="Set a paper algorithm's parameter.")] = None,
@@ -47,7 +50,7 @@ def solve(
     """Design a shop, and bound how far that design is from the best."""
     started = time.monotonic()
     limits = time_limit, gap, seed, threads, evaluations, stagnation, target
-    request = Request(method, formulation, solver, *limits, o.assignments("--param", param))
+    request = Request(method, formulation, solver, *limits, o.assignments("--param", param), generations)
     folder = o.output_folder(out)
     choice = choose(o.read_shop(shop, settings, columns, encoding, decimal, sheet, range, closeness), model)
     design = None if start is None else tables_from(start, choice.shop, encoding, decimal)

@@ -32,6 +32,13 @@ class Limits:
     """An objective value that is good enough."""
     reserved: float = 0.0
     """The last seconds, which a search leaves to the prover."""
+    generations: int | None = None
+    shortest_search: float = SHORTEST_SEARCH
+
+    @property
+    def has_budget(self) -> bool:
+        """Whether a count is to end the search, so that the seed fixes its result."""
+        return self.evaluations is not None or self.generations is not None
 
 
 class Run(Generic[D]):
@@ -61,7 +68,10 @@ class Run(Generic[D]):
         self.bound = -self._sign * math.inf
         self.bound_source = ""
         self.bounds: dict[str, float] = {}
-        self.evaluations = 0
+        self.evaluations = self.generations = 0
+        self.found_at = 0
+        """The count of evaluations at which the best design was found."""
+        self.stopped_by = ""
         self.notes: list[str] = []
         self.on_change: Callable[[str, Any, str], None] = lambda kind, value, source: None
         self.cancelled = False
@@ -83,7 +93,7 @@ class Run(Generic[D]):
         if self._subrun is not None:
             self._subrun.cancel()
 
-    def offer(self, design: D, source: str) -> bool:
+    def offer(self, design: D, source: str, found_at: int | None = None) -> bool:
         """Keep a feasible design if it is the best so far. A design that breaks a rule is an error."""
         objective = self.model.objective(self.problem, design)
         with self._lock:
@@ -92,6 +102,7 @@ class Run(Generic[D]):
             if broken := self.model.violations(self.problem, design):
                 raise CertificateError(f"{source} gave a design that breaks a rule ({broken[0]})")
             self.best, self.objective, self.best_source = design, objective, source
+            self.found_at = self.evaluations if found_at is None else found_at
             self._improved_at = time.monotonic()
             self.on_change("design", design, source)
             self._check_certificate()
@@ -119,6 +130,10 @@ class Run(Generic[D]):
             self._under_way_at = time.monotonic()
             self.on_change("spent", evaluations, "")
         self.evaluations += evaluations
+
+    def restart_clock(self) -> None:
+        self._improved_at = time.monotonic()
+        self._deadline = self._improved_at + self.limits.seconds
 
     def extend(self, seconds: float) -> None:
         """Give back time that does not count, such as compiling."""
@@ -162,16 +177,22 @@ class Run(Generic[D]):
 
     def out_of_time(self, found: bool) -> bool:
         now, end = time.monotonic(), self._deadline - self.limits.reserved
-        return now > end + (0.0 if found and now > self._under_way_at + SHORTEST_SEARCH else OVERTIME)
+        return now > end + (0.0 if found and now > self._under_way_at + self.limits.shortest_search else OVERTIME)
 
     def evaluations_left(self) -> float:
         return math.inf if self.limits.evaluations is None else max(0, self.limits.evaluations - self.evaluations)
 
     def settled(self) -> bool:
         """Whether the answer is as good as was asked for."""
-        target = self.limits.target
-        on_target = target is not None and at_most(self._sign * self.objective, self._sign * target, ACCUMULATED)
-        return self.infeasible or on_target or self.gap <= max(self.limits.gap, OPTIMAL_GAP)
+        return bool(self.settled_by())
+
+    def settled_by(self) -> str:
+        gap, target = self.gap, self.limits.target
+        if self.infeasible or gap <= OPTIMAL_GAP:
+            return "proof"
+        if target is not None and at_most(self._sign * self.objective, self._sign * target, ACCUMULATED):
+            return "target"
+        return "gap" if gap <= self.limits.gap else ""
 
     def over(self) -> bool:
         """Whether a prover should stop."""
@@ -184,16 +205,18 @@ class Run(Generic[D]):
         """Whether a search should stop. One that is paused waits here."""
         while self.paused and not self.over():
             time.sleep(0.02)
-        if self.cancelled or self.settled() or self.evaluations_left() == 0:
+        if self.cancelled or self.settled() or self.search_limit_reached():
             return True
-        found, patience = self.best is not None, self.limits.stagnation
-        if (
-            found
-            and patience is not None
-            and min(self.seconds_stagnant(), time.monotonic() - self._under_way_at) > patience
-        ):
-            return True
-        return self.out_of_time(found)
+        return self.out_of_time(found=self.best is not None)
+
+    def search_limit_reached(self) -> str:
+        """The name of the limit, among those that end a search and no prover."""
+        if self.evaluations_left() == 0:
+            return "evaluations"
+        if self.generations >= (self.limits.generations or math.inf):
+            return "generations"
+        stagnant = min(self.seconds_stagnant(), time.monotonic() - self._under_way_at)
+        return "stagnation" if self.best is not None and stagnant > (self.limits.stagnation or math.inf) else ""
 
     def _check_certificate(self) -> None:
         if self.best is not None and self._sign * (self.bound - self.objective) > 0 and self.gap > OPTIMAL_GAP:

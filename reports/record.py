@@ -48,6 +48,8 @@ class Record:
     comparison: dict[str, Any] = field(default_factory=dict)
     """With today's layout or the start: its cost and tables, the moves, and the saving net of their cost."""
     savings_by_moves: list[Row] = field(default_factory=list)
+    stopped_by: str = ""
+    """Why the run stopped, as a key of `wording.STOPPED_BY`. Empty where there was no run, or its file does not say."""
 
     @property
     def gap(self) -> float | None:

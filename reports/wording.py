@@ -7,6 +7,19 @@ from typing import Any
 from ..linearize.tolerances import ACCUMULATED, OPTIMAL_GAP, relative_gap
 from .record import Record, Row
 
+STOPPED_BY = {
+    "proof": "the answer was proved",
+    "gap": "the gap was as small as asked for",
+    "target": "the target was reached",
+    "time": "the time limit was reached",
+    "evaluations": "the evaluations were spent",
+    "generations": "the last generation ended",
+    "stagnation": "the search had stagnated",
+    "interrupt": "it was interrupted",
+    "finished": "the method had nothing left to do",
+    "crash": "a search or solver crashed",
+}
+
 
 def number(value: float) -> str:
     """Rounded for reading. Saved files have every digit."""
@@ -137,4 +150,6 @@ def facts(record: Record) -> dict[str, str]:
     if record.options:
         compiling = f", of which {record.compile_seconds:.1f} compiling" if record.compile_seconds >= 0.5 else ""
         lines["seconds"] = f"{record.seconds:.1f}{compiling}"
+    if record.stopped_by:
+        lines["stopped by"] = printable(record.stopped_by)
     return lines

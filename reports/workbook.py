@@ -31,6 +31,7 @@ def write_result_workbook(record: Record, path: Path) -> None:
         "bound_source": record.bound_source,
         "gap": record.gap,
         "seconds": record.seconds,
+        **({"stopped_by": record.stopped_by} if record.stopped_by else {}),
         **({"added": additions(record)} if record.own_rules else {}),
         **record.measures,
         **{name: value for name, value in record.comparison.items() if name.startswith(("saving", "moving"))},

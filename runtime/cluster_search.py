@@ -25,8 +25,8 @@ SECONDS_TO_RETURN = 1.5
 
 def run_with_cluster(job: Job, shop: Shop, run: Run[Any], context: RunContext, cluster: Cluster) -> None:
     """Run the job here, and meanwhile keep a search going on each of the cluster's threads."""
-    if job.request.method == "exact" or job.request.evaluations or job.own_rules:
-        kind = "a model with added rules" if job.own_rules else "an exact run or an evaluation budget"
+    if job.request.method == "exact" or job.request.has_budget or job.own_rules:
+        kind = "a model with added rules" if job.own_rules else "an exact run or a budget of evaluations or generations"
         run.note(f"The scheduler was not used: {kind} has no independent searches.")
         Supervisor(run, context).run_job(job)
         return

@@ -12,6 +12,8 @@ class Message(NamedTuple):
     kind: str
     value: Any = None
     source: str = ""
+    found_at: int = 0
+    """For a design, its worker's count of evaluations."""
 
 
 class ModelSource(Protocol):
@@ -34,6 +36,8 @@ class Job:
     own_rules: bool = False
     phases: tuple[str, ...] = ()
     """Left empty, they follow from the request."""
+    warmed_up: bool = False
+    """Whether the clock waited for the worker, so that starting up takes none of the time."""
 
 
 def jobs_by_core(job: Job) -> list[Job]:
@@ -42,7 +46,7 @@ def jobs_by_core(job: Job) -> list[Job]:
         return [job]
     request = job.request
     # Searches that trade designs depend on timing, and their number on the machine, so a budget goes to one.
-    count = 1 if request.evaluations else request.threads or cores()
+    count = 1 if request.has_budget else request.threads or cores()
     others = [("search",)] * (count - 1)
     plans: list[tuple[str, ...]]
     if request.method == "exact":

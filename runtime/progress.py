@@ -30,7 +30,8 @@ class History:
             if len(self.rows) >= LONGEST_HISTORY:
                 del self.rows[1::2]
             seconds, compiling = round(self._context.seconds(), 3), round(self._context.compile_seconds, 3)
-            self.rows.append({"seconds": seconds, "best": best, "bound": bound, "compile_seconds": compiling})
+            row = {"seconds": seconds, "best": best, "bound": bound, "compile_seconds": compiling}
+            self.rows.append(row | {"evaluations": self._run.found_at})
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ..core.run import Limits
+from ..heuristics.methods import ALGORITHM_MODULES
 from ..heuristics.methods import METHODS as HEURISTICS
 from ..instances import ShopError
 from ..solvers import SOLVERS
@@ -24,10 +25,11 @@ _NUMBERS: dict[str, tuple[type, float, float, str]] = {
     "seed": (int, 0, 2**53, "a whole number, 0 or more"),
     "threads": (int, 1, MOST_THREADS, f"a whole number from 1 to {MOST_THREADS}"),
     "evaluations": (int, 1, 2**53, "a whole number, 1 or more"),
+    "generations": (int, 1, 2**53, "a whole number, 1 or more"),
     "stagnation": (float, math.nextafter(0, 1), 1e8, "a number of seconds above 0"),
     "target": (float, -1e300, 1e300, "a number"),
 }
-_OPTIONAL = ("threads", "evaluations", "stagnation", "target")
+_OPTIONAL = ("threads", "evaluations", "generations", "stagnation", "target")
 
 
 def cores() -> int:
@@ -47,6 +49,7 @@ class Request:
     stagnation: float | None = None
     target: float | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    generations: int | None = None
 
     def __post_init__(self) -> None:
         problems = [
@@ -66,8 +69,17 @@ class Request:
             object.__setattr__(self, name, number)
         if self.parameters and self.method in (*CERTIFYING, "search"):
             problems.append(f"The method {self.method} has no parameters. They are for the papers' algorithms.")
+        if self.generations is not None and self.method in (*CERTIFYING, "search"):
+            problems.append(
+                f"The method {self.method} has no generations. Give evaluations instead, "
+                f"or choose one of the papers' algorithms: {', '.join(ALGORITHM_MODULES)}."
+            )
         if problems:
             raise ShopError(*problems)
 
     def limits(self, seconds: float) -> Limits:
-        return Limits(seconds, self.gap, self.evaluations, self.stagnation, self.target)
+        return Limits(seconds, self.gap, self.evaluations, self.stagnation, self.target, generations=self.generations)
+
+    @property
+    def has_budget(self) -> bool:
+        return self.limits(self.time_limit).has_budget

@@ -4,6 +4,7 @@ import queue
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ..core.front import Front
@@ -31,12 +32,16 @@ class Supervisor:
         self._lending = CoreLending(run)
         self._finder: WorkerProcess | None = None
         self._relayed, self._relayed_at = run.best, 0.0
+        self._keeps_every_design = run.limits.has_budget  # So that the history, too, does not depend on timing.
+        self._last_stop, self._crashed = "finished", False
 
     def run_job(self, job: Job, each_tick: Callable[[], None] = lambda: None) -> None:
         try:
             for share in jobs_by_core(job):
-                worker = self.context.pool.acquire(self._inbox)
-                self._busy[worker] = share
+                self._busy[self.context.pool.acquire(self._inbox)] = share
+            if self.context.clock_starts_when_ready:
+                self._await_ready()
+            for worker, share in self._busy.items():
                 worker.send(Message("job", share))
             while self._busy and not self._finished(searching=job.request.method != "exact"):
                 self._listen()
@@ -48,9 +53,36 @@ class Supervisor:
             grace_ends = time.monotonic() + (GRACE_SECONDS / 8 if self.run.settled() else GRACE_SECONDS)
             while self._busy and time.monotonic() < grace_ends:
                 self._listen()
+            self.run.stopped_by = self._why_stopped()
         finally:
             for worker in self._busy:
                 self.context.pool.terminate(worker)
+
+    def _await_ready(self) -> None:
+        """Have the workers warm up, and then give them the whole of their time."""
+        for worker, share in self._busy.items():
+            worker.send(Message("warm up", share))
+        waiting, latest = set(self._busy), time.monotonic() + LONGEST_COMPILING
+        with self.context.clock_stopped():
+            while waiting and not self.context.stop.is_set() and time.monotonic() < latest:
+                with suppress(queue.Empty):
+                    worker, message = self._inbox.get(timeout=0.05)
+                    waiting.discard(worker)
+                    self._handle(worker, message)
+        self.run.restart_clock()
+        deadline = time.time() + self.run.seconds_left()
+        self._busy = {worker: replace(job, deadline=deadline, warmed_up=True) for worker, job in self._busy.items()}
+
+    def _why_stopped(self) -> str:
+        if self.front is not None and self.front.complete:
+            return "proof"
+        if settled_by := self.run.settled_by():
+            return settled_by
+        if self.context.stop.is_set():
+            return "interrupt"
+        if self._busy or self._last_stop == "time":
+            return "time"
+        return "crash" if self._crashed else self._last_stop
 
     def _finished(self, searching: bool) -> bool:
         if self.context.stop.is_set() or self.run.settled() or (self.front is not None and self.front.complete):
@@ -70,7 +102,8 @@ class Supervisor:
                 arrived.append(self._inbox.get_nowait())
         last_design = {worker: message for worker, message in arrived if message and message.kind == "design"}
         for worker, message in arrived:
-            if worker in self._busy and (message is None or message.kind != "design" or message is last_design[worker]):
+            outdated = message is not None and message.kind == "design" and message is not last_design[worker]
+            if worker in self._busy and (self._keeps_every_design or not outdated):
                 self._handle(worker, message)
         self.context.on_tick(self)
         if was_compiling and self.context.compile_seconds < LONGEST_COMPILING:
@@ -87,8 +120,9 @@ class Supervisor:
             self.context.pool.terminate(worker)
             self._report_loss(next((phase for phase in phases if phase in _ROLES), ""), worker.exit_reason())
             return
-        kind, value, source = message
-        if kind == "design" and self.run.offer(value, source):
+        kind, value, source, found_at = message
+        by_others = self.run.evaluations - self._spent.get(worker, 0)
+        if kind == "design" and self.run.offer(value, source, max(by_others + found_at, self.run.found_at)):
             self._finder = worker
         elif kind == "bound":
             self.run.certify(value, source)
@@ -97,6 +131,8 @@ class Supervisor:
         elif kind == "spent":
             self.run.spend(value - self._spent.get(worker, 0))
             self._spent[worker] = value
+        elif kind == "generations":
+            self.run.generations = value
         elif kind == "compiling":
             (self._compiling.add if value else self._compiling.discard)(worker)
         elif kind == "sharing":
@@ -111,11 +147,12 @@ class Supervisor:
         elif kind == "error":
             raise value
         elif kind == "done":
+            self._last_stop = value
             del self._busy[worker]
             self.context.pool.release(worker)
 
     def _report_loss(self, phase: str, cause: str) -> None:
-        role = _ROLES.get(phase, "search")
+        role, self._crashed = _ROLES.get(phase, "search"), True
         advice = " Another --solver may get further." if role == "solver" else ""
         self.run.note(f"The {role} crashed ({cause}). What was found and proved without it stands.{advice}")
 

@@ -6,6 +6,8 @@ import queue
 import sys
 import threading
 import time
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from ..core import compile_watch
@@ -16,15 +18,18 @@ from ..linearize import ModelError
 from .job import Job, Message
 from .phases import PHASES, JobState
 from .pool import end_descendants
+from .stopping import why_worker_stopped
+from .warm_up import warm_up, watch_loading
 
 
 class Worker:
     def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
         self._incoming, self._outgoing = incoming, outgoing
         self._sending = threading.Lock()
-        self._waiting: queue.Queue[JobState] = queue.Queue()
+        self._waiting: queue.Queue[JobState | Job] = queue.Queue()
         self._state: JobState | None = None
         self._compiling_since = 0.0
+        self._watches_loading = False
         self._listener = threading.Thread(target=self._listen, daemon=True)
 
     def serve(self) -> None:
@@ -32,6 +37,9 @@ class Worker:
         self._listener.start()
         while True:
             state = self._waiting.get()
+            if isinstance(state, Job):
+                self._warm_up(state)
+                continue
             for phase in state.job.phases:
                 try:
                     PHASES[phase](state)
@@ -43,8 +51,16 @@ class Worker:
                         self._send(Message("error", error))
                         break
                     self._send(Message("failure", f"{type(error).__name__}: {error}", phase))
-            self._send(Message("spent", state.run.evaluations))
-            self._send(Message("done"))
+            self._send_counts(state.run)
+            self._send(Message("done", why_worker_stopped(state.run, state.job.request)))
+
+    def _warm_up(self, job: Job) -> None:
+        with suppress(Exception):  # The job itself will meet the fault, and report it.
+            if not self._watches_loading:
+                watch_loading(self._on_compiling)
+                compile_watch.on_compiling, self._watches_loading = lambda compiling: None, True
+            warm_up(job)
+        self._send(Message("ready"))
 
     def _listen(self) -> None:
         try:
@@ -63,6 +79,10 @@ class Worker:
             self._state = self._prepare(message.value)
             self._waiting.put(self._state)
             return
+        if message.kind == "warm up":
+            self._state = None
+            self._waiting.put(message.value)
+            return
         assert self._state is not None
         if message.kind == "design":
             try:
@@ -79,11 +99,13 @@ class Worker:
             self._state.run.lent_cores = message.value
         elif message.kind == "cancel":
             self._state.run.cancel()
-            self._send(Message("spent", self._state.run.evaluations))
+            self._send_counts(self._state.run)
 
     def _prepare(self, job: Job) -> JobState:
         request, model = job.request, job.model.load()
         limits = request.limits(job.deadline - time.time())
+        if job.warmed_up:
+            limits = replace(limits, shortest_search=0.0)
         run = Run(model, job.problem, limits, seed=request.seed, solver=request.solver, threads=request.threads or 1)
         if job.start is not None:
             run.offer(job.start, "start")
@@ -97,15 +119,27 @@ class Worker:
         return JobState(job, run, front)
 
     def _report(self, kind: str, value: Any, source: str) -> None:
-        if threading.current_thread() is not self._listener:  # What the supervisor sent is no news to it.
-            self._send(Message(kind, value, source))
+        if threading.current_thread() is self._listener:  # What the supervisor sent is no news to it.
+            return
+        assert self._state is not None
+        run = self._state.run
+        if kind == "design":
+            self._send_counts(run)
+        self._send(Message(kind, value, source, run.found_at))
 
     def _on_compiling(self, compiling: bool) -> None:
         if compiling:
             self._compiling_since = time.monotonic()
-        elif self._state is not None:
+        if self._state is None:  # It is warming up.
+            return
+        if not compiling:
             self._state.run.extend(time.monotonic() - self._compiling_since)
         self._send(Message("compiling", compiling))
+
+    def _send_counts(self, run: Run[Any]) -> None:
+        self._send(Message("spent", run.evaluations))
+        if run.generations:
+            self._send(Message("generations", run.generations))
 
     def _send(self, message: Message) -> None:
         data = pickle.dumps(message)

@@ -35,6 +35,10 @@ COMPLETION_SECONDS, COMPLETION_NODES = 10.0, 500
 CONFLICT_SECONDS = 2.0
 
 
+def backend_of(solver: str) -> Any:
+    return import_module(_BACKENDS[solver], __package__)
+
+
 def solve_milp(
     milp: Milp,
     options: Options | None = None,
@@ -53,7 +57,7 @@ def solve_milp(
         report = watch.on_bound
         watch = replace(watch, on_bound=lambda bound: report(sense * bound))
     cutoff = None if options.cutoff is None else sense * options.cutoff
-    backend = import_module(_BACKENDS[options.solver], __package__).solve
+    backend = backend_of(options.solver).solve
     deadline = time.monotonic() + options.seconds
     if (ray := improving_ray(minimized, options.seconds / 2)) is not None:
         found = _any_solution(minimized, _until(deadline, options), start, watch, doubt)

@@ -34,7 +34,7 @@ def run_trial(trial: Trial, start: Tables | None, pool: WorkerPool, stop: StopFl
         design_from(start or {}, choice)
     except ShopError:  # The neighbour has no design, or none that can be read for this shop.
         start = None
-    result = optimize(choice, trial.request, RunContext(pool, stop), start)
+    result = optimize(choice, trial.request, RunContext(pool, stop, clock_starts_when_ready=True), start)
     if result.interrupted:
         return None
     if result.status == "unknown" and any("crashed" in note for note in result.notes):

@@ -15,7 +15,7 @@ FORMAT = 1
 # A release that reads only format 1 would take such a result for the optimum of the plain shop.
 FORMAT_WITH_RULES = 2
 _RULE_FIELDS = ("own_rules", "variables")
-_OPTIONAL_FIELDS = ("comparison", "savings_by_moves")
+_OPTIONAL_FIELDS = ("comparison", "savings_by_moves", "stopped_by")
 FILE_NAME = "result.json"
 LARGEST_FILE = 500_000_000
 _LEADING = ("status", "objective", "bound", "gap", "costs", "seconds", "model")

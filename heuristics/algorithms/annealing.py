@@ -1,4 +1,4 @@
-"""Simulated annealing, as Kia, Javadian and Tavakkoli-Moghaddam (2014) run it."""
+"""Simulated annealing, as Kia, Javadian and Tavakkoli-Moghaddam (2014) run it. A generation is one temperature."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.annealing import accepts, geometric
 from ...core.rng import uniform
-from .evaluator import Evaluator, mutate
+from .evaluator import Evaluator, end_generation, mutate
 from .linking import borrowing_kernel
 from .population import Population, clone, evaluate_member, exchange, initialize, member, new_population
 
@@ -66,3 +66,5 @@ def _anneal(
                 exchange(solutions, current, neighbour)
                 if solutions.cost[current] < solutions.cost[best]:
                     clone(solutions, current, best)
+        if temperature < math.inf:  # The random walk that sets the first temperature is no generation.
+            end_generation(evaluator)

@@ -9,7 +9,8 @@ from ...linearize.tolerances import ACCUMULATED, ROUNDING
 from ..encoding import Genes
 from .linking import Link, call_python, operate
 
-BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT = range(4)
+BEST_FEASIBLE, FOUND_AT, BEST_OF_ROUND, IDLE_GENERATIONS = range(4)
+EVALUATIONS, NEXT_REPORT, GENERATIONS, LAST_GENERATION = range(4, 8)
 
 _LARGEST_COST = 1e300
 _JUST_UNDER = 1 - ROUNDING
@@ -28,7 +29,7 @@ class Evaluator(NamedTuple):
     best: Genes
     progress: Floats
     report: int
-    """The id of the Python function that is called when UNTIL_REPORT runs out. It ends the search by raising."""
+    """The id of the Python function called at NEXT_REPORT and LAST_GENERATION. It ends the search by raising."""
 
 
 @step
@@ -36,14 +37,14 @@ def evaluate(evaluator: Evaluator, genes: Genes) -> float:
     """The penalized cost of the genes, which may be repaired."""
     objective, penalty = operate(evaluator.cost, (genes,))
     progress = evaluator.progress
+    progress[EVALUATIONS] += 1
     if penalty == 0 and _improves(objective, progress[BEST_FEASIBLE]):
-        progress[BEST_FEASIBLE] = objective
+        progress[BEST_FEASIBLE], progress[FOUND_AT] = objective, progress[EVALUATIONS]
         copy(genes, evaluator.best)
     if _improves(objective + penalty, progress[BEST_OF_ROUND]):
         progress[BEST_OF_ROUND] = objective + penalty
         progress[IDLE_GENERATIONS] = 0
-    progress[UNTIL_REPORT] -= 1
-    if progress[UNTIL_REPORT] <= 0:
+    if progress[EVALUATIONS] >= progress[NEXT_REPORT]:
         call_python(evaluator.report)
     # Algorithms add and subtract costs, which an infinite one would spoil.
     return objective + penalty if objective + penalty < _LARGEST_COST else _LARGEST_COST
@@ -59,6 +60,14 @@ def next_generation(evaluator: Evaluator, patience: int) -> bool:
     """Whether the round goes on: it ends after `patience` generations without a gain."""
     evaluator.progress[IDLE_GENERATIONS] += 1
     return bool(evaluator.progress[IDLE_GENERATIONS] <= patience)
+
+
+@step
+def end_generation(evaluator: Evaluator) -> None:
+    """Count it against the run's budget of generations, which all rounds share."""
+    evaluator.progress[GENERATIONS] += 1
+    if evaluator.progress[GENERATIONS] >= evaluator.progress[LAST_GENERATION]:
+        call_python(evaluator.report)
 
 
 @step

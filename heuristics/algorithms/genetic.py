@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...core.compiled import step
 from ...core.rng import RngState, below
 from ..parameters import PARENTS
-from .evaluator import Evaluator, mutate, next_generation
+from .evaluator import Evaluator, end_generation, mutate, next_generation
 from .linking import borrowing_kernel
 from .population import (
     Population,
@@ -65,6 +65,7 @@ def _iterate(evaluator: Evaluator, population: Population, breeding: Breeding, p
         rank(population, 0, stop)
         if breeding.roulette_survival:
             survive_by_roulette(evaluator.rng, population, 1, stop)
+        end_generation(evaluator)
 
 
 @step

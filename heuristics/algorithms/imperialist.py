@@ -11,7 +11,7 @@ import numpy as np
 from ...core.compiled import step
 from ...core.rng import RngState, uniform
 from ...linearize.arrays import Floats, Ints
-from .evaluator import Evaluator, mutate, next_generation
+from .evaluator import Evaluator, end_generation, mutate, next_generation
 from .linking import borrowing_kernel
 from .population import (
     Population,
@@ -74,6 +74,7 @@ def _iterate(evaluator: Evaluator, countries: Population, empires: Empires, boun
         winner = _winner(evaluator.rng, empires, weakest)
         _seize(countries, empires, weakest, winner)
         standing = _eliminate(empires, winner)
+        end_generation(evaluator)
 
 
 @step

@@ -2,7 +2,7 @@
 
 from ...core.compiled import step
 from ...core.rng import another, uniform
-from .evaluator import Evaluator, clip, draw, next_generation
+from .evaluator import Evaluator, clip, draw, end_generation, next_generation
 from .linking import borrowing_kernel
 from .population import (
     Population,
@@ -37,6 +37,7 @@ def _iterate(evaluator: Evaluator, flock: Population, lucky: int, first_worst: i
                 draw(evaluator, member(flock, keshtel))
             evaluate_member(evaluator, flock, keshtel)
         rank(flock, 0, flock.size)
+        end_generation(evaluator)
 
 
 @step

@@ -2,8 +2,8 @@
 
 An algorithm's `run_round` goes from a fresh population to its own end. Every so many evaluations its kernel reports to
 Python, which is where designs are offered and the limits are checked. When the reports fall has no bearing on the path
-of the search. Under an evaluation budget, designs are offered at fixed checkpoints, so the seed fixes the result even
-if a target or a gap ends the run.
+of the search. Under a budget of evaluations or generations, designs are offered at fixed checkpoints, so the seed fixes
+the result and its history even if a target or a gap ends the run.
 """
 
 import math
@@ -21,7 +21,17 @@ from ...core.run import Run
 from ...linearize.tolerances import CLOCK_TICK
 from ..encoding import Encoding, Genes
 from ..methods import ALGORITHM_MODULES
-from .evaluator import BEST_FEASIBLE, BEST_OF_ROUND, IDLE_GENERATIONS, UNTIL_REPORT, Evaluator
+from .evaluator import (
+    BEST_FEASIBLE,
+    BEST_OF_ROUND,
+    EVALUATIONS,
+    FOUND_AT,
+    GENERATIONS,
+    IDLE_GENERATIONS,
+    LAST_GENERATION,
+    NEXT_REPORT,
+    Evaluator,
+)
 from .linking import Linker
 
 SLICE_SECONDS = 0.03
@@ -52,6 +62,9 @@ class Monitor(Generic[D]):
         link = self._linker.link
         spans = np.array(encoding.spans, np.float64)
         genes, rng = np.zeros_like(spans), new_rng(run.seed)
+        self._progress = progress = np.full(LAST_GENERATION + 1, math.inf)
+        progress[EVALUATIONS], progress[GENERATIONS] = run.evaluations, run.generations
+        progress[LAST_GENERATION] = run.limits.generations or math.inf
         self._evaluator = Evaluator(
             cost=link(encoding.cost, genes),
             draw=link(encoding.draw, genes, rng),
@@ -62,42 +75,42 @@ class Monitor(Generic[D]):
             rng=rng,
             start=np.empty(0),
             best=genes,
-            progress=np.full(4, math.inf),
+            progress=progress,
             report=id(self),
         )
         self._offered = math.inf
         self._known: D | None = None
-        self._spent, self._checkpoint = 0, 1
+        self._checkpoint = run.evaluations + 1
         self._begin_slice(1)
 
     def new_round(self) -> Evaluator:
-        self._evaluator.progress[BEST_OF_ROUND] = math.inf
-        self._evaluator.progress[IDLE_GENERATIONS] = 0
+        self._progress[BEST_OF_ROUND] = math.inf
+        self._progress[IDLE_GENERATIONS] = 0
         return self._evaluator._replace(start=self._start())
 
     def __call__(self) -> None:
         """Take the kernel's report."""
-        pace = self._slice / max(time.monotonic() - self._slice_began, CLOCK_TICK)
-        run = self._run
-        run.spend(self._slice)
-        self._spent += self._slice
-        if run.limits.evaluations is None or self._spent >= self._checkpoint:
-            self._checkpoint = math.ceil(self._spent * CHECKPOINT_GROWTH)
+        run, spent = self._run, int(self._progress[EVALUATIONS])
+        pace = (spent - run.evaluations) / max(time.monotonic() - self._slice_began, CLOCK_TICK)
+        run.spend(spent - run.evaluations)
+        run.generations = int(self._progress[GENERATIONS])
+        if not run.limits.has_budget or spent >= self._checkpoint:
+            self._checkpoint = math.ceil(spent * CHECKPOINT_GROWTH)
             self._offer()
         if run.search_over():
             self._offer()
             raise _SearchOver
-        self._begin_slice(min(pace * SLICE_SECONDS, self._checkpoint - self._spent, run.evaluations_left()))
+        self._begin_slice(min(pace * SLICE_SECONDS, self._checkpoint - spent, run.evaluations_left()))
 
     def _offer(self) -> None:
-        if self._evaluator.progress[BEST_FEASIBLE] < self._offered:
-            self._offered = self._evaluator.progress[BEST_FEASIBLE]
+        if self._progress[BEST_FEASIBLE] < self._offered:
+            self._offered = self._progress[BEST_FEASIBLE]
             design = self._encoding.design(self._evaluator.best.copy())
-            if self._run.offer(design, self._method):
+            if self._run.offer(design, self._method, found_at=int(self._progress[FOUND_AT])):
                 self._known = design
 
     def _begin_slice(self, evaluations: float) -> None:
-        self._evaluator.progress[UNTIL_REPORT] = self._slice = math.ceil(evaluations)
+        self._progress[NEXT_REPORT] = self._progress[EVALUATIONS] + math.ceil(evaluations)
         self._slice_began = time.monotonic()
 
     def _start(self) -> Genes:

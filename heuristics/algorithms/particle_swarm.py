@@ -13,7 +13,7 @@ from ...core.compiled import step
 from ...core.rng import RngState, random_bits
 from ...linearize.arrays import Ints
 from ..encoding import Genes
-from .evaluator import Evaluator, evaluate, next_generation
+from .evaluator import Evaluator, end_generation, evaluate, next_generation
 from .linking import borrowing_kernel
 from .population import Population, check_memory, initialize, member, new_population
 
@@ -83,6 +83,7 @@ def _iterate(evaluator: Evaluator, particles: Population, swarm: Swarm, patience
                 _remember(swarm, particle)
                 if cost < particles.cost[leader]:
                     leader = particle
+        end_generation(evaluator)
 
 
 @step

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.compiled import step
 from ...core.rng import another, below, uniform
 from ...linearize.arrays import Ints
-from .evaluator import Evaluator, clip, next_generation
+from .evaluator import Evaluator, clip, end_generation, next_generation
 from .linking import borrowing_kernel
 from .population import (
     Population,
@@ -63,6 +63,7 @@ def _iterate(evaluator: Evaluator, herd: Population, mating: Mating, patience: i
             )
         allocate(evaluator.rng, herd, mating.commanders, mating.males, mating.harem_bounds)
         survive_by_roulette(evaluator.rng, herd, mating.males, _breed(evaluator, herd, mating))
+        end_generation(evaluator)
 
 
 @step

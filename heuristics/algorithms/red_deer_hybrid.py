@@ -1,7 +1,7 @@
 """H-RDKGA (Golmohammadi, Honarvar, Tian and Hosseini-Nasab, 2019): deer that swirl as keshtels and cross as in a GA."""
 
 from ...core.rng import below
-from .evaluator import Evaluator, next_generation
+from .evaluator import Evaluator, end_generation, next_generation
 from .keshtel import swirl
 from .linking import borrowing_kernel
 from .population import Population, initialize, mate, new_population, rank, roulette, survive_by_roulette
@@ -29,3 +29,4 @@ def _iterate(
             hind = males + (roulette(evaluator.rng, hinds) if male < commanders else below(evaluator.rng, hinds))
             mate(evaluator, herd, male, hind, herd.size + 2 * male, threshold)
         survive_by_roulette(evaluator.rng, herd, males, herd.size + 2 * males)
+        end_generation(evaluator)

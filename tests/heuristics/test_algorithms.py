@@ -86,6 +86,26 @@ def test_the_seed_alone_fixes_the_design(method, target, monkeypatch):
     assert len(set(designs)) > 1
 
 
+@pytest.mark.parametrize(
+    ("method", "given", "evaluations"),
+    [
+        ("ga", {"population": 10, "crossover": 0.6, "mutation": 0.2}, 10 + 7 * (6 + 2)),
+        ("sa", {"chain_length": 9}, 1 + 200 + 7 * 9),
+        ("sa", {"chain_length": 9, "initial_temperature": 5, "final_temperature": 1, "cooling": 0.5}, 3 + 7 * 9),
+        ("dpso", {"population": 10}, 10 + 7 * 10),
+        ("ica", {"population": 3, "imperialists": 2}, 7 * (3 + 3)),
+        ("ka", {"population": 10, "lucky": 0, "swirls": 1}, range(10 + 7 * (1 + 9), 10 + 7 * (2 + 9) + 1)),
+        ("rda", {"population": 5, "males": 2, "gamma": 1, "alpha": 0, "beta": 0}, 5 + 7 * 2),
+        ("hrdkga", {"population": 9, "males": 2, "swirls": 1}, range(9 + 7 * (2 + 4), 9 + 7 * (4 + 4) + 1)),
+    ],
+)
+def test_seven_generations_take_the_evaluations_that_their_steps_add_up_to(method, given, evaluations):
+    run = toy_run(generations=7)
+    calls, _ = play(method, run, **given).calls_and_strays
+    assert (run.generations, run.evaluations) == (7, calls)
+    assert calls in np.ravel(evaluations)
+
+
 @every_algorithm
 def test_starts_from_the_best_design_of_the_run(method):
     run = toy_run(evaluations=5)
