@@ -45,7 +45,7 @@ class CoreLending:
             worker.send(Message("pause", worker in paused))
         self._paused = paused
         lent = len(paused) + self._searches - len(searches)
-        if self._prover in busy and lent != self._lent:
+        if self._prover is not None and self._prover in busy and lent != self._lent:
             self._lent = lent
             self._prover.send(Message("cores", lent))
 
