@@ -17,11 +17,13 @@ def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     # Loading numba takes a second, which reading and costing a shop should not pay.
     from .branch_and_bound.driver import fits
     from .branch_and_bound.windows import TimeWindows
+    from .one_cell import one_cell_bound
 
     if infeasibility_tests(problem):
         run.certify(np.inf, "room and restrictions")
         return
     run.certify(*quick_bound(problem))
+    one_cell_bound(problem, run)
     searchable = next((one for one in (problem, _without_fixed_squares(problem)) if fits(one, range(1))), None)
     if searchable is not None and not run.over():
         TimeWindows(searchable, run, period_bounds(problem)).solve()

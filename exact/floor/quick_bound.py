@@ -7,9 +7,7 @@ import numpy as np
 from ...core.contract import Bound
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Floats, Ints
-from ...linearize.tolerances import ACCUMULATED
-
-EIGENVALUE_STEPS = 2e8
+from ..quadratic_assignment.projection import EIGENVALUE_STEPS, projection_bound
 
 
 class PeriodCosts(NamedTuple):
@@ -95,22 +93,8 @@ def _sorted_distances_bound(problem: FloorProblem, costs: PeriodCosts, rates: Fl
 
 
 def _projection_bound(problem: FloorProblem, costs: PeriodCosts) -> float:
-    """The projection bound of Hadley, Rendl and Wolkowicz, with a dummy machine on each spare square.
-
-    For n squares, flows F and distances D, twice the cost is trace(F P D P') for a permutation matrix P. Write
-    P = ee'/n + V Q V', where V is an orthonormal basis orthogonal to the vector of ones e. Then Q is orthogonal, and
-
-        trace(F P D P') >= <eig(V'FV), eig(V'DV)> + (2 / n) <Fe, De> - (e'Fe) (e'De) / n^2
-
-    where <a, b> pairs a rising with b falling: each term is minimized alone, the first over all orthogonal Q.
-    """
+    """With a dummy machine on each spare square. The symmetric matrix has each pair twice."""
     size = problem.length * problem.width - len(problem.restrictions.blocked)
     if size < max(2, len(problem.machines)) or len(problem.periods) * size**3 > EIGENVALUE_STEPS:
         return 0.0
-    flow, distance = costs.matrix(costs.base, size), distances(free_squares(problem))
-    basis = np.linalg.qr(np.ones((size, 1)), mode="complete")[0][:, 1:]
-    rising, falling = (np.linalg.eigvalsh(basis.T @ matrix @ basis) for matrix in (flow, distance))
-    sums = np.sort(flow.sum(axis=1)) @ np.sort(distance.sum(axis=1))[::-1]
-    whole = flow.sum() * distance.sum()
-    # The terms cancel, so allow for their rounding.
-    return float(rising @ falling[::-1] + 2 * sums / size - whole / size**2 * (1 + ACCUMULATED)) / 2
+    return projection_bound(costs.matrix(costs.base, size), distances(free_squares(problem))) / 2
