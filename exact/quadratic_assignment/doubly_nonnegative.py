@@ -91,7 +91,7 @@ class DoublyNonnegative:
         on_face[0][0, 0] = 0.0  # The mean of all costs, which does not matter.
         size = np.sqrt(sum((block**2).sum() for block in on_face))
         self._penalty = FIRST_PENALTY * max(size, ACCUMULATED * abs(cost).max()) / self._trace or 1.0
-        self._scaled_cost = (cost / self._penalty).astype(np.float32)
+        self._scaled_cost: Reals = (cost / self._penalty).astype(np.float32)
         self._upper = np.where(self._possible, self._products, 0.0).astype(np.float32)
         share = np.where(same_location, counts, np.outer(counts, counts) / (qap.locations - 1)) / qap.locations
         self._in_box = (self._upper * share).astype(np.float32)
