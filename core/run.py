@@ -61,6 +61,7 @@ class Run(Generic[D]):
         self.paused = False
         """Whether this search has lent its core."""
         self._sharing = 0
+        self._kept_back = 0.0
         self._sign = -1.0 if model.maximize else 1.0
         self.best: D | None = None
         self.best_source = ""
@@ -173,7 +174,17 @@ class Run(Generic[D]):
         return self._sign * self.bound == math.inf
 
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - self._kept_back - time.monotonic())
+
+    @contextmanager
+    def time_slice(self, seconds: float) -> Iterator[None]:
+        """While it lasts, the run is `over` after these seconds at the latest, for all threads."""
+        before = self._kept_back
+        self._kept_back += max(0.0, self.seconds_left() - seconds)
+        try:
+            yield
+        finally:
+            self._kept_back = before
 
     def out_of_time(self, found: bool) -> bool:
         now, end = time.monotonic(), self._deadline - self.limits.reserved

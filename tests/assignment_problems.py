@@ -54,7 +54,7 @@ def solved_tree(qap, optimum):
     solved = tree.AssignmentTree(qap, 0.0, check)
     with patch.object(tree, "MOST_ENUMERATED", 0):
         while solved.open:
-            solved.expand(solved.draw(), lambda: 1e9, map, branching=True)
+            solved.expand(solved.draw(), lambda: 1e9, map)
     return solved
 
 

@@ -1,32 +1,40 @@
 """Floors on which cells add nothing to the cost, bounded as a quadratic assignment problem a period."""
 
-import math
-
 import numpy as np
 
 from ...core.run import Run
 from ...formulations.floor.design import FloorDesign, completed
 from ...formulations.floor.problem import FREE, FloorProblem
 from ...linearize.arrays import Ints
-from ..quadratic_assignment.periods import Periods, solve_periods
+from ..quadratic_assignment.periods import SOURCE, Periods, PeriodTrees
 from ..quadratic_assignment.problem import Qap
-from .quick_bound import distances, free_squares, period_costs
+from .branch_and_bound.driver import fits
+from .branch_and_bound.windows import TimeWindows
+from .quick_bound import distances, free_squares, period_bounds, period_costs
 
 # Up to so many machines, the floor's own branch and bound is the quicker proof.
 FEW_MACHINES = 12
 MOST_SQUARES = 150
-# With more squares a machine than this, the relaxation is weak, as it mixes a layout with its shifted copies.
-ROOMY = 1.5
+LONGEST_TRY = 3.0
 
 
 def one_cell_bound(problem: FloorProblem, run: Run[FloorDesign]) -> None:
+    """Sparse flows are proved at once by the floor's branch and bound, so that has a try first.
+
+    The relaxation goes on to branch only if its root is the better bound, and otherwise leaves the time to the other.
+    """
     machines, squares = len(problem.machines), problem.length * problem.width - len(problem.restrictions.blocked)
-    if not FEW_MACHINES < machines <= squares <= MOST_SQUARES or run.over():
+    if not FEW_MACHINES < machines <= squares <= MOST_SQUARES:
         return
-    if problem.max_cell_size >= machines or not any(costs.surcharge.any() for costs in period_costs(problem)):
-        # Branching closes in on the optimum only where routes are given and the floor is nearly full.
-        closes = squares <= ROOMY * machines and len(problem.routes) == len(problem.parts)
-        solve_periods(as_assignments(problem), run, math.inf if closes else run.seconds_left() / 2, branching=closes)
+    if problem.max_cell_size < machines and any(costs.surcharge.any() for costs in period_costs(problem)):
+        return
+    if fits(problem, range(1)):
+        with run.time_slice(min(run.seconds_left() / 10, LONGEST_TRY)):
+            TimeWindows(problem, run, period_bounds(problem)).solve()
+    trees = PeriodTrees(as_assignments(problem), run)
+    trees.solve(roots_only=True)
+    if run.bound_source == SOURCE:
+        trees.solve()
 
 
 def as_assignments(problem: FloorProblem) -> Periods[FloorDesign]:

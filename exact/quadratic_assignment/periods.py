@@ -29,15 +29,9 @@ class Periods(NamedTuple, Generic[D]):
     """It may break a rule that the problems leave out."""
 
 
-def solve_periods(periods: Periods[D], run: Run[D], seconds: float = math.inf, branching: bool = True) -> None:
-    with run.sharing_cores():
-        _Forest(periods, run, seconds, branching).solve()
-
-
-class _Forest(Generic[D]):
-    def __init__(self, periods: Periods[D], run: Run[D], seconds: float, branching: bool) -> None:
-        self._periods, self._run, self._branching = periods, run, branching
-        self._kept_back = max(0.0, run.seconds_left() - seconds)
+class PeriodTrees(Generic[D]):
+    def __init__(self, periods: Periods[D], run: Run[D]) -> None:
+        self._periods, self._run = periods, run
         self._trees = [
             AssignmentTree(*pair, self._trade) for pair in zip(periods.problems, periods.bounds, strict=True)
         ]
@@ -45,27 +39,27 @@ class _Forest(Generic[D]):
         self._offered = math.inf
         self._lock = threading.Lock()
 
-    def solve(self) -> None:
+    def solve(self, roots_only: bool = False) -> None:
+        """It may be called again, to go on."""
         self._trade()
-        while self._seconds_left() and any(tree.open for tree in self._trees):
-            map_on_cores(self._run, self._expand, self._nodes())
+        with self._run.sharing_cores():
+            while self._next_trees(roots_only):
+                map_on_cores(self._run, self._expand, self._nodes(roots_only))
 
-    def _seconds_left(self) -> float:
-        return 0.0 if self._run.over() else max(0.0, self._run.seconds_left() - self._kept_back)
+    def _next_trees(self, roots_only: bool) -> list[AssignmentTree]:
+        """Those whose roots are left to do, or else the one with the widest gap."""
+        trees = [] if self._run.over() else [tree for tree in self._trees if tree.open]
+        roots = [tree for tree in trees if tree.open[0].is_root]
+        return roots if roots or roots_only else sorted(trees, key=lambda tree: tree.bound - tree.cost)[:1]
 
-    def _nodes(self) -> Iterator[tuple[AssignmentTree, Node, float]]:
-        """Each root first, with its share of the time, and then always from the tree with the widest gap."""
-        while self._seconds_left() and (trees := [tree for tree in self._trees if tree.open]):
-            roots = [tree for tree in trees if tree.open[0].is_root]
-            tree = roots[0] if roots else max(trees, key=lambda tree: tree.cost - tree.bound)
-            yield tree, tree.draw(), self._seconds_left() / max(len(roots), 1)
+    def _nodes(self, roots_only: bool) -> Iterator[tuple[AssignmentTree, Node, float]]:
+        """Each with the seconds that it leaves to the other roots."""
+        while trees := self._next_trees(roots_only):
+            yield trees[0], trees[0].draw(), self._run.seconds_left() * (1 - 1 / len(trees))
 
     def _expand(self, item: tuple[AssignmentTree, Node, float]) -> None:
-        tree, node, seconds = item
-        kept_back = self._seconds_left() - seconds
-        tree.expand(
-            node, lambda: max(0.0, self._seconds_left() - max(kept_back, 0.0)), self._map_blocks, self._branching
-        )
+        (tree, node, kept_back), run = item, self._run
+        tree.expand(node, lambda: 0.0 if run.over() else max(0.0, run.seconds_left() - kept_back), self._map_blocks)
 
     def _map_blocks(self, function: Callable[[Any], Any], blocks: Iterable[Any]) -> Iterable[Any]:
         """A node's blocks take the cores that other nodes leave."""

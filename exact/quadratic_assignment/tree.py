@@ -73,11 +73,11 @@ class AssignmentTree:
             self.under_way.append(heapq.heappop(self.open))
             return self.under_way[-1]
 
-    def expand(self, node: Node, seconds_left: Callable[[], float], map_blocks: Mapper, branching: bool) -> None:
-        """A node that is out of reach, or may not be branched, is closed, and its bound stays the tree's at most."""
+    def expand(self, node: Node, seconds_left: Callable[[], float], map_blocks: Mapper) -> None:
+        """A node that is out of reach is closed, and its bound stays the tree's at most."""
         children: list[Node] | None = None
         if not self._is_closed(node.bound):
-            children = self._children(node, seconds_left, map_blocks, branching)
+            children = self._children(node, seconds_left, map_blocks)
         with self._lock:
             for child in [node] if children is None else children:
                 if child is node or self._is_closed(child.bound):
@@ -90,9 +90,7 @@ class AssignmentTree:
     def _is_closed(self, bound: float) -> bool:
         return bound >= self.cost or bound + OPTIMAL_GAP / 4 * abs(bound) >= self.cost
 
-    def _children(
-        self, node: Node, seconds_left: Callable[[], float], map_blocks: Mapper, branching: bool
-    ) -> list[Node] | None:
+    def _children(self, node: Node, seconds_left: Callable[[], float], map_blocks: Mapper) -> list[Node] | None:
         qap = node.problem()
         if qap.machines < 2 or math.perm(qap.locations, qap.machines) <= MOST_ENUMERATED:
             assignments = np.array(list(permutations(range(qap.locations), qap.machines)), dtype=np.int64)
@@ -109,7 +107,7 @@ class AssignmentTree:
         if seconds * ITERATIONS_A_BOUND * 2 > seconds_left():
             return None
         minorant = self._relax(node, DoublyNonnegative(qap, orbits), seconds_left, map_blocks)
-        if not branching or self._is_closed(node.bound) or seconds_left() == 0:
+        if self._is_closed(node.bound) or seconds_left() == 0:
             return None
         return self._branch(node, qap, orbits, minorant)
 

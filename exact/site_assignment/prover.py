@@ -46,10 +46,10 @@ def prove(problem: SiteProblem, run: Run[SiteDesign]) -> None:
             run.offer(SiteDesign(kept[path.layouts]), ranked_layouts.SOURCE)
         run.certify(path.bound, ranked_layouts.SOURCE)
     else:
-        from ..quadratic_assignment.periods import Periods, solve_periods  # Loads numba.
+        from ..quadratic_assignment.periods import Periods, PeriodTrees  # Loads numba.
 
         periods = Periods[SiteDesign](
             problems, bounds, lambda design: np.searchsorted(kept, design.location), lambda at: SiteDesign(kept[at])
         )
-        solve_periods(periods, run)
+        PeriodTrees(periods, run).solve()
     solve_formulation(run, "tight")

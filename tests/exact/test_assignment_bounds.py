@@ -12,7 +12,7 @@ from cellwright.core.run import Limits, Run
 from cellwright.exact.floor import one_cell
 from cellwright.exact.quadratic_assignment import tree
 from cellwright.exact.quadratic_assignment.doubly_nonnegative import DoublyNonnegative
-from cellwright.exact.quadratic_assignment.periods import SOURCE, solve_periods
+from cellwright.exact.quadratic_assignment.periods import SOURCE, PeriodTrees
 from cellwright.exact.quadratic_assignment.problem import Qap
 from cellwright.exact.quadratic_assignment.quick_bound import gilmore_lawler
 from cellwright.exact.quadratic_assignment.symmetry import Orbits, reflection_group
@@ -84,7 +84,7 @@ def test_the_tree_proves_the_published_optimum_of_nug12():
 def test_a_floor_is_bounded_by_its_assignments(monkeypatch, name, oracle, shop):
     monkeypatch.setattr(tree, "MOST_ENUMERATED", 0)
     run = new_run(name, shop)
-    solve_periods(one_cell.as_assignments(run.problem), run)
+    PeriodTrees(one_cell.as_assignments(run.problem), run).solve()
     assert -1e-6 <= run.bounds[SOURCE] <= oracle.brute_force(shop) * (1 + 1e-12)
 
 
@@ -93,6 +93,7 @@ def test_a_floor_is_bounded_by_its_assignments(monkeypatch, name, oracle, shop):
 def test_a_one_cell_floor_is_proved_on_two_cores(monkeypatch, seed, unit):
     monkeypatch.setattr(tree, "MOST_ENUMERATED", 0)
     monkeypatch.setattr(one_cell, "FEW_MACHINES", 0)
+    monkeypatch.setattr(one_cell, "fits", lambda *_: False)
     today = [{"machine": f"M{at + 1}", "x": at % 3, "y": at // 3} for at in range(4)]
     tables = [{}, {"current": today}, {"pins": [{"machine": "M2", "x": 0, "y": 1}], "blocked": [{"x": 1, "y": 1}]}][
         seed
@@ -102,6 +103,7 @@ def test_a_one_cell_floor_is_proved_on_two_cores(monkeypatch, seed, unit):
     run = new_run("dynamic-layout", shop)
     run.lent_cores = 1
     one_cell.one_cell_bound(run.problem, run)
+    assert run.bound_source == SOURCE
     assert (run.objective, run.bound) == pytest.approx((dynamic_layout.brute_force(shop),) * 2, rel=1e-6, abs=0)
 
 

@@ -80,6 +80,16 @@ def test_a_paused_search_waits_until_it_is_resumed():
     assert answers == [False]
 
 
+def test_a_time_slice_ends_a_prover_and_gives_the_rest_back():
+    run = new_run()
+    with run.time_slice(100):
+        assert 0 < run.seconds_left() <= 100
+        with run.time_slice(0):
+            assert run.over()
+        assert not run.over()
+    assert run.seconds_left() > 100
+
+
 def test_a_map_takes_up_a_core_that_is_lent_half_way():
     run, begun = new_run(), []
 
