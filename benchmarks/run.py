@@ -21,6 +21,7 @@ BENCHMARKS = (
     "deadlines",
     "units",
     "passes",
+    "assignment_sweep",
 )
 
 if __name__ == "__main__":

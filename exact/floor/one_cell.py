@@ -14,7 +14,7 @@ from .quick_bound import distances, free_squares, period_bounds, period_costs
 
 # Up to so many machines, the floor's own branch and bound is the quicker proof.
 FEW_MACHINES = 12
-MOST_SQUARES = 150
+MOST_SQUARES = 200
 LONGEST_TRY = 3.0
 
 

@@ -48,12 +48,16 @@ class Minorant(NamedTuple):
         return self.constant + least_cost(self.linear)
 
 
+def may_fit(qap: Qap) -> bool:
+    """Whether the matrices could fit in memory, with a grid's four symmetries."""
+    return (qap.locations * (qap.machines + 1)) ** 2 <= 4 * MOST_ENTRIES
+
+
 def iteration_seconds(qap: Qap, orbits: Orbits) -> float:
-    """Roughly, on one core. Infinite if the matrices would take too much memory."""
+    """Roughly, on one core."""
     machines = min(qap.machines + 1, qap.locations)
-    if len(orbits.sizes) * machines**2 > MOST_ENTRIES:
-        return np.inf
-    return SECONDS_A_CUBED_ROW * sum((basis.shape[1] * machines) ** 3 for basis in orbits.bases)
+    cubes = sum((basis.shape[1] * machines) ** 3 for basis in orbits.bases)
+    return SECONDS_A_CUBED_ROW * cubes if len(orbits.sizes) * machines**2 <= MOST_ENTRIES else np.inf
 
 
 @kernel
@@ -72,8 +76,7 @@ class DoublyNonnegative:
         self._qap, self._orbits = qap, orbits
         spare = qap.locations - qap.machines
         flows, linear = np.pad(qap.flows, (0, min(spare, 1))), np.pad(qap.linear, ((0, min(spare, 1)), (0, 0)))
-        self._machine_of_copy = np.minimum(np.arange(qap.locations), qap.machines)
-        counts = np.bincount(self._machine_of_copy).astype(np.float64)
+        counts = np.array([1.0] * qap.machines + [spare] * min(spare, 1))
         one, other = orbits.one, orbits.other
         same_location, same_machine = (one == other)[:, None, None], np.eye(len(flows), dtype=np.bool_)
         allowed = np.isfinite(linear).T
@@ -149,20 +152,21 @@ class DoublyNonnegative:
         reduced = self._cost + multipliers * self._products
         terms = self._trace * self._norm(multipliers) + self._qap.locations**2 * abs(reduced).max()
         constant = self._qap.constant - self._trace * largest - ACCUMULATED * terms
-        linear = self._gilmore_lawler(np.where(self._possible, reduced, np.inf))
+        return self._without_dummy(constant, self._gilmore_lawler(np.where(self._possible, reduced, np.inf)))
+
+    def _without_dummy(self, constant: float, costs: Floats) -> Minorant:
+        """The dummy has each location that no machine takes. Where it is barred, one does, so any cost will serve."""
         machines = self._qap.machines
-        if len(linear) > machines:  # The dummy has each location that no machine takes, and may be barred from some.
-            empty = np.where(np.isfinite(linear[-1]), linear[-1], 0.0)
-            return Minorant(constant + empty.sum(), linear[:machines] - empty)
-        return Minorant(constant, linear)
+        empty = np.where(np.isfinite(costs[machines:]), costs[machines:], 0.0).sum(axis=0)
+        return Minorant(constant + empty.sum(), costs[:machines] - empty)
 
     def _gilmore_lawler(self, costs: Floats) -> Floats:
         """By machine and location: the least that its row of the costs adds up to, over all assignments with it."""
         orbits = self._orbits
         least = np.empty((costs.shape[1], self._qap.locations))
         for location in np.unique(orbits.first):
-            rows = costs[orbits.of_pair[location]][:, :, self._machine_of_copy]
-            least[:, location] = [least_cost(rows[:, machine]) for machine in range(len(least))]
+            rows = costs[orbits.of_pair[location]].transpose(1, 2, 0)
+            least[:, location] = [self._without_dummy(0.0, row).bound for row in rows]
         return least[:, orbits.first]
 
     def rounded(self) -> Ints | None:

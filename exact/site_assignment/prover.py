@@ -32,6 +32,10 @@ def _bounds(problems: Sequence[Qap]) -> list[float]:
 
 
 def prove(problem: SiteProblem, run: Run[SiteDesign]) -> None:
+    # Loading numba takes a second, which reading and costing a shop should not pay.
+    from ..quadratic_assignment.doubly_nonnegative import may_fit
+    from ..quadratic_assignment.periods import Periods, PeriodTrees
+
     if infeasibility_tests(problem):
         run.certify(math.inf, "room and restrictions")
         return
@@ -45,9 +49,7 @@ def prove(problem: SiteProblem, run: Run[SiteDesign]) -> None:
         if path.layouts is not None:
             run.offer(SiteDesign(kept[path.layouts]), ranked_layouts.SOURCE)
         run.certify(path.bound, ranked_layouts.SOURCE)
-    else:
-        from ..quadratic_assignment.periods import Periods, PeriodTrees  # Loads numba.
-
+    elif may_fit(problems[0]):
         periods = Periods[SiteDesign](
             problems, bounds, lambda design: np.searchsorted(kept, design.location), lambda at: SiteDesign(kept[at])
         )
