@@ -6,6 +6,8 @@ from ...core.contract import D, Formulation, P
 from ...core.run import Run
 from ..milp import solve_relaxation, too_large
 
+ONE_CELL = "all machines in one cell"
+
 
 def one_cell_bound(run: Run[D], merged: P, tight: Callable[[P], Formulation[D]], seconds: float) -> None:
     """Certifies the bound of the tight MILP of `merged`: the shop with one cell of cells * max_cell_size machines.
@@ -15,4 +17,4 @@ def one_cell_bound(run: Run[D], merged: P, tight: Callable[[P], Formulation[D]],
     and the idle time do not depend on the cell. So the merged optimum is at most the shop's. Machines stay whole.
     """
     if not run.over() and not too_large(run.model.nonzeros(merged, "tight"), run.seconds_left()):
-        solve_relaxation(run, tight(merged).model, "all machines in one cell", seconds)
+        solve_relaxation(run, tight(merged).model, ONE_CELL, seconds)

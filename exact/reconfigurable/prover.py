@@ -7,7 +7,7 @@ from ...core.run import Run
 from ...formulations.reconfigurable.design import Design, goal_terms
 from ...formulations.reconfigurable.problem import Problem, infeasibility_tests
 from ...formulations.reconfigurable.tight import formulation
-from ..cell_work.one_cell import one_cell_bound
+from ..cell_work.one_cell import ONE_CELL, one_cell_bound
 from ..milp import solve_formulation
 
 
@@ -44,4 +44,9 @@ def prove(problem: Problem, run: Run[Design]) -> None:
         return
     if problem.cells > 1:
         one_cell_bound(run, problem.as_one_cell(), formulation, run.seconds_left() / 3)
+    if problem.objective == "cost" and not run.over():
+        from .partitioning.bound import partition_bound
+
+        without_handling = max(quick_bound(problem).value, run.bounds.get(ONE_CELL, 0.0))
+        partition_bound(problem, run, without_handling, 0.8 * run.seconds_left())
     solve_formulation(run, "tight")
