@@ -1,16 +1,17 @@
-"""Certificates on shops that nothing was tuned on, drawn at the sizes of the large-* shops."""
+"""Certificates on shops that nothing was tuned on: at the sizes of the large-* shops, and two larger floors."""
 
-from common import CERTIFICATE, LARGE_SIZES, SMALL, certificate_of, compile_for, heading, row
+from common import CERTIFICATE, LARGE_SIZES, certificate_of, compile_for, heading, row
 
 import cellwright
 
-SECONDS, SEED = 120, 100
+SECONDS, SEEDS = 120, (100, 101, 102)
+SIZES = [*LARGE_SIZES.items(), ("dynamic-layout", {"machines": 20}), ("reliable-layout", {"machines": 30})]
 
 
 def main():
-    for shop in SMALL:
-        compile_for(shop)
-    heading("model", *CERTIFICATE)
-    for model, sizes in LARGE_SIZES.items():
-        run = cellwright.solve(cellwright.generate(model, seed=SEED, **sizes), time_limit=SECONDS)
-        row(model, *certificate_of(run))
+    heading("model", "machines", "seed", *CERTIFICATE)
+    for model, sizes in SIZES:
+        compile_for(cellwright.generate(model, **sizes))
+        for seed in SEEDS:
+            run = cellwright.solve(cellwright.generate(model, seed=seed, **sizes), time_limit=SECONDS)
+            row(model, sizes["machines"], seed, *certificate_of(run))
