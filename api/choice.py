@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from .core.contract import ShopModel
@@ -180,5 +181,21 @@ def _unused(shop: Shop, model: ShopModel[Any, Any]) -> list[str]:
     tables = {name.partition(".")[0] for name in model.reads} | {"settings", "machines", "parts"}
     names = {"machines", "machines.machine", "parts", "parts.part"}
     left = {name if name.partition(".")[0] in tables else name.partition(".")[0] for name in shop.given()}
-    unused = sorted(left - model.reads - names)
+    unused = sorted(left - model.reads - names - _said_twice(shop))
+    if "distances" in model.reads and model.name != SITES:
+        own = any(row["from"] == row["to"] and row["distance"] for row in shop.rows("distances"))
+        unused += ["the distance from a location to itself"] * own
     return [f"{model.name} does not use: {', '.join(unused)}."] if unused else []
+
+
+def _said_twice(shop: Shop) -> set[str]:
+    """Where the locations are the free squares of one cell's floor, as in a QAPLIB grid, either stands for both."""
+    length, width = (shop.setting(side) or 0 for side in ("floor_length", "floor_width"))
+    points = {(row["x"], row["y"]) for table in ("locations", "blocked") for row in shop.rows(table)}
+    rows = len(shop.locations) + len(shop.rows("blocked"))
+    if shop.setting("cells") != 1 or not shop.locations or rows != length * width:
+        return set()
+    if points != set(product(range(int(length)), range(int(width)))):
+        return set()
+    settings = ("cells", "max_cell_size", "floor_length", "floor_width")
+    return {"locations", "blocked.x", "blocked.y", *(f"settings.{name}" for name in settings)}

@@ -151,7 +151,10 @@ def _shop_of(content: Book | Sheet, draft: Draft, name: str | None = None) -> Sh
         if not draft.has_extras:
             raise
         plain.account.append(f"not all tables agree: {error.problems[0].rstrip('.')}")
-        return _drafted(content, plain, name)
+        shop = _drafted(content, plain, name)
+        if "distances" in draft.document and "distances" not in shop.given():  # They might have chosen the model.
+            return replace(shop, cautions=(f"The distances were left out ({error.problems[0].rstrip('.')}).",))
+        return shop
 
 
 def _drafted(content: Book | Sheet, draft: Draft, name: str | None) -> Shop:

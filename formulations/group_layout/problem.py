@@ -141,7 +141,7 @@ class Problem:
 
 def read_problem(shop: Shop) -> Problem:
     require_timed_work(shop, "locations", "settings.cells", "settings.max_cell_size")
-    if problems := [*too_many_locations(shop), *_self_distances(shop)]:
+    if problems := too_many_locations(shop):
         raise ShopError(*problems)
     blocked = frozenset(shop.locations.index(row["location"]) for row in shop.rows("blocked") if row["location"])
     if len(blocked) == len(shop.locations):
@@ -166,7 +166,7 @@ def read_problem(shop: Shop) -> Problem:
         outsourcing_cost=np.where(np.isfinite(price), price, 0.0),
         outsourcing_limit=np.where(for_sale, np.floor(column(shop, "parts", "outsourcing_limit")), 0.0),
         coordinates=coordinates_of(shop),
-        distance=distances_of(shop),
+        distance=distances_of(shop) * ~np.eye(len(shop.locations), dtype=np.bool_),
         cells=shop.setting("cells"),
         min_cell_size=shop.setting("min_cell_size"),
         max_cell_size=min(shop.setting("max_cell_size"), len(shop.locations)),
@@ -180,14 +180,6 @@ def read_problem(shop: Shop) -> Problem:
         apart=_pairs(shop, "apart"),
         cell_rules=cell_rules(shop, "period", "location"),
     )
-
-
-def _self_distances(shop: Shop) -> list[str]:
-    return [
-        f"distances: in this model the distance from {row['from']} to itself must be 0. Remove the row."
-        for row in shop.rows("distances")
-        if row["from"] == row["to"] and row["distance"]
-    ]
 
 
 def _cell_costs(shop: Shop) -> Floats:

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from ..errors import ShopError
 from ..schema import TABLES
-from .classic import uncommented
 from .decimals import is_number
 from .draft import Draft
 from .job_shop import is_job_shop
@@ -32,7 +31,7 @@ _MOST_TABLES = 1_100
 def find_tables(sheet: Sheet, options: Options) -> list[Sheet]:
     """A sheet of one table is returned as it is. Otherwise each table is a sheet, with the titles above it."""
     sheet = _without_caption(sheet)
-    if is_qaplib(uncommented(sheet)) or is_job_shop(sheet):
+    if is_qaplib(sheet) or is_job_shop(sheet):
         return [sheet]
     tables = [
         replace(sheet, lines=lines, notes=list(sheet.notes))

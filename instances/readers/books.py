@@ -8,7 +8,7 @@ from .draft import Draft
 from .headers import column_option, find_header
 from .options import folded
 from .sheet import Book, Sheet
-from .subjects import VOCABULARIES
+from .subjects import VOCABULARIES, measure_in
 from .tables import MAIN, Found, read_found, tables_on
 from .vocabulary import IGNORE, SHEETS, misspelled, table_named
 
@@ -17,6 +17,7 @@ GUIDE = "guide"
 _TELLING_NAMES = {
     "demand": "demand|order|forecast|volume|bedarf|auftr",
     "machines": "machine|department|area|size|capacit",
+    "locations": r"location|\b(site|bay|slot)s?\b|standort",
     "distances": "",
     "costs": "",
 }
@@ -29,11 +30,13 @@ def read_book(book: Book, draft: Draft) -> None:
     named, others = _sorted_sheets(book, draft, chosen)
     others = _without_misspelled(book, others, [table for table in SHEETS if table not in named], draft)
 
+    has_locations = bool({"locations", "distances"} & {*named, *(measure_in([folded(name)]) for name in others)})
+
     def tables(name: str, promise: str | None = None, whole: bool = False) -> list[Found]:
         sheet = draft.options.within_range(book.sheets[name]()) if name == chosen else book.sheets[name]()
         if name in book.hidden:
             sheet.note("a hidden sheet")
-        if promise in _TELLING_COLUMNS and not _has_telling_column(sheet, promise, draft):
+        if promise in _TELLING_COLUMNS and not _has_telling_column(sheet, promise, draft, has_locations):
             others.append(name)
             return []
         return tables_on(sheet, draft.options, name, promise, whole)
@@ -67,9 +70,9 @@ def _has_format(settings: Sheet) -> bool:
     return any(folded(line.first) == "format" for line in settings.lines)
 
 
-def _has_telling_column(sheet: Sheet, table: str, draft: Draft) -> bool:
-    column = _TELLING_COLUMNS[table]
-    return bool(sheet.lines) and column in find_header(sheet, VOCABULARIES[table], draft.options).positions
+def _has_telling_column(sheet: Sheet, table: str, draft: Draft, has_locations: bool) -> bool:
+    columns = find_header(sheet, VOCABULARIES[table], draft.options).positions.keys() if sheet.lines else set()
+    return _TELLING_COLUMNS[table] in columns or (has_locations and {"machine", "location"} <= columns)
 
 
 def _with_spare(book: Book, found: list[Found], spare: list[Found], chosen: str | None, draft: Draft) -> list[Found]:

@@ -36,9 +36,13 @@ def read_classic(sheet: Sheet, draft: Draft) -> str:
     if max(machines, parts) > limits.ROWS:
         raise ShopError(f"{sheet.place(first)}: {max(machines, parts):,} is beyond the limit of {limits.ROWS:,} rows.")
     if len(lines) != machines:
+        # QAPLIB's files may begin with two numbers too: the size and the best known cost.
+        needed, given = 2 * machines**2, sum(len(line.cells) for line in lines)
+        qaplib = f" As a QAPLIB file, it would go on with {needed:,} numbers, and has {given:,}."
         raise ShopError(
             f"{sheet.place(first)}: this line announces {machines} machines and {parts} parts, and {len(lines)} lines "
             "follow. Give one line for each machine: its number, then the numbers of its parts."
+            + (qaplib if sheet.label.casefold().endswith(".dat") else "")
         )
     if all(len(line.cells) == parts and all(map(is_mark, line.cells.values())) for line in lines):
         visits = [

@@ -17,6 +17,7 @@ def read_costs(sheet: Sheet, draft: Draft) -> str:
     if not draft.document.get("flows") or not (grid := find_grid(sheet, draft)):
         sheet.note("unused, as there are no flows to weigh")
         return ""
+    chart.document["distances"] = draft.document.get("distances", [])  # They decide whether the diagonal counts.
     read_chart(grid, chart, "flows")
     costs = {(row["from"], row["to"]): row for row in chart.document["flows"]}
     for flow in draft.document["flows"]:

@@ -21,7 +21,7 @@ class Grid:
     """The label of each row, or None in a matrix without. So too `columns`."""
     columns: list[Any]
     entries: list[PlacedRow]
-    """Each cell that is not blank, as its `row`, `column` and `value`."""
+    """Each cell that is not blank, as its `row`, `column` and `value`. A mark, such as x or a dash, has `mark`."""
 
 
 def find_grid(sheet: Sheet, draft: Draft, keep_zeros: bool = False) -> Grid | None:
@@ -39,11 +39,8 @@ def find_grid(sheet: Sheet, draft: Draft, keep_zeros: bool = False) -> Grid | No
         _check_line(sheet, line, outline, draft.problems)
         for position, cell in line.cells.items():
             if position in columns and (keep_zeros or cell not in ("0", 0)):
-                entries.append(
-                    PlacedRow(
-                        sheet.place(line, position), {"row": row, "column": columns[position], "value": marked(cell)}
-                    )
-                )
+                entry = {"row": row, "column": columns[position], "value": (value := marked(cell))}
+                entries.append(PlacedRow(sheet.place(line, position), entry if value is cell else entry | {"mark": 1}))
     parse_numbers(entries, ("value",), sheet, draft.options.decimal)
     row_labels = {sheet.place(line): None if label_at is None else line.cells.get(label_at) for line in lines}
     column_labels = {sheet.place(header or lines[0], position): heads[position] for position in columns}

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 from ..checking import PlacedRow
@@ -11,6 +12,7 @@ from .draft import Draft
 from .grid import Grid, named
 from .incidence import holds_steps, read_incidence, read_steps, read_times, without_quantities
 from .options import folded
+from .sheet import Sheet
 from .sides import check_extra_columns, without_sides
 
 ROWS = "rows"
@@ -134,11 +136,35 @@ def read_chart(grid: Grid, draft: Draft, table: str) -> str:
     down, across = ("to", "from") if _axis(grid, draft) == "to" else ("from", "to")
     for name in rows + columns:
         draft.state(names, grid.sheet.label, {key: name}, {})
-    moves = [
-        PlacedRow(entry.place, {down: rows[entry["row"]], across: columns[entry["column"]], value: entry["value"]})
-        for entry in grid.entries
-    ]
-    draft.add(table, [move for move in moves if move["from"] != move["to"]])
-    if any(move["from"] == move["to"] and move[value] != 0 for move in moves):
-        grid.sheet.note("the diagonal skipped")
+    # Trips from a machine to itself cost nothing unless a location has a distance to itself.
+    takes_diagonal = table == "distances" or _has_self_distances(draft)
+    moves = []
+    for entry in grid.entries:
+        one, other, figure = rows[entry["row"]], columns[entry["column"]], entry["value"]
+        wanted = table == "flows" or "mark" not in entry
+        if one == other:
+            wanted = takes_diagonal and "mark" not in entry and isinstance(figure, int | float) and figure > 0
+            if figure != 0:
+                grid.sheet.note("the diagonal " + ("included" if wanted else "skipped"))
+        if wanted:
+            moves.append(PlacedRow(entry.place, {down: one, across: other, value: figure}))
+    draft.add(table, moves if table == "flows" else _without_empty_half(moves, rows, grid.sheet))
     return "a from-to chart, from " + ("rows to columns" if down == "from" else "columns to rows")
+
+
+def _has_self_distances(draft: Draft) -> bool:
+    return any(row.get("from") == row.get("to") and row.get("distance") for row in draft.document.get("distances", ()))
+
+
+def _without_empty_half(distances: list[PlacedRow], order: list[Any], sheet: Sheet) -> list[PlacedRow]:
+    """Where one side of the diagonal is all zeros and the other has none, the zeros only fill the chart."""
+    position = {name: at for at, name in enumerate(order)}
+    sides: dict[bool, list[PlacedRow]] = {False: [], True: []}
+    for row in distances:
+        if row["from"] != row["to"]:
+            sides[position.get(row["from"], len(order)) < position.get(row["to"], len(order))].append(row)
+    for zeros, filled in permutations([row["distance"] for row in side] for side in sides.values()):
+        if len(zeros) > 1 and filled and not any(zeros) and all(filled):
+            sheet.note("the half that is all zeros taken as blank")
+            return [row for row in distances if row["distance"]]
+    return distances

@@ -35,7 +35,7 @@ def read_shape(sheet: Sheet, draft: Draft) -> str:
         raise UnknownShape(f"{sheet.label} is empty. Fill it in.")
     if is_job_shop(sheet):
         return read_job_shop(sheet, draft)
-    if is_qaplib(uncommented(sheet)):
+    if is_qaplib(sheet):
         return read_qaplib(sheet, draft)
     if is_classic(uncommented(sheet)):
         return read_classic(sheet, draft)

@@ -7,6 +7,7 @@ from ..errors import ShopError, printable
 from .blocks import find_tables
 from .costs import read_costs
 from .draft import Draft
+from .headers import column_option
 from .matrices import ROWS
 from .options import Options, folded, option
 from .settings import read_settings
@@ -15,6 +16,8 @@ from .sheet import Sheet
 from .subjects import heading_of, measure_in, period_in, subject_of, titles_of
 
 MAIN = ("operations", "flows")
+# The distances say whether the diagonal of the flows counts, and costs weigh the flows.
+_TURN = {"settings": -2, "distances": -1, "costs": 1}
 _NO_DEMAND = re.compile("stock|inventor|scrap|bestand|on hand")
 
 
@@ -104,7 +107,7 @@ def read_found(label: str, found: list[Found], draft: Draft, needed: bool = True
         kept += _without_rivals(label, [one for one in found if one.subject == subject], draft.options)
     if len(mains := {one.subject: one for one in kept if one.subject in MAIN and not one.promised}) > 1:
         raise _rivalry(label, list(mains.values()), "the shop")
-    for one in sorted(kept, key=lambda one: (one.subject != "settings", one.subject == "costs")):
+    for one in sorted(kept, key=lambda one: _TURN.get(one.subject or "", 0)):
         try:
             _read(one, draft)
         except ShopError as error:
@@ -166,6 +169,8 @@ def _rivalry(label: str, rivals: list[Found], what: str) -> ShopError:
     titled = ' Or title each, as in "Distances" or "Period 2".' if rivals[0].subject == "flows" else ""
     if all(one.alone for one in rivals):
         names = ", ".join(printable(one.sheet_name or "") for one in rivals[:12])
+        if titled and len(rivals) == 2:
+            titled += f" If one holds distances, say so, as in {column_option(rivals[1].sheet_name, 'distances')}."
         return ShopError(f"{label}: {names} could each hold {what}. Choose one with {rivals[0].choice}.{titled}")
     places = " and ".join(f"the table in {one.where}" for one in rivals[:4])
     if rivals[0].subject not in MAIN and not rivals[0].promised:

@@ -65,7 +65,7 @@ _COLUMNS = {
     "to": "target, dst, destination, dest, to machine, to location, to dept, to department, nach",
     "trips": "flow, moves, loads | volume, quantity, qty, weight, count, frequency, amount, value, menge",
     "distance": "dist | length",
-    "location": "place, site, slot | name",
+    "location": "place, site, slot, bay, standort | name",
     "other": "other machine, with",
 }
 _NUMBERED = {

@@ -103,7 +103,6 @@ def test_a_from_to_chart_keeps_its_direction(tmp_path, text):
         (CLASSIC.replace("3 3\n", "3 5\n"), "row 6: a part is '5', beyond the limit of 4"),
         (CLASSIC.replace("3 3\n", "2 3\n"), "machine 2 is a duplicate"),
         ("3\n0 1 2\n1 0 1\n2 1 0\n0 5 5\n5 0 5", "18 numbers in all, and this one has 15"),
-        ("3\n0 1 1\n1 0 1\n1 1 0\n0 5 5\n5 0 5\n5 5 0", "neither matrix"),
     ],
 )
 def test_a_faulty_matrix_is_named(tmp_path, text, message):
