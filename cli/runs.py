@@ -95,11 +95,10 @@ def study(
 ) -> None:
     """Run shops x methods x settings x seeds. Run it again to resume."""
     from .. import studies
+    from ..reports.study_tables import show_study
 
     done = studies.study(file, out=out, quick=quick, threads=threads, scheduler=scheduler, progress=True)
-    for frame in (done.summary, done.tuning):
-        if rows := studies.records_of(frame):
-            terminal.console().print(terminal.study_table(rows), "")
+    show_study(done._record)
     failed, waiting = (done.runs[done.runs["status"] == status] for status in ("failed", "waiting"))
     terminal.say(f"{len(done.runs) - len(waiting)} of {len(done.runs)} runs are saved in {done.folder}")
     if len(failed):

@@ -11,7 +11,7 @@ from .arrangement import cell_rows
 from .comparison import move_rows, point_rows, saving_in_words, savings_rows
 from .moves import corner, machine_names
 from .record import Record, Row
-from .wording import columns_of, facts, printable, short_number, shown, spoken, verdict
+from .wording import columns_of, facts, printable, shown, spoken, verdict
 
 LONGEST_TABLE = 40
 CELL_STYLES = ("cyan", "yellow", "green", "magenta", "blue", "red")
@@ -39,20 +39,6 @@ def table(rows: list[Row], longest: int | None = None) -> Table:
     if longest is not None and len(rows) > longest:
         drawn.caption = Text(f"and {len(rows) - longest:,} more rows in the saved tables")
     return drawn
-
-
-def study_table(rows: list[Row]) -> Table:
-    """Without the columns that the study leaves empty, and with figures rounded to fit a screen."""
-
-    def brief(column: str, value: object) -> object:
-        if not isinstance(value, float) or column == "step":
-            return value
-        if column.endswith(("gap", "excess")):
-            return f"{value:.2%}"
-        return short_number(value, 1 if abs(value) > 100 else 3)
-
-    used = [column for column in columns_of(rows) if any(row[column] not in (None, "") for row in rows)]
-    return table([{spoken(column): brief(column, row[column]) for column in used} for row in rows], 100)
 
 
 def show(record: Record) -> None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,23 @@ from matplotlib.figure import Figure
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..instances import atomic_write, write_workbook
+from ..reports.pictures.canvas import Picture
 from ..reports.pictures.studies import study_pictures
+from ..reports.study_latex import latex_of
+from ..reports.study_page import study_page
+from ..reports.study_record import StudyRecord, records_of
 from ..reports.terminal import console
 from ..runtime.interrupts import stop_on_interrupt
 from ..runtime.request import Request, cores
 from ..saving.output_folder import OutputFolder
+from .analysis import record_of
 from .cluster_runs import on_cluster
 from .running import locally, run_trials
 from .spec import read_spec
-from .statistics import runs_table, summary_table, tuning_table
 from .store import RUNS, RunStore
 from .trials import trials_of
+
+_TABLES = ("summary", "comparison", "ranks", "costs", "tuning", "runs")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +37,15 @@ class StudyResult:
     runs: pd.DataFrame
     summary: pd.DataFrame
     tuning: pd.DataFrame
+    comparison: pd.DataFrame
+    ranks: pd.DataFrame
+    costs: pd.DataFrame
+    notes: list[str]
+    """What a reader must know before trusting the tables, such as budgets that were not met equally."""
+    _record: StudyRecord = field(repr=False)
 
     def figures(self) -> dict[str, Figure]:
-        return {name: draw() for name, draw in _pictures(self).items()}
+        return {name: draw() for name, draw in study_pictures(self._record).items()}
 
 
 def study(
@@ -65,31 +77,24 @@ def study(
                 task = bar.add_task("runs", total=len(trials), completed=len(trials) - len(to_do))
                 run_trials(to_do, store, executor, stop, lambda: bar.advance(task))
         store.restore()
-        runs = runs_table(trials, store)
-        result = StudyResult(folder.path, runs.drop(columns="sign"), summary_table(runs), tuning_table(trials, runs))
-        _save(result, folder)
+        record = record_of(spec, trials, store)
+        _save(record, folder)
     folder.warn()
-    return result
+    return StudyResult(
+        folder.path, **{name: getattr(record, name) for name in _TABLES}, notes=record.notes, _record=record
+    )
 
 
-def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return [
-        {str(name): None if pd.isna(value) else value for name, value in row.items()}
-        for row in frame.to_dict("records")
-    ]
-
-
-def _pictures(result: StudyResult) -> Mapping[str, Callable[[], Figure]]:
-    return {} if result.summary.empty else study_pictures(result.summary, result.tuning)
-
-
-def _save(result: StudyResult, folder: OutputFolder) -> None:
-    frames = {name: frame for name in ("summary", "tuning", "runs") if not (frame := getattr(result, name)).empty}
+def _save(record: StudyRecord, folder: OutputFolder) -> None:
+    frames = {name: frame for name in _TABLES if not (frame := getattr(record, name)).empty}
     for name, frame in frames.items():
         folder.write(f"{name}.csv", partial(_write_table, frame))
     folder.write("study.xlsx", partial(write_workbook, {name: records_of(frame) for name, frame in frames.items()}))
-    for name, draw in _pictures(result).items():
-        folder.write(f"{name}.png", partial(_write_picture, draw))
+    folder.write("tables.tex", partial(_write_text, lambda: latex_of(record)))
+    drawn: dict[str, Picture] = {}
+    for name, draw in study_pictures(record).items():
+        folder.write(f"{name}.png", partial(_write_picture, name, draw, drawn))
+    folder.write("study.html", partial(_write_text, lambda: study_page(record, drawn)))
 
 
 def _write_table(frame: pd.DataFrame, path: Path) -> None:
@@ -97,6 +102,14 @@ def _write_table(frame: pd.DataFrame, path: Path) -> None:
         frame.to_csv(temporary, index=False)
 
 
-def _write_picture(draw: Callable[[], Figure], path: Path) -> None:
+def _write_text(compose: Callable[[], str], path: Path) -> None:
     with atomic_write(path) as temporary:
-        draw().savefig(temporary, dpi=130)
+        temporary.write_text(compose(), encoding="utf-8")
+
+
+def _write_picture(name: str, draw: Callable[[], Picture], drawn: dict[str, Picture], path: Path) -> None:
+    picture = draw()
+    with atomic_write(path) as temporary:
+        picture.savefig(temporary, dpi=130)
+    picture.set_layout_engine("none")  # The page draws it again, and need not lay it out again.
+    drawn[name] = picture

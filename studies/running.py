@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..checking import design_from
@@ -57,7 +58,32 @@ def locally(cores: int, stop: StopFlag) -> Iterator[Executor]:
 def run_trials(
     trials: list[Trial], store: RunStore, executor: Executor, stop: StopFlag, on_saved: Callable[[], None]
 ) -> None:
-    """Run the trials, all of them still to do, each once its neighbour in a sweep is saved."""
+    """Run the trials, all of them still to do: first those that find goals, and then the others.
+
+    They go seed by seed, so that a spell in which the machine is slow falls on all methods alike.
+    """
+    finding = {key for trial in trials for key in trial.goals.values()}
+    if _run_in_order([trial for trial in trials if trial.key in finding], store, executor, stop, on_saved):
+        others = [trial for trial in trials if trial.key not in finding]
+        ready = [with_goals for trial in others if (with_goals := _with_goals(trial, store))]
+        _run_in_order(sorted(ready, key=lambda trial: trial.request.seed), store, executor, stop, on_saved)
+
+
+def _with_goals(trial: Trial, store: RunStore) -> Trial | None:
+    """None while a goal is still to be found. Where its run found no design, each method is left to look itself."""
+    goals = {}
+    for name, key in trial.goals.items():
+        if (saved := store.read(key)) is None:
+            return None
+        if saved.get("objective") is not None:
+            goals[name] = max(saved["objective"], 0.0)
+    return replace(trial, shop=trial.shop.with_settings(**goals)) if goals else trial
+
+
+def _run_in_order(
+    trials: list[Trial], store: RunStore, executor: Executor, stop: StopFlag, on_saved: Callable[[], None]
+) -> bool:
+    """Each runs once its neighbour in a sweep is saved. Returns whether the study can go on."""
     ended: queue.Queue[tuple[Trial, Any]] = queue.Queue()
     under_way: dict[str, Any] = {}
     to_do = {trial.key for trial in trials}
@@ -84,6 +110,7 @@ def run_trials(
             on_saved()
             for follower in followers[trial.key] if going else []:
                 begin(follower)
+    return going and not stop.is_set()
 
 
 def _outcome(future: Future[Any]) -> Saved | None:

@@ -1,5 +1,6 @@
 """Reads a study's TOML file."""
 
+import math
 import os
 import tomllib
 from collections.abc import Mapping
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from ..heuristics.methods import ALGORITHM_MODULES
 from ..instances import ShopError
 from ..instances.errors import suggestion
 
@@ -26,10 +28,13 @@ _SHAPES: dict[str, tuple[Any, str]] = {
     "time_limit": (_NUMBER, "10"),
     "gap": (_NUMBER, "0.01"),
     "evaluations": (int, "100000"),
+    "generations": (int, "500"),
     "stagnation": (_NUMBER, "5"),
     "certify": (_NUMBER, "60"),
+    "goals": (_NUMBER, "30"),
     "design": (str, '"factorial" or "taguchi"'),
     "settings": (dict, "a [settings] table"),
+    "cases": (dict, 'a [cases] table, with lines such as "no stock" = {stock = false}'),
     "parameters": (dict, "a [parameters.ga] table"),
     "sweep": (dict, "a [sweep] table"),
     "quick": (dict, "a [quick] table"),
@@ -51,10 +56,13 @@ class Spec:
     time_limit: float = 10.0
     gap: float = 0.0
     evaluations: int | None = None
+    generations: int | None = None
     stagnation: float | None = None
     certify: float | None = None
+    goals: float | None = None
     design: str = "factorial"
     settings: dict[str, Any] = field(default_factory=dict)
+    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
     sweep: dict[str, Any] = field(default_factory=dict)
 
@@ -115,6 +123,15 @@ def _inconsistent(given: dict[str, Any]) -> list[str]:
             problems.append(f"parameters.{method}: a list is empty. Give each parameter a value.")
     if [] in given.get("settings", {}).values():
         problems.append("settings: a list is empty. Give each setting a value.")
+    for name, case in given.get("cases", {}).items():
+        if not isinstance(case, dict) or any(isinstance(value, list | dict) for value in case.values()):
+            problems.append(f"cases.{name}: give each of its settings one value, as in {{stock = false, cells = 3}}.")
+        elif shared := sorted(case.keys() & given.get("settings", {}).keys()):
+            problems.append(f"cases.{name}: [settings] sets {shared[0]} too. Keep it in one of them.")
+    if "generations" in given and not any(method in given.get("methods", []) for method in ALGORITHM_MODULES):
+        problems.append(f"generations: no method has any. They are for {', '.join(ALGORITHM_MODULES)}.")
+    if not 0 < given.get("goals", 1) < math.inf:
+        problems.append(f"goals is {given['goals']}. Give a number of seconds above 0.")
     if "sweep" in given and not _is_sweep(given["sweep"]):
         problems.append('sweep: give over = "holding_cost", or a list of such, and numbers as values, scale or add.')
     return problems

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
 from ..choice import ChosenModel, choose
 from ..core.contract import ShopModel
-from ..heuristics.methods import checked_parameters, require_method
+from ..heuristics.methods import ALGORITHM_MODULES, checked_parameters, require_method
 from ..instances import Shop, ShopError, generate, read
 from ..instances.schema import TABLE_OF_SETTING
 from ..runtime.request import CERTIFYING, Request
@@ -18,6 +18,8 @@ from .designs import full_factorial, taguchi
 from .spec import SWEEP_STEPS, Spec, levels_of
 
 MOST_RUNS = 100_000
+GOALS = ("cost", "idle")
+_FOR_THE_BOUND, FOR_THE_GOAL = "for the bound", "for the goal"
 _FIRST_OPTIONS = (
     "method", "formulation", "solver", "time_limit", "gap", "seed", "threads", "evaluations", "stagnation", "target",
     "parameters",
@@ -32,10 +34,15 @@ class Trial:
     model: str
     request: Request
     labels: dict[str, Any]
-    levels: dict[str, Any]
+    levels: dict[str, Any] = field(default_factory=dict)
     """The parameters that are being tuned, as they are in this run."""
     after: str | None = None
     """The neighbouring point of a sweep, whose design this run starts from."""
+    compared: bool = True
+    """False for a run that only supplies a bound or a goal."""
+    is_goal_programming: bool = False
+    goals: dict[str, str] = field(default_factory=dict)
+    """For each setting that is a goal, the run that finds its value."""
 
 
 def trials_of(spec: Spec) -> list[Trial]:
@@ -47,18 +54,47 @@ def trials_of(spec: Spec) -> list[Trial]:
 
 def _trials(spec: Spec) -> Iterator[Trial]:
     for name, shop in _shops(spec).items():
-        for settings in full_factorial({key: levels_of(value) for key, value in spec.settings.items()}):
-            choice = choose(shop, spec.model, settings)
+        for label, case, settings in _cases(spec):
+            choice = choose(shop, spec.model, case | settings)
             for swept in levels_of(spec.sweep.get("over", "")):
-                points = [(step, point, digest_of(point.to_dict())) for step, point in _points(choice, swept, spec)]
-                for request, levels, variant in _treatments(spec, choice.model):
-                    after = None
-                    for step, point, digest in points:
-                        key = digest_of([digest, name, choice.model.name, _options(request), swept, after])[:20]
-                        labels = {"shop": name, "settings": _as_text(settings), "sweep": swept, "step": step}
-                        labels |= {"method": request.method, "variant": variant, "seed": request.seed}
-                        yield Trial(key, point, choice.model.name, request, labels, levels, after)
-                        after = key
+                yield from _sweep_trials(spec, choice, {"shop": name, "settings": label, "sweep": swept}, case)
+
+
+def _cases(spec: Spec) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:
+    for name, case in (spec.cases or {"": {}}).items():
+        for settings in full_factorial({key: levels_of(value) for key, value in spec.settings.items()}):
+            yield ", ".join(filter(None, (name, _as_text(settings)))), case, settings
+
+
+def _sweep_trials(spec: Spec, choice: ChosenModel, where: dict[str, str], case: dict[str, Any]) -> Iterator[Trial]:
+    """Without a sweep, there is one point."""
+    model = choice.model.name
+
+    def trial(shop: Shop, digest: str, request: Request, labels: dict[str, Any], **more: Any) -> Trial:
+        decisive = [digest, where["shop"], model, _options(request), where["sweep"], more.get("after")]
+        decisive += [case] if case else []  # A case that repeats the shop's own settings still gets its rows.
+        key = digest_of([*decisive, *more.get("goals", {}).values()])[:20]
+        labels = {**where, "step": None, "method": request.method, "variant": "", "seed": request.seed} | labels
+        return Trial(key, shop, model, request, labels, **more)
+
+    points = []
+    for step, shop in _points(choice, where["sweep"], spec):
+        goals = {}
+        for aim in GOALS if spec.goals and choice.is_goal_programming else ():
+            if shop.setting(f"goal_{aim}") is None:
+                single, request = shop.with_settings(objective=aim), Request(time_limit=spec.goals or 0, threads=1)
+                labels = {"settings": f"{where['settings']} (least {aim})".strip(), "step": step}
+                labels["variant"] = FOR_THE_GOAL
+                yield (found := trial(single, digest_of(single.to_dict()), request, labels, compared=False))
+                goals[f"goal_{aim}"] = found.key
+        points.append((step, shop, digest_of(shop.to_dict()), goals))
+    for request, levels, variant in _treatments(spec, choice.model):
+        after = None
+        kind = {"compared": variant != _FOR_THE_BOUND, "is_goal_programming": choice.is_goal_programming}
+        for step, shop, digest, goals in points:
+            labels = {"step": step, "variant": variant}
+            yield (made := trial(shop, digest, request, labels, levels=levels, after=after, goals=goals, **kind))
+            after = made.key
 
 
 def _options(request: Request) -> dict[str, Any]:
@@ -102,9 +138,11 @@ def _swept(shop: Shop, name: str, kind: str, step: float) -> Shop:
         return None if value is None else value * step if kind == "scale" else value + step
 
     table = TABLE_OF_SETTING.get(name)
-    if table is None:
-        return shop.with_settings(**{name: changed(shop.setting(name))})
     document = shop.to_dict()
+    if table is None:
+        if own := [row for row in document.get("periods", []) if row.get(name) is not None]:
+            shop = Shop.from_dict(document | {"periods": [row | {name: changed(row[name])} for row in own]})
+        return shop.with_settings(**{name: changed(shop.setting(name))})
     given = document.get(table) or [{table[:-1]: key} for key in getattr(shop, table)]
     document[table] = [row | {name: changed(full[name])} for row, full in zip(given, shop.rows(table), strict=True)]
     return Shop.from_dict(document)
@@ -118,21 +156,23 @@ def _treatments(spec: Spec, model: ShopModel[Any, Any]) -> Iterator[tuple[Reques
         request = replace(plain, method=method, evaluations=spec.evaluations, stagnation=spec.stagnation)
         if method in CERTIFYING:
             for solver, formulation in product(spec.solvers, spec.formulations):
-                variant = f"{solver}, {formulation}" if len(spec.solvers) * len(spec.formulations) > 1 else ""
+                variant = "" if formulation == plain.formulation else formulation
+                variant = f"{solver}, {formulation}" if len(spec.solvers) * len(spec.formulations) > 1 else variant
                 for seed in seeds:
                     yield replace(request, solver=solver, formulation=formulation, seed=seed), {}, variant
             continue
         levels = {name: levels_of(value) for name, value in spec.parameters.get(method, {}).items()}
         for chosen in (taguchi if spec.design == "taguchi" else full_factorial)(levels):
             require_method(method, model)
-            checked_parameters(method, model.name, chosen)
             tuned = {name: value for name, value in chosen.items() if len(levels[name]) > 1}
+            generations = chosen.pop("generations", spec.generations) if method in ALGORITHM_MODULES else None
+            checked_parameters(method, model.name, chosen)
             for seed in seeds:
-                yield replace(request, parameters=chosen, seed=seed), tuned, _as_text(tuned)
+                yield replace(request, parameters=chosen, generations=generations, seed=seed), tuned, _as_text(tuned)
     certified = any(method in CERTIFYING for method in spec.methods)
     seconds = spec.certify if spec.certify is not None else 0 if certified else spec.time_limit
     if not math.isclose(seconds, 0):
-        yield replace(plain, time_limit=seconds), {}, "for the bound"
+        yield replace(plain, time_limit=seconds), {}, _FOR_THE_BOUND
 
 
 def _as_text(values: Mapping[str, Any]) -> str:
