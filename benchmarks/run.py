@@ -22,6 +22,7 @@ BENCHMARKS = (
     "units",
     "passes",
     "assignment_sweep",
+    "false_differences",
 )
 
 if __name__ == "__main__":
