@@ -27,6 +27,7 @@ LABELS = {
     "production-planning": "two periods",
     "group-layout": None,
     "facility-layout": "copies and lots",
+    "site-assignment": "current",
 }
 UNITS = [{"money": 1e-9}, {"money": 1e9}, {"time": 1e-6}, {"time": 1e6}]
 

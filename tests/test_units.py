@@ -89,8 +89,8 @@ def test_the_judge_of_fronts(points, complete, word):
 
 
 def test_a_shop_whose_optimum_the_preprocessing_of_cbc_cuts_off():
-    assert shops.check(251, "cbc", AMPLE).word == PROVED
+    assert shops.check(251, "cbc", AMPLE, "group-layout").word == PROVED
 
 
 def test_a_tiny_time_does_not_scale_its_neighbours_beyond_a_solvers_range():
-    assert shops.check(1657, "scip", AMPLE).word == PROVED
+    assert shops.check(1657, "scip", AMPLE, "production-planning").word == PROVED

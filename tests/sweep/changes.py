@@ -92,6 +92,19 @@ def with_many_trips(shop, rng):
     return multiplied(shop, {"batch_size": lambda: ten_to(-rng.randint(3, 6)) * rng.choice([1, Fraction(7, 10)])})
 
 
+def with_other_lengths(shop, rng):
+    return multiplied(shop, dict.fromkeys(("distance", "x", "y"), ten_to(rng.choice([-9, -3, 3, 9]))))
+
+
+def with_wide_distances(shop, rng):
+    """As where a huge distance stands for no way at all."""
+    return multiplied(shop, {"distance": lambda: ten_to(rng.choice([0, 0, rng.randint(-3, 9)]))})
+
+
+def with_wide_flows(shop, rng):
+    return multiplied(shop, {"trips": lambda: ten_to(rng.choice([0, rng.randint(-3, 9)]))})
+
+
 def with_tiny_hazards(shop, rng):
     exponent = rng.randint(3, 7)
     return multiplied(
@@ -117,11 +130,14 @@ RESCALINGS = {
 BATCHED = (*FLOORS, "reconfigurable", "production-planning")
 # Each with the models that it bears on.
 DISTORTIONS = {
-    "other prices": (with_other_prices, (*BATCHED, "group-layout")),
-    "wide costs": (with_wide_costs, (*BATCHED, "group-layout")),
+    "other prices": (with_other_prices, (*BATCHED, "group-layout", "site-assignment")),
+    "wide costs": (with_wide_costs, (*BATCHED, "group-layout", "site-assignment")),
     "a tiny time": (with_a_tiny_time, ("reconfigurable", *WHOLE_UNITS)),
     "huge batches": (with_huge_batches, BATCHED),
     "many trips": (with_many_trips, BATCHED),
+    "other lengths": (with_other_lengths, ("site-assignment",)),
+    "wide distances": (with_wide_distances, ("site-assignment",)),
+    "wide flows": (with_wide_flows, ("site-assignment",)),
     "tiny hazards": (with_tiny_hazards, ("reliable-layout",)),
     "huge hazards": (with_huge_hazards, ("reliable-layout",)),
 }

@@ -11,9 +11,9 @@ from oracles import floors, grouping, reconfigurable
 
 from cellwright.instances import Shop, ShopError
 from sweep import changes
-from sweep.changes import DISTORTIONS, RESCALINGS, WHOLE_UNITS, ten_to
+from sweep.changes import DISTORTIONS, FLOORS, RESCALINGS, WHOLE_UNITS, ten_to
 
-COSTED = ("dynamic-layout", "reliable-layout", "reconfigurable", "production-planning", "group-layout")
+COSTED = (*FLOORS, "reconfigurable", "production-planning", "group-layout", "site-assignment")
 FRONTS = ("reliable-layout-front", "reconfigurable-front")
 KINDS = (*COSTED, *FRONTS, "grouping")
 # Grouping has no units, and so gets few turns.

@@ -21,15 +21,16 @@ WAYS = (*FORMULATIONS, "prover", "search and prover")
 PUBLIC_WAYS = ("public paper", "public tight", "public hybrid")
 
 
-def ways_of(seed):
+def ways_of(seed, kind):
     """The public calls start processes, and so are taken seldom."""
     rng = random.Random(f"ways {seed}")
-    ways = rng.sample(FORMULATIONS, 1) if kind_of(seed).endswith("-front") else rng.sample(WAYS, 2)
+    ways = rng.sample(FORMULATIONS, 1) if kind.endswith("-front") else rng.sample(WAYS, 2)
     return ways + rng.sample(PUBLIC_WAYS, rng.random() < 0.03)
 
 
-def check(seed, solver, seconds=10):
-    return verdict_on(drawn(seed), ways_of(seed), solver, seconds)
+def check(seed, solver, seconds=10, kind=None):
+    kind = kind or kind_of(seed)
+    return verdict_on(drawn(seed, kind), ways_of(seed, kind), solver, seconds)
 
 
 def verdict_on(case, ways, solver, seconds):
