@@ -52,8 +52,8 @@ class Annealer:
             self._measured.append(self._measure(draw()))
             self.temperatures = Temperatures(*np.exp(np.median(np.log(self._measured), axis=0)).tolist())
 
-    def anneal(self, draw: Callable[[], Ints], sweeps: float) -> Solution:
-        return self._cool(draw, self.temperatures.hot, sweeps, self.full_scope)
+    def anneal(self, draw: Callable[[], Ints], sweeps: float, overheating: float = 1.0) -> Solution:
+        return self._cool(draw, overheating * self.temperatures.hot, sweeps, self.full_scope)
 
     def reheat(self, layout: Ints, level: float, sweeps: float, scope: Scope | None = None) -> Solution:
         """Start between the cold end, for a level of 0, and the hot end, for 1."""

@@ -46,6 +46,10 @@ class Rounds(ABC, Generic[D]):
         """The machines to work on together, given one period's layout."""
         return self._annealer.full_scope.machines
 
+    def _overheating(self) -> float:
+        """The next fresh start's temperature, as a multiple of the measured one."""
+        return 1.0
+
     def go(self) -> None:
         size = min(1.0, math.prod(self._shape) / LARGE)
         growth, refining = 1 + size**1.5, 0.3 + 1.7 * (1 - size) ** 2
@@ -72,9 +76,10 @@ class Rounds(ABC, Generic[D]):
         annealer, static, periods = self._annealer, self._static, self._shape[0]
         if static is None:
             annealer.calibrate(self._fresh)
-            return annealer.anneal(self._fresh, sweeps)
+            return annealer.anneal(self._fresh, sweeps, self._overheating())
         static.calibrate(self._fresh_period)
-        shared = static.anneal(self._fresh_period, sweeps * min(periods, 8) / 2).layout.repeat(periods, axis=0)
+        once = static.anneal(self._fresh_period, sweeps * min(periods, 8) / 2, self._overheating())
+        shared = once.layout.repeat(periods, axis=0)
         annealer.calibrate(self._fresh)
         reheated = annealer.reheat(shared, self._rng.uniform(0, 0.8), sweeps / 3)
         return cheapest(reheated, annealer.anneal(self._fresh, sweeps / 3))

@@ -16,6 +16,8 @@ from ..floor.local_search import Scope, SearchOver
 from ..floor.rounds import Rounds
 from .local_search import SiteSearch
 
+MOST_OVERHEATING = 10.0
+
 
 def search(problem: SiteProblem, run: Run[SiteDesign]) -> None:
     if not infeasibility_tests(problem):
@@ -52,6 +54,10 @@ class _Search(Rounds[SiteDesign]):
         too_hot = float(2 * handling + 2 * problem.relocation_cost.max())
         scope = Scope(0, periods, np.arange(machines))
         return Annealer(local_search, scope, too_hot, self._run, self._rng, self._offer)
+
+    def _overheating(self) -> float:
+        """Where flows or distances differ by orders of magnitude, the heaviest machines settle far above the rest."""
+        return float(MOST_OVERHEATING ** max(0.0, self._rng.uniform(-1, 1)))
 
     def _fresh(self) -> Ints:
         return self._completed(np.full(self._problem.shape[1], NOWHERE))
