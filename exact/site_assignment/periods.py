@@ -18,4 +18,7 @@ def period_problems(problem: SiteProblem) -> list[Qap]:
     linear = np.where(problem.allowed[:, :, kept], 0.0, np.inf)
     linear[0] += ((current != NOWHERE) & (current != kept)) * problem.relocation_cost[:, None]
     distances = problem.distances[np.ix_(kept, kept)]
-    return [Qap.of(flows, distances, placing) for flows, placing in zip(problem.flows, linear, strict=True)]
+    linear += np.einsum("tii,kk->tik", problem.flows, distances)
+    np.fill_diagonal(distances, 0.0)  # One matrix serves all periods; a copy for each could fill the memory.
+    between = problem.flows * ~np.eye(len(problem.machines), dtype=np.bool_)
+    return [Qap(flows, distances, placing) for flows, placing in zip(between, linear, strict=True)]

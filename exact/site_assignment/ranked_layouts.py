@@ -1,7 +1,7 @@
 """Rosenblatt's dynamic programme over the cheapest layouts of each period."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -25,7 +25,12 @@ def can_rank(qap: Qap) -> bool:
     return math.perm(qap.locations, qap.machines) <= MOST_LAYOUTS
 
 
-def cheapest_path(problems: Sequence[Qap], relocation_cost: Floats, ranked: int = MOST_RANKED) -> Path:
+def cheapest_path(
+    problems: Sequence[Qap],
+    relocation_cost: Floats,
+    ranked: int = MOST_RANKED,
+    over: Callable[[], bool] = lambda: False,
+) -> Path:
     """The least sum of layout and relocation costs, over `ranked` layouts a period and one state for all others.
 
     That state costs as much as the cheapest of them, and nothing to enter or leave. So every design has a path that
@@ -35,6 +40,8 @@ def cheapest_path(problems: Sequence[Qap], relocation_cost: Floats, ranked: int 
     stages: list[tuple[Ints, Ints]] = []
     spent = np.zeros(1)
     for qap in problems:
+        if over():  # The later periods cost at least nothing.
+            return Path(float(spent.min()), None)
         costs = np.concatenate([qap.costs(every[at : at + _CHUNK]) for at in range(0, len(every), _CHUNK)])
         order = np.argsort(costs, kind="stable")
         layouts, own = every[order[:ranked]], np.append(costs[order], np.inf)[: ranked + 1]

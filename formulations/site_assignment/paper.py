@@ -82,4 +82,4 @@ def nonzeros(problem: SiteProblem, formulation: str) -> float:
     """Each pair of machines with trips between them has a product for each pair of locations."""
     locations = int((~problem.blocked).sum())
     pairs = np.count_nonzero(np.triu(problem.flows + problem.flows.transpose(0, 2, 1), 1))
-    return 6.0 * int(pairs) * locations**2 + 10.0 * problem.allowed.size
+    return 10.0 * int(pairs) * locations**2 + 10.0 * problem.allowed.size
