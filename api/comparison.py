@@ -41,8 +41,9 @@ def has_current(choice: ChosenModel) -> bool:
 
 
 def baseline_of(choice: ChosenModel, start: Any = None) -> Baseline | None:
-    """Only floors have one, and only while the objective is a cost."""
-    if "settings.floor_length" not in choice.model.reads or (choice.rules and choice.rules.objective_replaced):
+    """Only floors and site-assignment have one, and only while the objective is a cost."""
+    places_each_machine = {"settings.floor_length", "current"} & choice.model.reads
+    if not places_each_machine or (choice.rules and choice.rules.objective_replaced):
         return None
     if not has_current(choice):
         return None if start is None else _costed("start", tables_from(start, choice.shop), choice)

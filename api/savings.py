@@ -5,11 +5,12 @@ from dataclasses import replace
 from numbers import Integral
 
 from .checking import design_from
-from .choice import ChosenModel, choose
+from .choice import SITES, ChosenModel, choose
 from .comparison import Baseline, compared, has_current
 from .core.contract import Tables
 from .core.run import CertificateError
-from .heuristics.dynamic_layout.few_moves import improve_within
+from .heuristics.dynamic_layout.few_moves import improve_floor
+from .heuristics.site_assignment.few_moves import improve_sites
 from .inspection import formulate
 from .instances import ShopError
 from .linearize import total
@@ -51,7 +52,7 @@ def solve_with_savings(
         if _has_setting(choice):
             run = optimize(choose(choice.shop, choice.model.name, {"max_moves": limit}), part, context, latest)
         else:
-            run = _solve_on_grid(baseline, limit, part, context, latest)
+            run = _solve_with_rule(baseline, limit, part, context, latest)
         runs.append(compared(run, baseline))
         latest = runs[-1].design or latest
         for_own = latest if own_limit is None or limit <= own_limit else for_own
@@ -71,7 +72,8 @@ def _require_possible(choice: ChosenModel, baseline: Baseline | None, most: obje
         raise ShopError("Savings by moves cannot be traced under added rules. Add a rule on `relocated` instead.")
     if not has_current(choice) or baseline is None:
         raise ShopError(
-            "Savings by moves need today's layout. Give a facility-layout or dynamic-layout shop the table `current`."
+            "Savings by moves need today's layout. "
+            "Give a facility-layout, dynamic-layout or site-assignment shop the table `current`."
         )
     if baseline.layout is None:
         raise ShopError(*baseline.notes)
@@ -81,7 +83,7 @@ def _has_setting(choice: ChosenModel) -> bool:
     return "settings.max_moves" in choice.model.reads
 
 
-def _solve_on_grid(
+def _solve_with_rule(
     baseline: Baseline, limit: int, request: Request, context: RunContext, latest: Tables | None
 ) -> Result:
     """The model's own search knows no limit on moves, so another comes first. The MILP has the limit as a rule."""
@@ -96,7 +98,8 @@ def _solve_on_grid(
         today, start = (
             design_from(tables, choice) for tables in (baseline.layout.design, latest or baseline.layout.design)
         )
-        found.append(choice.model.to_tables(choice.problem, improve_within(choice.problem, today, start, limit, over)))
+        improve = improve_sites if choice.model.name == SITES else improve_floor
+        found.append(choice.model.to_tables(choice.problem, improve(choice.problem, today, start, limit, over)))
     costed = (result_of(choice, design_from(tables, choice)) for tables in found)
     feasible = [one for one in costed if not one.violations]
     best = min(feasible, key=lambda one: one.objective or 0.0, default=result_of(choice, None))

@@ -245,7 +245,7 @@ def site_assignment(sampler: Sampler, periods: int = 1, steps: int = 4, location
         in_aisles = abs(x - other_x) if aisle == other_aisle else round_an_end
         distances.append({"from": one, "to": other, "distance": in_aisles + pitch // 2})
     return {
-        "machines": sampler.table("machine", relocation_cost=(100, 800)),
+        "machines": sampler.table("machine", relocation_cost=(20, 200)),
         "parts": sampler.table("part", batch_size=(10, 30), intra_cost=1),
         "operations": [row for part in sampler.parts for row in sampler.route(part, steps)],
         "demand": sampler.demand(periods, (100, 500), idle_share=0.25 if periods > 1 else 0),

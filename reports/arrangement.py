@@ -1,4 +1,4 @@
-"""Reads cells and the machine-part matrix out of any model's design tables."""
+"""Reads cells, locations and the machine-part matrix out of any model's design tables."""
 
 from collections import Counter, defaultdict
 from typing import NamedTuple
@@ -29,6 +29,19 @@ def cell_rows(record: Record) -> list[Row]:
             rows.append(
                 {**when, "cell": names.get(cell, cell), **{kind: _listed(listed) for kind, listed in kinds.items()}}
             )
+    return rows
+
+
+def location_rows(record: Record) -> list[Row]:
+    """Where machines have locations and no cells: a row for each, with a new one whenever it has moved."""
+    rows: list[Row] = []
+    stood: dict[str, str] = {}
+    several = len(record.periods()) > 1
+    for row in record.rows("machines"):
+        if "location" in row and "cell" not in row and stood.get(row["machine"]) != row["location"]:
+            stood[row["machine"]] = row["location"]
+            when = {"from period": row["period"]} if several else {}
+            rows.append({**when, "machine": row["machine"], "location": row["location"]})
     return rows
 
 

@@ -11,8 +11,9 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
-from .floor_plan import Area, FloorPlan, Position
+from .floor_plan import Area, FloorPlan
 from .lettering import LINE_HEIGHT, fitted
+from .location_map import Position
 from .wording import printable
 
 LAYERS = {

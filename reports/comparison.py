@@ -35,12 +35,16 @@ def move_rows(record: Record) -> list[Row]:
         {
             **({"period": move["period"]} if len(record.periods()) > 1 else {}),
             "machine": move["machine"],
-            **{end: f"({number(move[f'{end}_x'])}; {number(move[f'{end}_y'])})" for end in ("from", "to")},
+            **{end: _place(move, end) for end in ("from", "to")},
             **({"change": move["change"]} if turning else {}),
             "cost": move["cost"],
         }
         for move in moves
     ]
+
+
+def _place(move: Row, end: str) -> str:
+    return move.get(f"{end}_location") or f"({number(move[f'{end}_x'])}; {number(move[f'{end}_y'])})"
 
 
 def savings_rows(record: Record) -> list[Row]:

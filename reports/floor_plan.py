@@ -1,17 +1,14 @@
 """One period of a floor as plain geometry, in the shop's own units. Pictures and CAD drawings are made from it."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 from typing import NamedTuple
 
 from ..core.contract import Tables
+from .location_map import Position, location_map
 from .moves import has_moved, machine_names
 from .record import Record, Row
-
-Position = tuple[float, float]
 
 
 class Area(NamedTuple):
@@ -167,27 +164,27 @@ def _flows(
 
 def _on_locations(record: Record, tables: Tables, other: list[Row] | None, title: str) -> FloorPlan:
     """A location has no size, so each is a square somewhat smaller than the least distance between two."""
-    rows = record.shop.rows("locations")
-    spots = {row["location"]: (row["x"], row["y"]) for row in rows}
-    to_scale = all(None not in spot for spot in spots.values()) and len(set(spots.values())) == len(rows) > 0
-    side = 1.0
-    if to_scale:
-        apart = (max(abs(a - c), abs(b - d)) for (a, b), (c, d) in combinations(spots.values(), 2))
-        side = 0.8 * min(apart, default=1)
-    else:
-        names = record.shop.locations
-        radius, turn = 0.8 + len(names) / 6, math.tau / len(names)
-        spots = {name: (radius * math.sin(at * turn), radius * math.cos(at * turn)) for at, name in enumerate(names)}
+    shop, rows = record.shop, tables["machines"]
+    spots, side, to_scale = location_map(shop)
     locations = {name: Area(x, y, 0, 0).grown(side / 2) for name, (x, y) in spots.items()}
-    stood = {(row["machine"], row["location"]) for row in (tables["machines"] if other is None else other)}
+    stood = {(row["machine"], row["location"]) for row in (rows if other is None else other)}
+    # In cells a machine is a type, of which there may be several, and flows run between locations.
+    typed = "cell" in record.rows("machines")[0]
+    origins = {} if typed else {name: locations[place] for name, place in stood}
     machines = [
-        Footprint(name, locations[place], row.get("cell"), moved=(name, place) not in stood)
-        for row in tables["machines"]
+        Footprint(name, locations[place], row.get("cell"), moved=moved, origin=origins.get(name) if moved else None)
+        for row in rows
         for name, place in [(row["machine"], row["location"])]
+        for moved in [(name, place) not in stood]
     ]
     xs, ys = zip(*spots.values(), strict=True)
-    view = Area(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)).grown(0.6 * side)
-    title += "" if to_scale else " (not to scale)"
+    ends = spots if typed else {row["machine"]: spots[row["location"]] for row in rows}
     return FloorPlan(
-        title, view, machines, _flows(tables["flows"], spots, machine_names([])), locations=locations, to_scale=to_scale
+        title + ("" if to_scale else " (not to scale)"),
+        Area(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)).grown(0.6 * side),
+        machines,
+        _flows(tables.get("flows", []), ends, machine_names([])),
+        blocked=[locations[row["location"]] for row in shop.rows("blocked") if row["location"]],
+        locations=locations,
+        to_scale=to_scale,
     )

@@ -22,12 +22,14 @@ def corner(row: Row) -> dict[str, float]:
 
 
 def has_moved(old: Row, new: Row, columns: tuple[str, ...] = _PLACE) -> bool:
+    if "location" in new:
+        return bool(old["location"] != new["location"])
     size = max(abs(row.get(column, 1)) for row in (old, new) for column in _PLACE if column in row)
     return any(abs(old.get(column, 1) - new.get(column, 1)) > ACCUMULATED * size for column in columns)
 
 
 def moves_between(shop: Shop, old: list[Row], new: list[Row]) -> list[Row]:
-    """A row for each move, with the lower left corners and the machine's relocation_cost."""
+    """A row for each move, with the locations or lower left corners, and the machine's relocation_cost."""
     name_of = machine_names(new)
     stood = {name_of(row): row for row in old}
     price = {row["machine"]: row["relocation_cost"] for row in shop.rows("machines")}
@@ -35,17 +37,17 @@ def moves_between(shop: Shop, old: list[Row], new: list[Row]) -> list[Row]:
         {
             "period": row["period"],
             "machine": name_of(row),
-            **{
-                f"{end}_{axis}": place[axis]
-                for end, place in (("from", corner(was)), ("to", corner(row)))
-                for axis in "xy"
-            },
-            "change": _change(was, row),
+            **{f"{end}_{name}": at for end, one in (("from", was), ("to", row)) for name, at in _where(one).items()},
+            "change": "moved" if "location" in row else _change(was, row),
             "cost": float(price.get(row["machine"], shop.setting("relocation_cost"))),
         }
         for row in new
         if (was := stood.get(name_of(row))) and has_moved(was, row)
     ]
+
+
+def _where(row: Row) -> Row:
+    return {"location": row["location"]} if "location" in row else corner(row)
 
 
 def _change(old: Row, new: Row) -> str:

@@ -10,7 +10,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from ..instances.generating import TEMPLATE_NOTE
-from .arrangement import cell_rows
+from .arrangement import cell_rows, location_rows
 from .comparison import move_rows, point_rows, saving_in_words, savings_rows
 from .pictures import pictures_of
 from .pictures.canvas import size_of
@@ -60,6 +60,7 @@ def page_of(
         points=point_rows(record),
         note="" if record.shop.note == TEMPLATE_NOTE else record.shop.note or "",
         cells=cell_rows(record),
+        locations=location_rows(record),
         pictures=pictures,
         unfinished=len(drawn) < len(wanted),
         longest=20 if brief else LONGEST_TABLE,

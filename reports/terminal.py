@@ -7,7 +7,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from .arrangement import cell_rows
+from .arrangement import cell_rows, location_rows
 from .comparison import move_rows, point_rows, saving_in_words, savings_rows
 from .moves import corner, machine_names
 from .record import Record, Row
@@ -71,6 +71,8 @@ def _sections(record: Record) -> Iterator[tuple[str, RenderableType]]:
         return
     if cells := cell_rows(record):
         yield "Cells", table(cells, LONGEST_TABLE)
+    if locations := location_rows(record):
+        yield "Locations", table(locations, LONGEST_TABLE)
     if any("x" in row and "length" in row for row in record.rows("machines")):
         yield "Floor (lower left corners)", table(_placed(record), LONGEST_TABLE)
     elif "cells" in record.design:
@@ -81,7 +83,7 @@ def _sections(record: Record) -> Iterator[tuple[str, RenderableType]]:
         if rows := record.rows(name):
             yield heading, table(rows, LONGEST_TABLE)
     if moves := move_rows(record):
-        yield "Moves (x; y)", table(moves, LONGEST_TABLE)
+        yield "Moves" if locations else "Moves (x; y)", table(moves, LONGEST_TABLE)
     if record.savings_by_moves:
         yield "Savings by number of moves", table(savings_rows(record))
     if record.costs and (len(record.costs) > 1 or record.costs_before()):

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..floor_plan import Area, FloorPlan, Footprint, Position
+from ..floor_plan import Area, FloorPlan, Footprint
 from ..lettering import fitted
+from ..location_map import Position
 from ..wording import number, short_number
 from .canvas import ACCENT, ALERT, FAINT, INK, Picture, canvas, cell_colour, label, literal
 
@@ -33,6 +34,7 @@ def floor_picture(plan: FloorPlan) -> Picture:
     else:
         _draw_building(axes, plan)
         _draw_dimensions(axes, plan, inches, stretch)
+    _draw_blocked(axes, plan)
     _draw_cells(axes, plan, inches)
     _draw_machines(axes, plan, inches, stretch)
     _draw_moves(axes, plan)
@@ -110,6 +112,9 @@ def _draw_building(axes: Axes, plan: FloorPlan) -> None:
     for wall in (0, width):
         if wall is not None and view.y <= wall <= view.top:
             axes.hlines(wall, *along, INK, linewidth=1.2, clip_on=False, zorder=2.5)
+
+
+def _draw_blocked(axes: Axes, plan: FloorPlan) -> None:
     style = {"facecolor": "#c4ccd4", "edgecolor": GREY, "hatch": "////", "linewidth": 0.6}
     for area in plan.blocked:
         _rectangle(axes, area, zorder=2, **style)
@@ -143,8 +148,10 @@ def _draw_locations(axes: Axes, plan: FloorPlan, inches: float) -> None:
     axes.set(xticks=[], yticks=[])
     for name, area in plan.locations.items():
         _rectangle(axes, area, edgecolor=FAINT, linestyle="--")
-        x, y, size = area.x + 0.02 * area.length, area.y + 0.87 * area.width, 7 * inches * area.width
-        axes.text(x, y, label(name, 16), fontsize=size, color=GREY)
+        x, y, size = area.x + 0.02 * area.length, area.y + 0.87 * area.width, 9 * inches * area.width
+        text = axes.text(x, y, label(name, 16), fontsize=size, color=GREY)
+        if area in plan.blocked:
+            text.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 1})
 
 
 def _draw_cells(axes: Axes, plan: FloorPlan, inches: float) -> None:
@@ -193,7 +200,7 @@ def _draw_moves(axes: Axes, plan: FloorPlan) -> None:
     if plan.before or not 0 < len(known) <= MOST_MOVE_ARROWS:
         return
     for origin, area in known:
-        if not plan.grid:
+        if not _on_squares(plan):
             _rectangle(axes, origin, edgecolor=ALERT, linestyle="--", linewidth=0.7, zorder=2)
         arrow = FancyArrowPatch(origin.centre, area.centre, arrowstyle="->", mutation_scale=12, shrinkA=8, shrinkB=12)
         arrow.set(color=ALERT, linestyle="--", linewidth=1, zorder=4.5)
