@@ -24,9 +24,9 @@ Box = NDArray[np.int16]
 
 
 class FleetCounts(NamedTuple):
-    """A fleet: machines by period and type, and cells by period."""
+    """A fleet: machines bought by type, and cells by period."""
 
-    counts: Ints
+    owned: Ints
     cells: Ints
 
 
@@ -37,10 +37,10 @@ class FleetTree:
         pooled = Pooled(problem)
         fleet, milp = pooled.fleet, linearize(pooled.model, passes=()).milp
         # In the order of branching.
-        groups: list[dict[Any, Var]] = [fleet.cells, fleet.owned, fleet.machines, fleet.count]
+        groups: list[dict[Any, Var]] = [fleet.cells, fleet.owned]
         self._columns = np.array([variable.column for group in groups for variable in group.values()])
         ends = np.cumsum([0, *map(len, groups)])
-        self._cells, self._owned, _, self._counts = self._groups = [slice(*pair) for pair in pairwise(ends)]
+        self._cells, self._owned = self._groups = [slice(*pair) for pair in pairwise(ends)]
         self._milp, self._rows = milp, np.repeat(np.arange(len(milp.row_low)), np.diff(milp.starts))
         self._program = self._scaled_program(quick_bound(problem).value)
         self._loaded = np.array([milp.low[self._columns], milp.high[self._columns]]).astype(np.int16)
@@ -92,10 +92,7 @@ class FleetTree:
                 return bound, None
         point = np.round(values).astype(np.int64)
         self._push_all_but(point, bound, box, dual_bound, reduced[self._columns])
-        counts = point[self._counts].reshape(len(point[self._cells]), -1)
-        if (box[0, self._owned] > counts.max(axis=0)).any():  # Another box has this fleet with fewer purchases.
-            return bound, None
-        return bound, FleetCounts(counts, point[self._cells])
+        return bound, FleetCounts(point[self._owned], point[self._cells])
 
     def _solve(self, box: Box) -> LpSolution | None:
         for at in np.flatnonzero((box != self._loaded).any(axis=0)).tolist():
@@ -132,10 +129,9 @@ class FleetTree:
     def _push_all_but(self, point: Ints, bound: float, box: Box, dual_bound: float, reduced: Floats) -> None:
         """Boxes that each agree with the point up to one integer. Reduced costs raise `dual_bound` for them."""
         rest = box.copy()
-        for group in (self._cells, self._counts):
-            for at in range(group.start, group.stop):
-                (low, high), value, slope = rest[:, at].tolist(), point.item(at), reduced.item(at)
-                for first, last in ((low, value - 1), (value + 1, high)):
-                    rise = slope * (first - low if slope > 0 else last - high)
-                    self._push(max(bound, dual_bound + rise), rest, at, first, last)
-                rest[:, at] = value
+        for at, value in enumerate(point.tolist()):
+            (low, high), slope = rest[:, at].tolist(), reduced.item(at)
+            for first, last in ((low, value - 1), (value + 1, high)):
+                rise = slope * (first - low if slope > 0 else last - high)
+                self._push(max(bound, dual_bound + rise), rest, at, first, last)
+            rest[:, at] = value

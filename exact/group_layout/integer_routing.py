@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from ..milp import solver_options
 from .routing import Routing
 
 FIRST_SECONDS = 3.0
+ROUTED_ALONE = 2
+
+Signature = tuple[bool, bytes]
 
 
 class Attempt(NamedTuple):
@@ -29,7 +33,9 @@ class Attempt(NamedTuple):
 class IntegerRouting:
     def __init__(self, problem: Problem, run: Run[Design]) -> None:
         self.problem, self.run = problem, run
-        self._attempts: dict[tuple[bool, bytes], Attempt] = {}
+        self._attempts: dict[Signature, Attempt] = {}
+        self._alike: dict[Signature, set[Signature]] = defaultdict(set)
+        """The programs that each relaxation covers."""
 
     def bound(self, layout: Layout, cutoff: float) -> tuple[float, bool]:
         """Bounds the layout's designs and offers the best. Also tells whether a longer attempt may raise the bound.
@@ -37,31 +43,43 @@ class IntegerRouting:
             bound = the layout's own costs + the solver's bound on the integer program of its production
 
         Many layouts differ only in where whole cells stand. They share a relaxation with all cells at the least
-        distance from each other, valid since no move costs more in it, which usually prunes them together.
+        distance from each other, valid since no move costs more in it, which often prunes them together. It is tried
+        once several of them have been routed one by one.
         """
         if (numbered := _numbered_for_pins(self.problem, layout)) is None:
             return math.inf, False
         layout_cost, bound = sum(layout_costs(self.problem, layout).values()), -math.inf
-        for exact in (False, True):
-            key = exact, self._signature(layout, exact)
+        keys = [(exact, self._signature(layout, exact)) for exact in (False, True)]
+        self._alike[keys[0]].add(keys[1])
+        worth_relaxing = len(self._alike[keys[0]]) > ROUTED_ALONE and keys[0] not in self._attempts
+        for key, wanted in zip(keys, (worth_relaxing, True), strict=True):
             attempt = self._attempts.get(key, Attempt())
-            if layout_cost + attempt.bound < cutoff and (attempt.seconds or layout_cost < attempt.layout_cost):
-                attempt = self._attempts[key] = self._solve(
-                    numbered, exact, layout_cost, attempt.seconds or FIRST_SECONDS
-                )
+            open_still = attempt.seconds or layout_cost < attempt.layout_cost
+            if wanted and open_still and max(bound, layout_cost + attempt.bound) < cutoff:
+                seconds = attempt.seconds or FIRST_SECONDS
+                attempt = self._attempts[key] = self._solve(numbered, key[0], layout_cost, seconds)
             bound = max(bound, layout_cost + attempt.bound)
-            if bound >= cutoff or attempt.seconds:
-                break
         return bound, bound < cutoff and attempt.seconds > 0
 
     def _signature(self, layout: Layout, exact: bool) -> bytes:
-        """Layouts with equal signatures have the same program."""
+        """Layouts with equal signatures have the same program.
+
+        Machines are sorted by what they are and by what surrounds them, so that mirror images mostly come out alike.
+        """
         pieces = []
         for machine, cell in zip(*layout, strict=True):
-            places = np.lexsort((machine, cell))[np.count_nonzero(machine == EMPTY) :]
-            counted = exact | (cell[places, None] == cell[places])
-            distance = counted * self.problem.distance[np.ix_(places, places)]
-            pieces += [[len(places)], machine[places], cell[places], distance.ravel()]
+            places = np.flatnonzero(machine != EMPTY)
+            types, inside = machine[places], cell[places, None] == cell[places]
+            distance = (exact | inside) * self.problem.distance[np.ix_(places, places)]
+            ranks = types.tolist()
+            for _ in range(2):
+                views = [
+                    (own, sorted(zip(ranks, inside[at].tolist(), distance[at].tolist(), strict=True)))
+                    for at, own in enumerate(ranks)
+                ]
+                ranks = [sorted(views).index(view) for view in views]
+            order = np.lexsort((cell[places], ranks))
+            pieces += [[len(places)], types[order], *inside[order][:, order], *distance[order][:, order]]
         return np.concatenate(pieces).tobytes()
 
     def _solve(self, layout: Layout, exact: bool, layout_cost: float, seconds: float) -> Attempt:

@@ -140,9 +140,10 @@ def ways_to_make(shop, layout, part, most):
     }
     steps = sorted({step for step, _ in times})
     routes = list(product(*([place for place in layout if (step, layout[place][0]) in times] for step in steps)))
+    splitting, fitting = shop.setting("lot_splitting"), set()
     for units in range(most + 1):
         for taken in combinations_with_replacement(routes, units):
-            if len(set(taken)) > 1 and not shop.setting("lot_splitting"):
+            if (len(set(taken)) > 1 and not splitting) or (taken and taken[:-1] not in fitting):
                 continue
             cost, load = 0.0, Counter()
             for route in taken:
@@ -151,20 +152,21 @@ def ways_to_make(shop, layout, part, most):
                     cost += times[step, layout[place][0]] * machines[layout[place][0]]["operating_cost"]
                 for a, b in pairwise(route):
                     cost += distance[a, b] * part["intra_cost" if layout[a][1] == layout[b][1] else "inter_cost"]
-            if fits(shop, layout, load):
+            if fits(machines, layout, load):
+                fitting.add(taken)
                 yield taken, cost, load
 
 
-def fits(shop, layout, load):
-    capacity = {row["machine"]: row["capacity"] for row in shop.rows("machines")}
-    return all(at_most(time, capacity[layout[place][0]]) for place, time in load.items())
+def fits(machines, layout, load):
+    return all(at_most(time, machines[layout[place][0]]["capacity"]) for place, time in load.items())
 
 
 def productions(shop, layout, most):
     """Every feasible production of a period, as each part's routes and their cost."""
     ways = [list(ways_to_make(shop, layout, *limit)) for limit in zip(shop.rows("parts"), most, strict=True)]
+    machines = {row["machine"]: row for row in shop.rows("machines")}
     for choice in product(*ways):
-        if fits(shop, layout, sum((load for _, _, load in choice), Counter())):
+        if fits(machines, layout, sum((load for _, _, load in choice), Counter())):
             yield [routes for routes, _, _ in choice], sum(cost for _, cost, _ in choice)
 
 

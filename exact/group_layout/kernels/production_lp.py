@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core.compiled import kernel, step
 from ....formulations.group_layout.design import EMPTY
-from ....linearize.arrays import Ints
+from ....linearize.arrays import Floats, Ints
 from ....linearize.tolerances import CAPACITY_SLACK, ROUNDING
 from .arrays import HOLDING, LIMIT, MACHINE, PRICE, SHORTAGE, PartArrays
 from .basis import Basis, add_entry, dual, pivot, set_cost, unit_basis
@@ -31,6 +31,8 @@ class ProductionLp(NamedTuple):
     routes: Routes
     routed: Ints
     """The slots for which `routes` were found."""
+    rent: Floats
+    """By period and slot: the cost of a machine's whole capacity, of which a route pays its share."""
     tolerance: float
 
 
@@ -38,7 +40,7 @@ def row_count(parts: PartArrays, slot_count: int) -> int:
     return parts.demand.size * (1 + bool(parts.rates[:, LIMIT].any())) + len(parts.demand) * slot_count
 
 
-def new_lp(parts: PartArrays, slot_count: int) -> ProductionLp:
+def new_lp(parts: PartArrays, slot_count: int, rent: Floats | None = None) -> ProductionLp:
     """For parts in `lot_sizes`, with nothing made yet. Rounding errors grow, so take a new one now and then."""
     periods, size = len(parts.demand), row_count(parts, slot_count)
     limits = np.tile(parts.rates[:, LIMIT], periods)
@@ -48,7 +50,8 @@ def new_lp(parts: PartArrays, slot_count: int) -> ProductionLp:
     labels[: parts.demand.size, :STEPS] = [(UNMADE, *lot) for lot in np.ndindex(parts.demand.shape)]
     routed = np.full((3, periods, slot_count), EMPTY, dtype=np.int64)
     tolerance = ROUNDING * float(costs.max())
-    return ProductionLp(unit_basis(values, costs, labels), new_routes(parts, slot_count), routed, tolerance)
+    rent = np.zeros((periods, slot_count)) if rent is None else rent
+    return ProductionLp(unit_basis(values, costs, labels), new_routes(parts, slot_count), routed, rent, tolerance)
 
 
 @kernel
@@ -83,7 +86,7 @@ def _update_multipliers(parts: PartArrays, slots: Ints, lp: ProductionLp) -> Non
     for period in range(slots.shape[1]):
         any_changed = False
         for slot in range(slots.shape[2]):
-            multiplier = max(0.0, -dual(lp.basis, _capacity_row(parts, slots, period, slot)))
+            multiplier = lp.rent[period, slot] + max(0.0, -dual(lp.basis, _capacity_row(parts, slots, period, slot)))
             changed = abs(multiplier - lp.routes.multiplier[period, slot]) > 0.01 * lp.tolerance
             for plane in range(3):
                 changed |= lp.routed[plane, period, slot] != slots[plane, period, slot]
@@ -101,7 +104,7 @@ def _update_multipliers(parts: PartArrays, slots: Ints, lp: ProductionLp) -> Non
 def _lagrangian_bound(parts: PartArrays, slots: Ints, lp: ProductionLp) -> float:
     """The Lagrangian relaxation of the capacities, with multipliers u, and of the purchase limits, with v.
 
-        bound = sum of demand[t, p] * unit[t, p] - sum of u - sum of v * limit
+        bound = sum of demand[t, p] * unit[t, p] - sum of max(0, u - rent) - sum of v * limit
         unit[t, p] = min(shortest route with u * load added, price + v, shortage cost, unit[t - 1, p] + holding)
 
     By weak duality it holds for any u, v >= 0, and so whatever rounding has done to the basis.
@@ -110,7 +113,7 @@ def _lagrangian_bound(parts: PartArrays, slots: Ints, lp: ProductionLp) -> float
     for period in range(slots.shape[1]):
         for slot in range(slots.shape[2]):
             if slots[MACHINE, period, slot] != EMPTY:
-                bound -= lp.routes.multiplier[period, slot] * MARGIN
+                bound -= max(0.0, lp.routes.multiplier[period, slot] * MARGIN - lp.rent[period, slot])
     for part in range(len(parts.steps)):
         from_stock = np.inf
         for period in range(slots.shape[1]):
@@ -136,7 +139,7 @@ def _update_costs(parts: PartArrays, slots: Ints, lp: ProductionLp) -> None:
             if slots[MACHINE, period, slot] != machine:
                 cost = parts.rates[part, SHORTAGE] + 1e3 * lp.tolerance
                 break
-            cost += parts.work_cost[part, at, machine]
+            cost += parts.work_cost[part, at, machine] + lp.rent[period, slot] * parts.load[part, at, machine]
             if at:
                 cost += move_cost(parts, slots, period, part, label[row, STEPS + 2 * at - 2], slot)
         set_cost(lp.basis, row, cost)
@@ -193,7 +196,7 @@ def _best_supply(parts: PartArrays, slots: Ints, lp: ProductionLp, period: int, 
         for at in range(parts.steps[part]):
             slot = lp.routes.slot[period, part, at]
             machine = slots[MACHINE, period, slot]
-            making += parts.work_cost[part, at, machine]
+            making += parts.work_cost[part, at, machine] + lp.rent[period, slot] * parts.load[part, at, machine]
             if at:
                 making += move_cost(parts, slots, period, part, lp.routes.slot[period, part, at - 1], slot)
             capacity_cost -= dual(basis, _capacity_row(parts, slots, period, slot)) * parts.load[part, at, machine]
