@@ -1,4 +1,4 @@
-"""The way to a bound: the pooled relaxation, then enumeration where it applies, then ever larger MILPs."""
+"""The way to a bound: enumeration for small shops, decomposition by cell for large ones, then ever larger MILPs."""
 
 from ...core.run import Run
 from ...formulations.group_layout.design import Design
@@ -14,22 +14,28 @@ MOST_LOTS = 200
 
 
 def prove(problem: Problem, run: Run[Design]) -> None:
-    if _can_enumerate(problem):
+    small = len(problem.periods) * len(problem.machines) <= MOST_COUNTS and problem.demand.size <= MOST_LOTS
+    if small and problem.lot_splitting:  # The enumeration's linear programs split lots.
         _solve_pooled(problem, run, by_cell=False, time_share=0.25)
         if not run.over():
             from .enumeration import Enumeration
 
             Enumeration(problem, run).prove()
     else:
+        if not small:
+            _decompose(problem, run, time_share=0.75 * _share_before_tight(problem, run))
         _solve_pooled(problem, run, by_cell=False, time_share=_share_before_tight(problem, run))
         _solve_pooled(problem, run, by_cell=True, time_share=_share_before_tight(problem, run))
     solve_formulation(run, "tight")
 
 
-def _can_enumerate(problem: Problem) -> bool:
-    """Its linear programs split lots."""
-    small = len(problem.periods) * len(problem.machines) <= MOST_COUNTS and problem.demand.size <= MOST_LOTS
-    return small and problem.lot_splitting
+def _decompose(problem: Problem, run: Run[Design], time_share: float) -> None:
+    from .cell_relaxation import bound_by_cells
+    from .compositions import can_list
+
+    seconds = time_share * run.seconds_left()
+    if not run.over() and can_list(problem):
+        bound_by_cells(problem, run, seconds)
 
 
 def _share_before_tight(problem: Problem, run: Run[Design]) -> float:
