@@ -32,11 +32,44 @@ def replace(routing: RoutingState, slots: KernelRecords, cell: int, wanted: int,
     if old.pinned:
         return
     kind = EMPTY if old.kind != EMPTY and choice == 0 else wanted if choice == 1 else below(rng, routing.load.shape[2])
-    if choice == 2:  # The types that have survived so far are likely good buys.
-        kind = slots[0, routing.ops[below(rng, len(routing.ops))].cell, below(rng, size)].kind
+    if choice == 2:
+        kind = surviving_kind(routing, slots, rng)
     add_change(routing.changes, routing.counters, KIND, cell * size + slot, 0, kind)
     for period in range(periods if old.kind == EMPTY or choice == 1 else 0):
         add_change(routing.changes, routing.counters, STATE, cell * size + slot, period, wanted)
+
+
+@step
+def surviving_kind(routing: RoutingState, slots: KernelRecords, rng: RngState) -> int:
+    """That of a slot in a cell with work. The types that have survived so far are likely good buys."""
+    return int(slots[0, routing.ops[below(rng, len(routing.ops))].cell, below(rng, slots.shape[2])].kind)
+
+
+@step
+def rebuy(routing: RoutingState, slots: KernelRecords, at: int, rng: RngState) -> None:
+    """Buys a machine as a type that can do the operation, which goes to it. The machine keeps its other type."""
+    op, (periods, _, size) = routing.ops[at], slots.shape
+    option, slot = below(rng, op.options), below(rng, size)
+    kind, old = routing.options[at, option].machine, slots[op.period, op.cell, slot]
+    if old.pinned or old.kind == EMPTY:
+        return
+    add_change(routing.changes, routing.counters, PLACE, at, op.cell, option)
+    add_change(routing.changes, routing.counters, KIND, op.cell * size + slot, 0, kind)
+    for period in range(periods):
+        if slots[period, op.cell, slot].state == kind:
+            add_change(routing.changes, routing.counters, STATE, op.cell * size + slot, period, old.kind)
+
+
+@step
+def trade_kinds(routing: RoutingState, slots: KernelRecords, cell: int, rng: RngState) -> None:
+    """Two machines trade their types, and their states stay where they are."""
+    size = slots.shape[2]
+    other_cell = cell if below(rng, 2) else routing.ops[below(rng, len(routing.ops))].cell
+    slot, other_slot = below(rng, size), below(rng, size)
+    one, other = slots[0, cell, slot], slots[0, other_cell, other_slot]
+    if not one.pinned and not other.pinned and min(one.kind, other.kind) != EMPTY:
+        add_change(routing.changes, routing.counters, KIND, cell * size + slot, 0, other.kind)
+        add_change(routing.changes, routing.counters, KIND, other_cell * size + other_slot, 0, one.kind)
 
 
 @step

@@ -1,20 +1,16 @@
 """A first-fit design, then annealing over purchases, states and routing."""
 
-import math
-
 import numpy as np
 
-from ...core.rng import new_rng
 from ...core.run import Run
 from ...formulations.cell_work.work import loads
 from ...formulations.reconfigurable.design import Design, Machine, violations
 from ...formulations.reconfigurable.problem import Problem, infeasibility_tests
 from ...formulations.reconfigurable.tight import Tight
-from ..cell_work.annealing import Reannealing, Schedule
+from ..cell_work.annealing import Reannealing
 from ..cell_work.first_fit import first_fit_work
 from ..cell_work.fix_and_optimize import FixAndOptimize
-from .annealing import anneal
-from .state import State, cost_scale_of, evaluate
+from .annealers import Annealer, IdleAnnealer
 
 
 def search(problem: Problem, run: Run[Design]) -> None:
@@ -25,7 +21,8 @@ def search(problem: Problem, run: Run[Design]) -> None:
         run.offer(first, "search")
     if first.work and not run.search_over():
         build = None if problem.objective == "goal" else lambda: Tight(problem, ordered=False)
-        Reannealing(run, Annealer(problem, first, run.seed), FixAndOptimize(run, problem, build)).search()
+        annealer = (IdleAnnealer if problem.objective == "idle" else Annealer)(problem, first, run.seed)
+        Reannealing(run, annealer, FixAndOptimize(run, problem, build)).search()
 
 
 def first_fit(problem: Problem) -> Design:
@@ -48,31 +45,3 @@ def first_fit(problem: Problem) -> Design:
                 unserved[period, cell, state] -= lent[-1]
             machines.append(Machine(cell, largest, tuple(states), tuple(lent)))
     return Design(tuple(machines), work)
-
-
-class Annealer(State):
-    schedule = Schedule(first_temperature=0.15, last_temperature=0.04, first_penalty=2.0, last_penalty=6.0)
-    sections = 1  # Purchases tie the periods together.
-
-    def __init__(self, problem: Problem, first: Design, seed: int) -> None:
-        super().__init__(problem)
-        self.size, self.rng = len(self.operations), new_rng(seed)
-        self.incumbent = State(problem)
-        self.cost_scale = cost_scale_of(self)
-        self.restart(first)
-
-    def restart(self, design: Design | None, section: int | None = None) -> None:
-        if design is not None:
-            self.write(design)
-        self.routing.counters["best"] = math.inf
-
-    def anneal(self, moves: int, temperature: float, penalty: float) -> None:
-        temperature, penalty = temperature * self.cost_scale, penalty * self.cost_scale / self.machines.machine_time
-        best, score = (self.incumbent.routing.ops, self.incumbent.machines.slots), evaluate(self.routing, self.machines)
-        anneal(self.routing, self.machines, best, score, moves, temperature, penalty, self.rng)
-
-    def best(self, below: float) -> Design | None:
-        if not self.routing.counters["best"][0] < below:
-            return None
-        _, _, shortage = evaluate(self.incumbent.routing, self.incumbent.machines)
-        return None if shortage else self.incumbent.design()
