@@ -22,6 +22,7 @@ BENCHMARKS = (
     "units",
     "passes",
     "assignment_sweep",
+    "reconfigurable_sweep",
     "false_differences",
 )
 

@@ -1,21 +1,16 @@
 """The bounds of reconfigurable, each called directly, against enumeration and against the MILP."""
 
 import math
-import random
-from dataclasses import replace
 from functools import cache
 
 import pytest
-from oracles.reconfigurable import brute_force, drawn, tiny_shops
+from oracles.reconfigurable import brute_force, tiny_shops
+from reconfigurable_checks import MODEL, check_cost_bounds, check_idle_bound, partitioned, with_costs_times
 
-from cellwright.core.run import Limits, Run
-from cellwright.exact.milp import solve_formulation
 from cellwright.exact.reconfigurable.partitioning import period
-from cellwright.exact.reconfigurable.partitioning.bound import SOURCE, partition_bound
-from cellwright.instances import generate, read
-from cellwright.registry import model_named
+from cellwright.exact.reconfigurable.partitioning.bound import SOURCE
+from cellwright.instances import Shop, generate, read
 
-MODEL = model_named("reconfigurable")
 COST_SHOPS = {label: shop for label, shop in tiny_shops().items() if shop.setting("objective") != "idle"}
 
 
@@ -23,35 +18,6 @@ COST_SHOPS = {label: shop for label, shop in tiny_shops().items() if shop.settin
 def optimum_of(label):
     optimum = brute_force(COST_SHOPS[label])
     return math.inf if optimum is None else optimum
-
-
-def new_run(problem):
-    return Run(MODEL, problem, Limits(seconds=600))
-
-
-def partitioned(problem, without_handling=0.0):
-    partition_bound(problem, run := new_run(problem), without_handling)
-    return run
-
-
-def with_costs_times(problem, factor):
-    names = ("purchase_cost", "inter_cost", "modification_cost", "restoration_cost")
-    return replace(problem, **{name: factor * getattr(problem, name) for name in names})
-
-
-def shop_with_shifting_demand(seed):
-    rng = random.Random(seed)
-    periods = rng.choice([3, 4, 5])
-    return drawn(
-        seed,
-        [rng.choice([1, 2]) for _ in range(3)],
-        [[rng.choice([0, 0, 2, 3, 4]) for _ in range(periods)] for _ in range(3)],
-        types=4,
-        inter_cost=rng.choice([3, 20]),
-        modification_cost=rng.choice([0, 3, 6]),
-        restoration_cost=rng.choice([0, 4, 15]),
-        pins=[{"machine": "M2", "cell": 2}] * (seed % 3 == 0),
-    )
 
 
 @pytest.mark.parametrize("factor", [1, 1e-9, 1e9])
@@ -63,13 +29,31 @@ def test_partitioning_finds_and_proves_the_enumerated_optimum(label, factor):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_partitioning_agrees_with_the_milp_where_machines_change_state(seed):
-    problem = MODEL.problem(shop_with_shifting_demand(seed))
-    solve_formulation(solved := new_run(problem), "tight")
-    run = partitioned(problem)
-    assert solved.settled()
-    assert run.objective == pytest.approx(solved.objective)
-    assert run.bound == pytest.approx(solved.objective) or solved.infeasible
+def test_the_bounds_on_cost_agree_with_the_milp(seed):
+    check_cost_bounds(seed)
+
+
+def test_the_idle_bound_is_never_above_enumeration_and_can_meet_it():
+    pairs = [check_idle_bound(seed) for seed in range(30)]
+    assert any(0 < bound == pytest.approx(optimum) for bound, optimum in pairs)
+
+
+@pytest.mark.parametrize("factor", [1, 1e-9, 1e9])
+def test_the_idle_bound_shares_out_what_the_slack_period_cannot_fill(factor):
+    """The busy period needs 8 * 2, and the slack one can fill 1 * 3."""
+    shop = Shop.from_dict(
+        {
+            "format": 1,
+            "settings": {"cells": 2, "max_cell_size": 2, "capacity": 8 * factor, "objective": "idle"},
+            "machines": [{"machine": "A"}, {"machine": "B"}],
+            "operations": [
+                {"part": "P", "step": 1, "machine": machine, "time": time * factor}
+                for machine, time in (("A", 2), ("B", 3))
+            ],
+            "demand": [{"part": "P", "period": 1, "quantity": 8}, {"part": "P", "period": 2, "quantity": 1}],
+        }
+    )
+    assert MODEL.quick_bound(MODEL.problem(shop)).value == pytest.approx(6.5 * factor, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("limit", ["BOUNDING_EFFORT", "LISTING_EFFORT", "ROWS_A_CALL", "MOST_CACHED_ENTRIES"])

@@ -99,12 +99,13 @@ class _BestFirst:
         bought = np.zeros_like(pinned)
         for at, cell in enumerate(cells):
             bought[at] = np.bincount([kind for kind, _ in cell], minlength=pinned.shape[1])
-        lacking = (bought[:, None] < pinned).any(axis=2)
+        lacking = np.asarray((bought[:, None] < pinned).any(axis=2))
         rows, places = linear_sum_assignment(lacking)
         return None if lacking[rows, places].any() else places[: len(cells)].tolist()
 
     def _offer(self, periods: Sequence[Period], handling: float, plan: Plan, cost: float) -> None:
-        places, work, machines = self._places(plan[0]) or [], {}, []
+        places, machines = self._places(plan[0]) or [], []
+        work: dict[Operation, Place] = {}
         for at, period in enumerate(periods):
             for place, cell, lots in zip(places, plan[at], partition(period, plan[at]), strict=True):
                 work |= {op: Place(place, kind) for op, kind in period.routing(cell, lots).items()}

@@ -121,7 +121,7 @@ class Period:
                 self.routes.append(kinds)
                 loads.append(np.bincount(kinds, needs, len(problem.machines)))
             first_route.append(len(loads))
-        load = np.reshape(loads, (-1, len(problem.machines)))
+        load = np.array(loads, dtype=np.float64).reshape(-1, len(problem.machines))
         self._arrays = Lots(np.array(first_route, dtype=np.int64), load, load.sum(axis=1))
 
     @cached_property
