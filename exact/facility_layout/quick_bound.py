@@ -38,10 +38,11 @@ def quick_bound(problem: FacilityProblem) -> Bound:
     return Bound((max(by_paths, stars) + forced) * (1 - ACCUMULATED), source)
 
 
-def least_distances(problem: FacilityProblem) -> Floats:
-    """Between the centres of any two stations, in any design."""
+def least_distances(problem: FacilityProblem, aisle: float = 0.0) -> Floats:
+    """Between the centres of any two stations, in any design that has at least this aisle between two machines."""
     count, floor = len(problem.machines), (problem.floor_length, problem.floor_width)
-    gap, docks = np.maximum.outer(problem.clearance, problem.clearance), np.array([problem.dock_x, problem.dock_y])
+    clearance = np.maximum(problem.clearance, aisle)
+    gap, docks = np.maximum.outer(clearance, clearance), np.array([problem.dock_x, problem.dock_y])
     least, apart = np.zeros((len(problem.stations),) * 2), np.full((count, count), math.inf)
     for sides, side, places in zip(problem.least_sides, floor, docks, strict=True):
         both = np.add.outer(sides, sides)

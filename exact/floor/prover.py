@@ -1,4 +1,4 @@
-"""The floor's exact methods in turn: the quick bound, branch and bound, and the tight MILP."""
+"""The floor's exact methods in turn: the quick bound, branch and bound or partitions, and the tight MILP."""
 
 from dataclasses import replace
 
@@ -12,11 +12,18 @@ from ...formulations.floor.problem import FREE, FloorProblem
 from ..milp import solve_formulation
 from .quick_bound import period_bounds, quick_bound
 
+# Up to so many machines, branch and bound is the quicker proof.
+FEW_MACHINES = 12
+# With more, it seldom reaches the bound of column generation.
+MANY_MACHINES = 24
+# Each method's turns, as shares of the time left, until one's bound is CLEAR_LEAD times the other's.
+TRIALS = (1 / 30, 1 / 10)
+CLEAR_LEAD = 1.03
+
 
 def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     # Loading numba takes a second, which reading and costing a shop should not pay.
     from .branch_and_bound.driver import fits
-    from .branch_and_bound.windows import TimeWindows
     from .one_cell import one_cell_bound
 
     if infeasibility_tests(problem):
@@ -26,7 +33,7 @@ def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
     one_cell_bound(problem, run)
     searchable = next((one for one in (problem, _without_fixed_squares(problem)) if fits(one, range(1))), None)
     if searchable is not None and not run.over():
-        TimeWindows(searchable, run, period_bounds(problem)).solve()
+        _branch(searchable, run, period_bounds(problem))
     solve_formulation(run, "tight")
 
 
@@ -37,6 +44,36 @@ def prove_front(problem: FloorProblem, run: Run[FloorDesign], front: Front[Floor
         front.close()
     else:
         trace_by_caps(problem, run, front)
+
+
+def _branch(problem: FloorProblem, run: Run[FloorDesign], bounds: list[float]) -> None:
+    """Branch and bound has the first turn, so that easy shops are proved at once, and any time left at the end."""
+    from .branch_and_bound.windows import SOURCE, TimeWindows
+
+    tree, machines = TimeWindows(problem, run, bounds), len(problem.machines)
+    if machines > max(FEW_MACHINES, problem.max_cell_size):
+        from .partition.driver import PartitionBounds
+
+        partitions = PartitionBounds(problem, run, bounds)
+        for share in TRIALS:
+            seconds = share * run.seconds_left()
+            with run.time_slice(seconds):
+                tree.solve()
+            if share == TRIALS[0]:
+                with run.time_slice(run.seconds_left() * (0.9 if machines > MANY_MACHINES else 0.25)):
+                    partitions.generate_columns()
+            with run.time_slice(seconds):
+                partitions.enumerate()
+            by_tree, by_partitions = run.bounds.get(SOURCE, 0.0), sum(partitions.bounds)
+            if max(by_tree, by_partitions) >= CLEAR_LEAD * min(by_tree, by_partitions):
+                break
+        if by_partitions > by_tree:
+            partitions.enumerate()
+        for period, bound in enumerate(partitions.bounds):
+            window = range(period, period + 1)
+            tree.bounds[window] = max(tree.bounds[window], bound)
+    if not run.over():
+        tree.solve()
 
 
 def _without_fixed_squares(problem: FloorProblem) -> FloorProblem:

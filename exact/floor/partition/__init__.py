@@ -1,0 +1,1 @@
+"""Bounds for several cells, from the partition of the machines: `relaxation` has the formula."""
