@@ -4,7 +4,8 @@ A solution is one float64 vector of genes, with 0 <= genes[i] < spans[i]. A gene
 Any other is a choice among `span` whole numbers: read it as `int(gene)`, and write it as `choice + 0.5`, so that blends
 round to the nearest. Some algorithms move genes by arithmetic alone, so `cost` must take any vector within the spans.
 
-The operators are `@kernel` functions. Each is compiled once, and the algorithms call it by its address.
+The operators are `@kernel` functions. Each is compiled once, and the algorithms call it by its address. One that
+allocates nothing is faster as a `@borrowing_kernel`.
 """
 
 from collections.abc import Callable
@@ -49,3 +50,5 @@ class Encoding(Generic[D]):
     """
     moves: int = 1
     """How many kinds of move `mutate` has. Each is equally likely."""
+    memoize: bool = False
+    """Whether to keep recent costs in a table. That pays where the genes are choices, since solutions then recur."""

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...core.annealing import accepts, geometric
 from ...core.rng import uniform
-from .evaluator import Evaluator, end_generation, mutate
+from .evaluator import EVALUATIONS, GENERATIONS, LAST_EVALUATION, LAST_GENERATION, Evaluator, end_generation, mutate
 from .linking import borrowing_kernel
 from .population import Population, clone, evaluate_member, exchange, initialize, member, new_population
 
-# The paper's middle-sized examples cool from 100,000 to 100.
-TEMPERATURE_RANGE = 1000
+# The paper's middle-sized examples cool from 100,000 to 100, by this factor.
+TEMPERATURE_RANGE, COOLING = 1000, 0.995
 SAMPLED_MOVES = 200
 
 
@@ -21,15 +21,25 @@ def run_round(
     initial_temperature: float | None,
     final_temperature: float | None,
     chain_length: int,
-    cooling: float,
+    cooling: float | None,
 ) -> None:
     solutions = new_population(evaluator, size=1, spare=2)
     _begin(evaluator, solutions)
     if initial_temperature is None:
         initial_temperature = max(_typical_change(evaluator, solutions), final_temperature or 0.0)
     final_temperature = final_temperature or initial_temperature / TEMPERATURE_RANGE
-    chains = 1 + int(math.log(final_temperature / initial_temperature, cooling))
-    _anneal(evaluator, solutions, initial_temperature, cooling, chains, chain_length)
+    fall = final_temperature / initial_temperature
+    chains = 1 + int(math.log(fall, cooling or COOLING))
+    if cooling is None and chains > (affordable := _chains_left(evaluator, chain_length)):  # Or the run would end hot.
+        chains = math.ceil(affordable)
+        cooling = fall ** (1 / max(chains - 1, 1))
+    _anneal(evaluator, solutions, initial_temperature, cooling or COOLING, chains, chain_length)
+
+
+def _chains_left(evaluator: Evaluator, chain_length: int) -> float:
+    progress = evaluator.progress
+    moves = progress[LAST_EVALUATION] - progress[EVALUATIONS]
+    return float(min(moves / chain_length, progress[LAST_GENERATION] - progress[GENERATIONS]))
 
 
 def _typical_change(evaluator: Evaluator, solutions: Population) -> float:

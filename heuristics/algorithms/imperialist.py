@@ -33,6 +33,8 @@ class Empires(NamedTuple):
     total_cost: Floats
     colony_weight: float
     seized_colonies: int
+    fewest: int
+    """The round goes on while so many empires stand."""
 
 
 def run_round(
@@ -43,9 +45,15 @@ def run_round(
     imperialists: int,
     colony_weight: float,
     seized_colonies: int,
+    last_empire: str,
 ) -> None:
     empires = Empires(
-        np.arange(population), np.zeros(imperialists, np.int64), np.zeros(imperialists), colony_weight, seized_colonies
+        np.arange(population),
+        np.zeros(imperialists, np.int64),
+        np.zeros(imperialists),
+        colony_weight,
+        seized_colonies,
+        fewest=2 if last_empire == "stop" else 1,
     )
     _iterate(
         evaluator,
@@ -64,7 +72,7 @@ def _iterate(evaluator: Evaluator, countries: Population, empires: Empires, boun
     for empire in range(standing):
         for colony in range(bounds[empire], bounds[empire + 1]):
             empires.ruler[colony] = empire
-    while standing > 1 and next_generation(evaluator, patience):
+    while standing >= empires.fewest and next_generation(evaluator, patience):
         for country in range(countries.size):
             if empires.ruler[country] != country:
                 _assimilate(evaluator, countries, country, empires.ruler[country])

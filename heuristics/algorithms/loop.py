@@ -28,11 +28,13 @@ from .evaluator import (
     FOUND_AT,
     GENERATIONS,
     IDLE_GENERATIONS,
+    LAST_EVALUATION,
     LAST_GENERATION,
     NEXT_REPORT,
     Evaluator,
 )
 from .linking import Linker
+from .memo import memoized_cost, new_memo
 
 SLICE_SECONDS = 0.03
 # Each checkpoint lies this much further into the run than the last.
@@ -64,9 +66,14 @@ class Monitor(Generic[D]):
         genes, rng = np.zeros_like(spans), new_rng(run.seed)
         self._progress = progress = np.full(LAST_GENERATION + 1, math.inf)
         progress[EVALUATIONS], progress[GENERATIONS] = run.evaluations, run.generations
+        progress[LAST_EVALUATION] = run.limits.evaluations or math.inf
         progress[LAST_GENERATION] = run.limits.generations or math.inf
+        cost = link(encoding.cost, genes)
+        if encoding.memoize:
+            self._memo_linker = Linker(new_memo(cost, spans))
+            cost = self._memo_linker.link(memoized_cost, genes)
         self._evaluator = Evaluator(
-            cost=link(encoding.cost, genes),
+            cost=cost,
             draw=link(encoding.draw, genes, rng),
             cross=link(encoding.cross, genes, genes, rng),
             mutate=link(encoding.mutate, genes, genes, 0, rng),

@@ -1,9 +1,11 @@
 """The discrete particle swarm of Rabbani, Taheri Bavil Oliaei, Farrokhi-Asl and Mobini (2017).
 
 A particle is a row of bits, each set with the probability 1 / (1 + exp(-velocity)). A gene is written in Gray code, so
-that neighbouring values differ by one bit.
+that neighbouring values differ by one bit. The row has every gene's first bit, then every second bit and so on, with
+the widest genes first, so that loops over it can be vectorized.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...core.compiled import step
 from ...core.rng import RngState, random_bits
-from ...linearize.arrays import Ints
+from ...linearize.arrays import Floats, Indices, Ints
 from ..encoding import Genes
 from .evaluator import Evaluator, end_generation, evaluate, next_generation
 from .linking import borrowing_kernel
@@ -20,23 +22,36 @@ from .population import Population, check_memory, initialize, member, new_popula
 Bits = NDArray[np.int8]
 
 KEY_BITS = 8
-# One 64-bit draw gives a bit the three random numbers that it needs, each with this many levels.
-LEVEL_BITS = 12
-LEVELS = 1 << LEVEL_BITS
+PAPERS_MAX_VELOCITY = 4.0
+# One 32-bit draw gives a bit its three random numbers: r1, r2, and the one that sets it.
+PULL_LEVELS, CHANCE_BITS = 1 << 8, 14
+CHANCE_LEVELS = 1 << CHANCE_BITS
 
 
 class Swarm(NamedTuple):
     position: Bits
     own_best: Bits
     velocity: NDArray[np.float32]
-    widths: Ints
-    """How many bits each gene takes."""
+    draws: NDArray[np.uint32]
+    """Scratch space, by bit."""
     logits: NDArray[np.float32]
     """For each level of a random number, the velocity above which it sets a bit."""
     inertia: np.float32
     cognitive: np.float32
     social: np.float32
     max_velocity: np.float32
+
+
+class Code(NamedTuple):
+    genes: Indices
+    """From the widest to the narrowest, as are `widths`, `steps` and `values`."""
+    widths: Ints
+    steps: Floats
+    """A gene's codes are spread evenly over its span, this far apart."""
+    values: NDArray[np.int32]
+    """Scratch space."""
+    starts: Ints
+    """Where the first bits begin in a row, where the second, and so on; and where the row ends."""
 
 
 def run_round(
@@ -47,39 +62,53 @@ def run_round(
     inertia: float,
     cognitive: float,
     social: float,
-    max_velocity: float,
+    max_velocity: float | None,
 ) -> None:
-    widths = np.where(evaluator.spans == 1, KEY_BITS, np.ceil(np.log2(evaluator.spans))).astype(np.int64)
-    shape = population, int(widths.sum())
-    check_memory(population, 6 * shape[0] * shape[1])
-    chances = (np.arange(LEVELS) + 0.5) / LEVELS
-    swarm = Swarm(
-        np.empty(shape, np.int8),
-        np.empty(shape, np.int8),
-        np.zeros(shape, np.float32),
-        widths,
+    code = code_of(evaluator.spans)
+    bits = int(code.starts[-1])
+    check_memory(population, 6 * population * bits)
+    swarm = new_swarm(population, bits, inertia, cognitive, social, max_velocity)
+    _iterate(evaluator, new_population(evaluator, population, spare=1), swarm, code, patience)
+
+
+def new_swarm(size: int, bits: int, inertia: float, cognitive: float, social: float, limit: float | None) -> Swarm:
+    if limit is None:  # A settled particle then turns about one bit a move, however many it has.
+        limit = max(PAPERS_MAX_VELOCITY, math.log(min(1 + bits, CHANCE_LEVELS)))
+    chances = (np.arange(CHANCE_LEVELS) + 0.5) / CHANCE_LEVELS
+    return Swarm(
+        np.zeros((size, bits), np.int8),
+        np.zeros((size, bits), np.int8),
+        np.zeros((size, bits), np.float32),
+        np.zeros(bits, np.uint32),
         np.log(chances / (1 - chances)).astype(np.float32),
-        *np.array([inertia, cognitive / LEVELS, social / LEVELS, max_velocity], np.float32),
+        *np.array([inertia, cognitive / (PULL_LEVELS - 1), social / (PULL_LEVELS - 1), limit], np.float32),
     )
-    _iterate(evaluator, new_population(evaluator, population, spare=1), swarm, patience)
+
+
+def code_of(spans: Genes) -> Code:
+    widths = np.where(spans == 1, KEY_BITS, np.ceil(np.log2(spans))).astype(np.int64)
+    order = np.argsort(-widths, kind="stable")
+    starts = np.cumsum([0, *((widths > bit).sum() for bit in range(widths.max(initial=0)))])
+    steps = spans / 2.0**widths
+    return Code(order.astype(np.uint32), widths[order], steps[order], np.zeros(len(spans), np.int32), starts)
 
 
 @borrowing_kernel
-def _iterate(evaluator: Evaluator, particles: Population, swarm: Swarm, patience: int) -> None:
+def _iterate(evaluator: Evaluator, particles: Population, swarm: Swarm, code: Code, patience: int) -> None:
     """`particles` gives the first positions, and then keeps the cost of each particle's own best."""
     initialize(evaluator, particles)
     for particle in range(particles.size):
-        _encode(evaluator, swarm, member(particles, particle), swarm.position[particle])
+        encode(code, evaluator.spans, member(particles, particle), swarm.position[particle])
         _remember(swarm, particle)
     genes, leader = member(particles, particles.size), 0
     while next_generation(evaluator, patience):
         for particle in range(particles.size):
-            _move(evaluator.rng, swarm, particle, swarm.own_best[leader])
-            _decode(evaluator, swarm, swarm.position[particle], genes)
+            move(evaluator.rng, swarm, particle, swarm.own_best[leader])
+            decode(code, swarm.position[particle], genes)
             cost = evaluate(evaluator, genes)
             if cost < particles.cost[particle]:
                 particles.cost[particle] = cost
-                _encode(evaluator, swarm, genes, swarm.position[particle])  # The genes may have been repaired.
+                encode(code, evaluator.spans, genes, swarm.position[particle])  # The genes may have been repaired.
                 _remember(swarm, particle)
                 if cost < particles.cost[leader]:
                     leader = particle
@@ -87,19 +116,29 @@ def _iterate(evaluator: Evaluator, particles: Population, swarm: Swarm, patience
 
 
 @step
-def _move(rng: RngState, swarm: Swarm, particle: int, swarm_best: Bits) -> None:
+def move(rng: RngState, swarm: Swarm, particle: int, swarm_best: Bits) -> None:
     """Equations (20) and (21)."""
     position, own_best, velocity = swarm.position[particle], swarm.own_best[particle], swarm.velocity[particle]
+    draws, first_draw = swarm.draws, np.uint32(random_bits(rng))
     for bit in range(len(position)):
-        drawn = np.int64(random_bits(rng))
-        own_pull = (drawn >> LEVEL_BITS & LEVELS - 1) * (own_best[bit] - position[bit])
-        swarm_pull = (drawn >> 2 * LEVEL_BITS & LEVELS - 1) * (swarm_best[bit] - position[bit])
+        draws[bit] = _scrambled(np.uint32(first_draw + np.uint32(bit)))
+    for bit in range(len(position)):
+        own_pull = np.int32(np.uint8(draws[bit]) * (own_best[bit] - position[bit]))
+        swarm_pull = np.int32(np.uint8(draws[bit] >> 8) * (swarm_best[bit] - position[bit]))
         pull = swarm.cognitive * np.float32(own_pull) + swarm.social * np.float32(swarm_pull)
         speed = swarm.inertia * velocity[bit] + pull
         speed = speed if speed < swarm.max_velocity else swarm.max_velocity
-        speed = speed if speed > -swarm.max_velocity else -swarm.max_velocity
-        velocity[bit] = speed
-        position[bit] = speed > swarm.logits[drawn & LEVELS - 1]
+        velocity[bit] = speed if speed > -swarm.max_velocity else -swarm.max_velocity
+    for bit in range(len(position)):
+        position[bit] = velocity[bit] > swarm.logits[draws[bit] >> np.uint32(32 - CHANCE_BITS)]
+
+
+@step
+def _scrambled(counter: np.uint32) -> np.uint32:
+    """MurmurHash3's finalizer. Unlike a generator's draws, these do not wait for each other."""
+    bits = np.uint32((counter ^ counter >> np.uint32(16)) * np.uint32(0x85EBCA6B))
+    bits = np.uint32((bits ^ bits >> np.uint32(13)) * np.uint32(0xC2B2AE35))
+    return np.uint32(bits ^ bits >> np.uint32(16))
 
 
 @step
@@ -109,26 +148,24 @@ def _remember(swarm: Swarm, particle: int) -> None:
 
 
 @step
-def _decode(evaluator: Evaluator, swarm: Swarm, bits: Bits, genes: Genes) -> None:
-    """Spread each gene's codes evenly over its span."""
-    start = 0
-    for gene in range(len(genes)):
-        width, code = swarm.widths[gene], 0
-        for bit in bits[start : start + width]:
-            code = 2 * code + (code & 1 ^ bit)
-        genes[gene] = (code + 0.5) * evaluator.spans[gene] / (1 << width)
-        start += width
+def decode(code: Code, bits: Bits, genes: Genes) -> None:
+    values = code.values
+    for at in range(len(values)):
+        values[at] = 0
+    for place in range(len(code.starts) - 1):
+        digits = bits[code.starts[place] : code.starts[place + 1]]
+        for at in range(len(digits)):
+            values[at] = 2 * values[at] + (values[at] & 1 ^ digits[at])
+    for at in range(len(values)):
+        genes[code.genes[at]] = (values[at] + 0.5) * code.steps[at]
 
 
 @step
-def _encode(evaluator: Evaluator, swarm: Swarm, genes: Genes, bits: Bits) -> None:
-    """The bits that `_decode` turns into the same choices, and into keys close to the same."""
-    start = 0
-    for gene in range(len(genes)):
-        width, span = swarm.widths[gene], evaluator.spans[gene]
-        value = genes[gene] if span == 1 else int(genes[gene]) + 0.5
-        code = int(value / span * (1 << width))
-        gray = code ^ code >> 1
-        for bit in range(width):
-            bits[start + bit] = gray >> width - 1 - bit & 1
-        start += width
+def encode(code: Code, spans: Genes, genes: Genes, bits: Bits) -> None:
+    """The bits that `decode` turns into the same choices, and into keys close to the same."""
+    for at in range(len(genes)):
+        gene, width = code.genes[at], code.widths[at]
+        value = int((genes[gene] if spans[gene] == 1 else int(genes[gene]) + 0.5) / code.steps[at])
+        gray = value ^ value >> 1
+        for place in range(width):
+            bits[code.starts[place] + at] = gray >> width - 1 - place & 1

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from ...core.compiled import kernel, step
+from ...core.compiled import step
 from ...core.rng import RngState, another, below
 from ...formulations.floor.design import FloorDesign
 from ...formulations.floor.problem import FloorProblem
+from ..algorithms.linking import borrowing_kernel
 from ..encoding import Encoding, Genes
 from ..floor.encoding import FloorData, floor_encoding
 from ..floor.encoding_repair import CELL, X, Y
@@ -17,7 +18,7 @@ def encoding(problem: FloorProblem) -> Encoding[FloorDesign]:
     return replace(floor_encoding(problem), cross=cross, mutate=mutate, moves=len(MOVES))
 
 
-@kernel
+@borrowing_kernel
 def cross(data: FloorData, first: Genes, second: Genes, rng: RngState) -> None:
     """Exchange a stretch of one period's row."""
     periods, machines = data.state.order.shape
@@ -29,7 +30,7 @@ def cross(data: FloorData, first: Genes, second: Genes, rng: RngState) -> None:
                 first[gene], second[gene] = second[gene], first[gene]
 
 
-@kernel
+@borrowing_kernel
 def mutate(data: FloorData, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     periods, machines = data.state.order.shape
     items, first_item, machine = periods * machines, below(rng, periods) * machines, below(rng, machines)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import kernel, step
+from ...core.compiled import step
 from ...formulations.floor.design import FloorDesign, completed
 from ...formulations.floor.problem import FloorProblem
 from ...linearize.arrays import Floats, Indices, Ints
+from ..algorithms.linking import borrowing_kernel
 from ..encoding import Encoding, Genes
 from .encoding_repair import CELL, RepairState, X, Y, new_repair_state, repair
 
@@ -75,6 +76,7 @@ def floor_encoding(problem: FloorProblem) -> Encoding[FloorDesign]:
         cost=cost,
         design=design,
         genes=lambda design: np.ravel([design.cell, design.x, design.y]) + 0.5,
+        memoize=True,
     )
 
 
@@ -113,7 +115,7 @@ def _families(problem: FloorProblem) -> Families:
     )
 
 
-@kernel
+@borrowing_kernel
 def cost(data: FloorData, genes: Genes) -> tuple[float, float]:
     positions = data.state.positions
     periods, machines = data.state.order.shape

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import kernel, step
+from ...core.compiled import step
 from ...exact.group_layout.kernels.arrays import (
     CELL,
     HOLDING,
@@ -23,6 +23,7 @@ from ...exact.group_layout.kernels.arrays import (
 from ...formulations.group_layout.design import EMPTY
 from ...linearize.arrays import Floats, Ints
 from ...linearize.tolerances import CAPACITY_SLACK
+from ..algorithms.linking import borrowing_kernel
 from ..encoding import Genes
 from .grid import SLOT, LayoutArrays, evaluate_grid, repair_cells
 
@@ -42,7 +43,7 @@ class Decoder(NamedTuple):
     quantity: Floats
     """By period, part and lot."""
     unit_cost: Floats
-    """By part and lot; infinite for a lot that has no route."""
+    """By part and lot; infinite for a lot that has no route, or no room left on it."""
     unmet: Floats
     """By part: the period's demand that is still WANTED, and later demand to be made AHEAD."""
     units: Floats
@@ -97,7 +98,7 @@ def can_do(data: Decoder, period: int, part: int, at: int, place: int) -> bool:
     return bool(machine != EMPTY and data.parts.load[part, at, machine] >= 0)
 
 
-@kernel
+@borrowing_kernel
 def cost(data: Decoder, genes: Genes) -> tuple[float, float]:
     read_grid(data, genes)
     for period in range(data.grid.shape[1]):
@@ -143,6 +144,8 @@ def _produce(data: Decoder, genes: Genes, period: int) -> float:
                     unmet[need, part] -= made
                     units[MADE, period, part] += made
                     total += made * data.unit_cost[part, lot]
+                    if made < wanted:
+                        data.unit_cost[part, lot] = np.inf
             if turn == FOR_STOCK and parts.stock:
                 unmet[AHEAD, part] += unmet[WANTED, part]
     return total

@@ -4,12 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...core.compiled import kernel, step
+from ...core.compiled import step
 from ...core.rng import RngState, another, below, uniform
 from ...exact.group_layout.kernels.arrays import CELL, MACHINE, SHORTAGE, least_shortages, part_arrays
 from ...formulations.group_layout.design import EMPTY, Design, Layout
 from ...formulations.group_layout.problem import Problem
 from ...linearize.arrays import Floats
+from ..algorithms.linking import borrowing_kernel
 from ..encoding import Encoding, Genes
 from .decoding import Decoder, can_do, cost, lot_start, period_start, read_grid, write_grid
 from .grid import SLOT, grid_of, layout_arrays, layout_on
@@ -103,7 +104,7 @@ def genes_of(problem: Problem, data: Decoder, start: Design | Layout) -> Genes:
     return genes
 
 
-@kernel
+@borrowing_kernel
 def draw(data: Decoder, genes: Genes, rng: RngState) -> None:
     """In each period: estimate the machines from random routes, scatter them over places and cells, then route."""
     parts, grid, plant = data.parts, data.grid, data.plant
@@ -141,7 +142,7 @@ def _scatter_machines(data: Decoder, genes: Genes, period: int, rng: RngState) -
                 genes[start + place], left = machine + 1.5, left - 1
 
 
-@kernel
+@borrowing_kernel
 def mutate(data: Decoder, genes: Genes, guide: Genes, move: int, rng: RngState) -> None:
     read_grid(data, genes)
     period, places = below(rng, data.grid.shape[1]), data.grid.shape[2]

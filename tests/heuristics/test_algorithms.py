@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -56,10 +57,10 @@ def toy_run(seed=0, **limits):
     return Run(TOY_MODEL, None, Limits(seconds=600, **limits), seed=seed)
 
 
-def play(method, run, **given):
+def play(method, run, memoize=False, **given):
     toy = Toy(SECRET, SPANS, np.zeros_like(SPANS), np.zeros(2, np.int64))
     encoding = Encoding(toy, SPANS, toy_cost, design=lambda genes: genes.astype(int), genes=lambda design: design + 0.5)
-    run_algorithm(method, encoding, run, checked_parameters(method, "toy", given))
+    run_algorithm(method, replace(encoding, memoize=memoize), run, checked_parameters(method, "toy", given))
     return toy
 
 
@@ -93,7 +94,8 @@ def test_the_seed_alone_fixes_the_design(method, target, monkeypatch):
         ("sa", {"chain_length": 9}, 1 + 200 + 7 * 9),
         ("sa", {"chain_length": 9, "initial_temperature": 5, "final_temperature": 1, "cooling": 0.5}, 3 + 7 * 9),
         ("dpso", {"population": 10}, 10 + 7 * 10),
-        ("ica", {"population": 3, "imperialists": 2}, 7 * (3 + 3)),
+        ("ica", {"population": 3, "imperialists": 2}, 3 + 3 + 6 * 2 * 3),
+        ("ica", {"population": 3, "imperialists": 2, "last_empire": "stop"}, 7 * (3 + 3)),
         ("ka", {"population": 10, "lucky": 0, "swirls": 1}, range(10 + 7 * (1 + 9), 10 + 7 * (2 + 9) + 1)),
         ("rda", {"population": 5, "males": 2, "gamma": 1, "alpha": 0, "beta": 0}, 5 + 7 * 2),
         ("hrdkga", {"population": 9, "males": 2, "swirls": 1}, range(9 + 7 * (2 + 4), 9 + 7 * (4 + 4) + 1)),
@@ -104,6 +106,25 @@ def test_seven_generations_take_the_evaluations_that_their_steps_add_up_to(metho
     calls, _ = play(method, run, **given).calls_and_strays
     assert (run.generations, run.evaluations) == (7, calls)
     assert calls in np.ravel(evaluations)
+
+
+@every_algorithm
+def test_the_table_of_costs_spares_calls_and_changes_nothing_else(method):
+    plain, memoized = toy_run(evaluations=30_000), toy_run(evaluations=30_000)
+    play(method, plain)
+    calls, _ = play(method, memoized, memoize=True).calls_and_strays
+    assert (list(memoized.best), memoized.generations) == (list(plain.best), plain.generations)
+    assert calls < memoized.evaluations == 30_000
+
+
+@pytest.mark.parametrize("budget", [{"evaluations": 4000}, {"generations": 19}])
+def test_annealing_cools_within_its_budget_unless_told_how_fast(budget):
+    def best(seed, **given):
+        run = toy_run(seed, **budget)
+        play("sa", run, initial_temperature=50, **given)
+        return run.objective
+
+    assert max(best(seed) for seed in range(5)) == 1 < min(best(seed, cooling=0.995) for seed in range(5))
 
 
 @every_algorithm

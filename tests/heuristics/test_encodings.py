@@ -1,5 +1,6 @@
 """Holds every model's encoding against its design.py, and each paper's algorithms against the known optima."""
 
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -87,6 +88,38 @@ def test_every_algorithm_runs_on_every_model(name):
         run = Run(model, problem, Limits(seconds=600, evaluations=3000))
         run_algorithm(method, encoding, run, parameters(method, name))
         assert run.best is not None, method
+
+
+def test_the_table_of_costs_gives_back_repairs_too():
+    model = model_named("dynamic-layout")
+    problem = model.problem(read("large-dynamic-layout"))
+    encoding = encoding_of("dynamic-layout", problem)
+    runs = {memoize: Run(model, problem, Limits(seconds=600, evaluations=20_000)) for memoize in (False, True)}
+    for memoize, run in runs.items():
+        run_algorithm("ica", replace(encoding, memoize=memoize), run, parameters("ica", model.name))
+    assert list(encoding.genes(runs[True].best)) == list(encoding.genes(runs[False].best))
+
+
+def test_a_country_that_lacks_time_is_repaired():
+    model = model_named("reconfigurable")
+    encoding = encoding_of(model.name, model.problem(read("large-reconfigurable")))
+    rng, generator, feasible = new_rng(1), np.random.default_rng(1), []
+    for _ in range(100):
+        genes, operations = np.zeros(len(encoding.spans)), slice(encoding.data.counts_at)
+        encoding.draw(encoding.data, genes, rng)
+        if not encoding.cost(encoding.data, genes)[1]:
+            genes[operations] = (generator.random(len(genes)) * encoding.spans)[operations]
+            feasible.append(not encoding.cost(encoding.data, genes)[1])
+    assert np.mean(feasible) > 0.5
+
+
+@pytest.mark.parametrize(("key", "share_of_demand"), [(0.35, 1), (0.55, 1), (0.02, 0)])
+def test_a_stretch_of_keys_makes_just_what_is_due_or_nothing(key, share_of_demand):
+    model = model_named("production-planning")
+    problem = model.problem(read("small-production-planning"))
+    encoding = encoding_of(model.name, problem)
+    design = encoding.design(np.where(np.arange(len(encoding.spans)) < 2 * len(encoding.data.line), 0.5, key))
+    assert list(design.made[:, 0]) == list(share_of_demand * problem.demand[:, 0])
 
 
 @pytest.mark.parametrize(
