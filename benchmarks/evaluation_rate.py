@@ -1,76 +1,68 @@
-"""Designs evaluated a second by our GA, SA, PSO and ICA and by mealpy's, on the same compiled cost function.
+"""Evaluations in a second of processor time, by our GA, SA, DPSO and ICA and by mealpy's GA, SA, PSO and ICA.
 
-Both sides have one core and the same population. mealpy's logging is off, and it calls the cost kernel directly.
+Both sides have one core, the same population size and the same compiled cost function. mealpy's logging is off. Its
+algorithms are the continuous originals, so the two sides cost different solutions: this compares speed, and
+`baselines` compares designs. Where our side keeps a table of recent costs, a solution found there counts as an
+evaluation. The last column is the ratio with that table off, when every evaluation calls the cost function.
 """
 
 import argparse
 import time
 from collections.abc import Sequence
-from contextlib import suppress
-from importlib import import_module
+from dataclasses import replace
 
 import numpy as np
-from mealpy import GA, ICA, PSO, SA, FloatVar
+from common import MODELS, heading, row
+from mealpy_runs import MEALPY, Fitness, first_solutions, run_mealpy
 
 import cellwright.instances
 from cellwright.core.run import Limits, Run
-from cellwright.heuristics.methods import parameters, run_method
-from cellwright.registry import folder_of, model_named
+from cellwright.heuristics.algorithms.loop import run_algorithm
+from cellwright.heuristics.methods import parameters
+from cellwright.registry import model_named
 
-MEALPY = {"ga": GA.BaseGA, "sa": SA.OriginalSA, "dpso": PSO.OriginalPSO, "ica": ICA.OriginalICA}
-MODELS = ("reliable-layout", "dynamic-layout", "reconfigurable", "production-planning", "group-layout")
-MOST_EPOCHS = 100_000
 LAPS = 3
 
 
-class TimeIsUp(Exception):
-    pass
+def our_rate(method, model, problem, encoding, seconds):
+    values = parameters(method, model.name)
+    run_algorithm(method, encoding, Run(model, problem, Limits(seconds=600, evaluations=2000)), values)  # Compiles.
+    run, began = Run(model, problem, Limits(seconds=seconds)), time.process_time()
+    run_algorithm(method, encoding, run, values)
+    return run.evaluations / (time.process_time() - began)
 
 
-def our_rate(method, model, problem, seconds):
-    run_method(method, problem, Run(model, problem, Limits(seconds=600, evaluations=2000)), {})  # Compiles.
-    run = Run(model, problem, Limits(seconds=seconds))
-    began = time.perf_counter()
-    run_method(method, problem, run, {})
-    return run.evaluations / (time.perf_counter() - began)
+def mealpy_rate(method, model, encoding, seconds):
+    fitness = Fitness(encoding)
+    start = list(first_solutions(encoding, parameters(method, model.name).get("population", 2), seed=0))
+    began, deadline = time.process_time(), time.monotonic() + seconds
+    run_mealpy(method, encoding, fitness, start, lambda: time.monotonic() > deadline)
+    return fitness.evaluations / (time.process_time() - began)
 
 
-def mealpy_rate(method, model, problem, seconds):
-    encoding = import_module(f"cellwright.heuristics.{folder_of(model.name)}.encoding").encoding(problem)
-    cost, data, evaluations = encoding.cost, encoding.data, 0
-
-    def fitness(genes):
-        nonlocal evaluations
-        evaluations += 1
-        if time.perf_counter() - began > seconds:
-            raise TimeIsUp
-        # mealpy's annealing does not keep to the bounds, and a kernel checks no index.
-        return sum(cost(data, genes.clip(0, tops) if method == "sa" else genes))
-
-    tops = encoding.spans * (1 - 1e-9)
-    task = {"obj_func": fitness, "bounds": FloatVar(np.zeros_like(tops), tops), "minmax": "min", "log_to": None}
-    optimizer = MEALPY[method](epoch=MOST_EPOCHS, pop_size=parameters(method, model.name).get("population", 2))
-    began = time.perf_counter()
-    with suppress(TimeIsUp):
-        optimizer.solve(task, seed=0)
-    return evaluations / (time.perf_counter() - began)
+def lap(method, model, problem, seconds):
+    encoding = model.encoding(problem)
+    ours = plain = our_rate(method, model, problem, encoding, seconds)
+    if encoding.memoize:
+        plain = our_rate(method, model, problem, replace(encoding, memoize=False), seconds)
+    return ours, plain, mealpy_rate(method, model, encoding, seconds)
 
 
-def main(models: Sequence[str] = MODELS, seconds: float = 0.7) -> None:
-    print("| shop | method | cellwright, a second | mealpy, a second | ratio |")
-    print("| --- | --- | ---: | ---: | ---: |")
+def main(models: Sequence[str] = MODELS, methods: Sequence[str] = tuple(MEALPY), seconds: float = 0.7) -> None:
+    heading("shop", "method", "cellwright, a second", "mealpy, a second", "ratio", "without the table")
     for name in models:
         model = model_named(name)
         problem = model.problem(cellwright.instances.read(f"small-{name}"))
-        for method in MEALPY:
+        for method in methods:
             # In turns, since a shared machine's speed drifts.
-            laps = [[rate(method, model, problem, seconds) for rate in (our_rate, mealpy_rate)] for _ in range(LAPS)]
-            ours, theirs = np.mean(laps, axis=0)
-            print(f"| small-{name} | {method} | {ours:,.0f} | {theirs:,.0f} | {ours / theirs:.0f} |", flush=True)
+            ours, plain, theirs = np.mean([lap(method, model, problem, seconds) for _ in range(LAPS)], axis=0)
+            figures = (ours, theirs, ours / theirs, plain / theirs)
+            row(f"small-{name}", method, *(f"{figure:,.0f}" for figure in figures))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=MODELS)
+    parser.add_argument("--methods", nargs="+", choices=MEALPY, default=list(MEALPY))
     parser.add_argument("--seconds", type=float, default=0.7, help="for each side of each lap")
     main(**vars(parser.parse_args()))

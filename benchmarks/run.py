@@ -10,6 +10,8 @@ BENCHMARKS = (
     "facility_search",
     "searches",
     "evaluation_rate",
+    "baselines",
+    "fairness",
     "proofs",
     "facility",
     "fresh_shops",
