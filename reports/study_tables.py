@@ -83,6 +83,9 @@ def show_study(record: StudyRecord) -> None:
     out, tables = terminal.console(), study_tables(record)
     if len(record.costs) < 2 or not (record.costs["settings"] + record.costs["sweep"]).any():
         tables.pop("costs", None)
+    elif "costs" in tables:  # The results above have these, and the terms need the width.
+        terms = record.costs.dropna(subset="objective").drop(columns=["status", "bound", "gap", "run"])
+        tables["costs"] = _table(tables["costs"].title, "", _by_term(terms))
     for table in tables.values():
         # A note counts the tests that could not be made.
         if not (rows := [row for row in table.rows if not row.get("p value", "").startswith("too few")]):

@@ -174,7 +174,7 @@ def test_convergence_has_the_quartiles_of_the_best_so_far_and_the_bound():
         assert {line.get_label(): line.get_ydata()[-1] for line in axes.lines} == {"ga": 12, "certified bound": 8}
 
 
-def test_a_sweep_shows_each_term():
+def test_a_sweep_shows_each_term(capsys):
     def outcome(trial):
         step = trial.labels["step"]
         return {"objective": 10 + step, "costs": {"purchases": 10.0, "handling": step}}
@@ -182,6 +182,7 @@ def test_a_sweep_shows_each_term():
     record = analysed(outcome, methods=["ga"], sweep={"over": "inter_cost", "scale": [2.0, 1.0]})
     lines = study_pictures(record)["sweep-inter_cost"]().axes[1].lines
     assert {line.get_label(): list(line.get_ydata()) for line in lines} == {"purchases": [10, 10], "handling": [1, 2]}
+    assert all("purchases" in text for text in shown(record, capsys))
 
 
 def test_names_are_text_on_the_page_and_in_latex():
