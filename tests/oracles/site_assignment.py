@@ -48,7 +48,7 @@ def tiny_shops():
             for step, machine in enumerate(route.split())
         ],
         "demand": [{"part": part, "quantity": quantity} for part, quantity in zip("ABCD", (9, 5, 0, 0), strict=True)],
-        "settings": {"intra_cost": 2},
+        "settings": {"intra_cost": 2, "batch_size": 1},
     }
     pins = [*placed(M1="L2"), {"machine": "M2", "location": "L1", "period": 2}]
     blocked = [{"location": "L3"}]
