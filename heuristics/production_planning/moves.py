@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core.compiled import step
 from ...core.rng import RngState, another, below, uniform
-from ...linearize.arrays import KernelRecords
 from ..cell_work.moves import PLACE, add_change, move_to_cell
 from ..cell_work.state import RoutingState
 from .state import SLACK_FACTOR, PlanState
@@ -15,6 +14,7 @@ from .state import SLACK_FACTOR, PlanState
 MADE, BOUGHT, LEAST = 1, 2, 3
 # Half of the amounts drawn at random lie within this factor of the most, however small a unit is.
 COARSE_SPAN = 1e3
+LONGEST_CHAIN = 3
 
 
 @step
@@ -75,28 +75,81 @@ def shift_purchase(routing: RoutingState, plan: PlanState, rng: RngState) -> Non
 
 
 @step
-def move_station(routing: RoutingState, op: KernelRecords, closes: bool, rng: RngState) -> None:
+def move_station(routing: RoutingState, plan: PlanState, at: int, closes: bool, rng: RngState) -> None:
     """A station's operations take other types, or go to another cell, perhaps in exchange for a station there."""
-    other = routing.ops[op.period_first + below(rng, op.period_end - op.period_first)]
-    to = other.cell if other.cell != op.cell else another(rng, routing.load.shape[1], op.cell)
-    returning = other.machine if not closes and below(rng, 4) else -1
-    for at in range(op.period_first, op.period_end):
-        peer = routing.ops[at]
+    op = routing.ops[at]
+    to = routing.ops[op.first + below(rng, op.end - op.first)].cell
+    to = to if to != op.cell else another(rng, routing.load.shape[1], op.cell)
+    returning = -1 if closes or below(rng, 4) == 0 else _type_in(routing, op.period, to, rng)
+    for user in range(plan.first_user[op.machine], plan.first_user[op.machine + 1]):
+        peer_at = op.period_first + plan.users[user]
+        peer = routing.ops[peer_at]
         if peer.quantity and peer.cell == op.cell and peer.machine == op.machine:
             option = another(rng, peer.options, peer.option) if closes else peer.option
-            cell = _cell_with(routing, op.period, routing.options[at, option].machine, op.cell) if closes else to
-            add_change(routing.changes, routing.counters, PLACE, at, cell, option)
-        elif peer.quantity and peer.cell == to and peer.machine == returning:
-            add_change(routing.changes, routing.counters, PLACE, at, op.cell, peer.option)
+            cell = _cell_with(routing, plan, peer_at, option, rng) if closes else to
+            add_change(routing.changes, routing.counters, PLACE, peer_at, cell, option)
+    if returning >= 0:
+        for user in range(plan.first_user[returning], plan.first_user[returning + 1]):
+            peer_at = op.period_first + plan.users[user]
+            peer = routing.ops[peer_at]
+            if peer.quantity and peer.cell == to and peer.machine == returning:
+                add_change(routing.changes, routing.counters, PLACE, peer_at, op.cell, peer.option)
 
 
 @step
-def _cell_with(routing: RoutingState, period: int, machine: int, preferred: int) -> int:
-    cells = routing.load.shape[1]
-    for offset in range(cells):
-        if routing.load[period, (preferred + offset) % cells, machine] > routing.no_load:
-            return int((preferred + offset) % cells)
-    return preferred
+def join_station(routing: RoutingState, plan: PlanState, at: int, rng: RngState) -> None:
+    """An ejection chain: an operation, or its lot, goes to a station that is at work, and one there may move on."""
+    for _ in range(LONGEST_CHAIN):
+        op, choice = routing.ops[at], below(rng, 8)
+        option = below(rng, op.options)
+        peer_at = _peer(routing, plan, at, option, rng)
+        if peer_at < 0 or (option == op.option and routing.ops[peer_at].cell == op.cell):
+            option = another(rng, op.options, op.option)
+            peer_at = _peer(routing, plan, at, option, rng)
+        to = op.cell if peer_at < 0 else routing.ops[peer_at].cell
+        if to != op.cell and choice % 2:
+            move_to_cell(routing, op.first, at, to, rng)
+            move_to_cell(routing, at + 1, op.end, to, rng)
+        add_change(routing.changes, routing.counters, PLACE, at, to, option)
+        if peer_at < 0 or choice < 4 or routing.ops[peer_at].first == op.first:
+            return
+        at = peer_at
+
+
+@step
+def _peer(routing: RoutingState, plan: PlanState, at: int, option: int, rng: RngState) -> int:
+    """Another operation of the period that is done on the option's type, or -1."""
+    kind = routing.options[at, option].machine
+    first, count = plan.first_user[kind], plan.first_user[kind + 1] - plan.first_user[kind]
+    user = below(rng, count)
+    for _ in range(count):
+        user = user + 1 if user + 1 < count else 0
+        peer_at = routing.ops[at].period_first + plan.users[first + user]
+        if routing.ops[peer_at].machine == kind and routing.ops[peer_at].quantity and peer_at != at:
+            return int(peer_at)
+    return -1
+
+
+@step
+def _cell_with(routing: RoutingState, plan: PlanState, at: int, option: int, rng: RngState) -> int:
+    """A cell in which the option's type is at work: the operation's own if that is one, or if there is none."""
+    op = routing.ops[at]
+    if routing.load[op.period, op.cell, routing.options[at, option].machine] > routing.no_load:
+        return int(op.cell)
+    peer_at = _peer(routing, plan, at, option, rng)
+    return int(op.cell if peer_at < 0 else routing.ops[peer_at].cell)
+
+
+@step
+def _type_in(routing: RoutingState, period: int, cell: int, rng: RngState) -> int:
+    """A type that is at work in the cell, or -1."""
+    types = routing.load.shape[2]
+    kind = below(rng, types)
+    for _ in range(types):
+        kind = kind + 1 if kind + 1 < types else 0
+        if routing.load[period, cell, kind] > routing.no_load:
+            return kind
+    return -1
 
 
 @step

@@ -10,7 +10,7 @@ from ...exact.production_planning.prover import quick_bound
 from ...formulations.production_planning.design import Design
 from ...formulations.production_planning.problem import Problem
 from ...formulations.shop_data import Step
-from ...linearize.arrays import KernelRecords
+from ...linearize.arrays import Floats, Ints, KernelRecords
 from ...linearize.tolerances import CAPACITY_SLACK, LAST_DIGITS
 from ..cell_work.state import MIN_VIOLATION, RoutingState, load_cells, new_routing, record, work_of, write_work
 
@@ -36,6 +36,12 @@ class PlanState(NamedTuple):
     types: KernelRecords
     stations: KernelRecords
     """By period, cell and type."""
+    surcharge: Floats
+    """By period and cell: what its size and imbalance add to `station_cost`, with the penalty. Never negative."""
+    users: Ints
+    """The operations that each type can do, counted from the first of their period."""
+    first_user: Ints
+    """By type, with one more entry."""
     min_cell_size: int
     max_cell_size: int
     cheapest_type: int
@@ -61,11 +67,16 @@ class State:
                 records[name] = getattr(problem, name)
         sizes = problem.min_cell_size, problem.max_cell_size
         cheapest = int(problem.machine_cost.argmin())
+        uses = [(kind, at) for at, op in enumerate(self.operations) if not op.period for kind in problem.times(op)]
+        kinds, users = np.array(sorted(uses), dtype=np.int64).reshape(-1, 2).T.copy()
         self.plan = PlanState(
             lots,
             parts,
             types,
             stations,
+            np.zeros(problem.shape[:2]),
+            users,
+            np.searchsorted(kinds, np.arange(len(types) + 1)),
             *sizes,
             cheapest,
             problem.imbalance_cost,
@@ -128,8 +139,29 @@ def supply_cost(part: KernelRecords, lots: KernelRecords, may_stock: bool) -> tu
 
 
 @step
-def cell_cost(plan: PlanState, load: KernelRecords, stations: KernelRecords, penalty: float) -> tuple[float, float]:
-    """A cell's cost, and its violation: the work that it has no time for, in machines. Writes the counts.
+def _needed(busy: float) -> tuple[int, float]:
+    """The machines for a load, and the load of the last. Slight work with no machine at all lacks a whole one."""
+    needed = math.ceil(min(busy * SLACK_FACTOR, MOST_MACHINES))
+    remainder = busy - (needed - 1)
+    return needed, remainder if remainder >= MIN_VIOLATION else MIN_VIOLATION if needed > 1 else 1.0
+
+
+@step
+def station_cost(plan: PlanState, kind: int, load: float, least: int, penalty: float) -> float:
+    """A station's share of `cell_cost`, with the penalty for its violation."""
+    machine = plan.types[kind]
+    if load <= plan.no_load:
+        return float(least * machine.machine_cost)
+    needed, remainder = _needed(load / machine.capacity)
+    saving = max(machine.machine_cost - remainder * penalty, 0.0) * (needed > least)
+    return float(max(needed, least) * machine.machine_cost - saving + machine.operating_cost * load)
+
+
+@step
+def cell_cost(
+    plan: PlanState, load: KernelRecords, stations: KernelRecords, penalty: float
+) -> tuple[float, float, float]:
+    """A cell's cost, its violation (the work that it has no time for, in machines) and surcharge. Writes the counts.
 
     The load of the last machine is left as a violation where, at this penalty a machine, that is cheaper.
     """
@@ -139,11 +171,9 @@ def cell_cost(plan: PlanState, load: KernelRecords, stations: KernelRecords, pen
         machine, count = plan.types[kind], stations[kind].least
         if load[kind] > plan.no_load:
             busy = load[kind] / machine.capacity
-            needed = math.ceil(min(busy * SLACK_FACTOR, MOST_MACHINES))
+            needed, remainder = _needed(busy)
             if needed > count:
-                count, remainder = needed, busy - (needed - 1)
-                if remainder < MIN_VIOLATION:  # Slight work with no machine at all lacks a whole one.
-                    remainder = MIN_VIOLATION if needed > 1 else 1.0
+                count = needed
                 if remainder * penalty < machine.machine_cost:
                     count, violation = count - 1, violation + remainder
                 elif remainder < least_used:
@@ -153,20 +183,21 @@ def cell_cost(plan: PlanState, load: KernelRecords, stations: KernelRecords, pen
         stations[kind].count = count
         cost += count * machine.machine_cost
         size += count
+    more_cost = more_violation = 0.0
     if size > plan.max_cell_size:
-        cost, violation = cost - least_used_cost, violation + least_used + (size - plan.max_cell_size - 1)
+        more_cost, more_violation = -least_used_cost, least_used + (size - plan.max_cell_size - 1)
     elif size < plan.min_cell_size:
         stations[plan.cheapest_type].count += plan.min_cell_size - size
-        cost, size = (
-            cost + (plan.min_cell_size - size) * plan.types[plan.cheapest_type].machine_cost,
-            plan.min_cell_size,
-        )
+        more_cost = (plan.min_cell_size - size) * plan.types[plan.cheapest_type].machine_cost
+        size = plan.min_cell_size
     if plan.imbalance_cost and size:
         mean = all_busy / size
         for kind in range(len(load)):
             if stations[kind].count:
-                cost += plan.imbalance_cost * abs(load[kind] / plan.types[kind].capacity - stations[kind].count * mean)
-    return cost, violation
+                busy = load[kind] / plan.types[kind].capacity
+                more_cost += plan.imbalance_cost * abs(busy - stations[kind].count * mean)
+    surcharge = more_cost + penalty * more_violation if more_violation else more_cost
+    return cost + more_cost, violation + more_violation, surcharge
 
 
 @kernel
@@ -182,6 +213,8 @@ def evaluate(routing: RoutingState, plan: PlanState, penalty: float) -> tuple[fl
     for period in range(routing.load.shape[0]):
         for at in range(routing.load.shape[1]):
             cell = routing.cells[period, at]
-            cell.cost, cell.violation = cell_cost(plan, routing.load[period, at], plan.stations[period, at], penalty)
+            cell.cost, cell.violation, plan.surcharge[period, at] = cell_cost(
+                plan, routing.load[period, at], plan.stations[period, at], penalty
+            )
             cost, violation = cost + cell.cost, violation + cell.violation
     return cost, violation
