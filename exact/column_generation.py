@@ -46,8 +46,6 @@ S = TypeVar("S", bound=HasDuals)
 class ColumnGeneration(ABC, Generic[S]):
     """The loop. A model supplies its master, whose solutions are of type `S`, its pricing and its stopping rules."""
 
-    smoothing = 0.0
-    """The centre's weight in the duals at which columns are priced. The rest is the master's own."""
     growth = 1.0
     """The factor by which the box widens at each serious step."""
     centre: Floats | None = None
@@ -57,8 +55,6 @@ class ColumnGeneration(ABC, Generic[S]):
         """The master's solution once it has converged. None if told to stop, or if the LP fails."""
         while not self.should_stop() and (solution := self.solve_master()) is not None:
             duals = solution.duals
-            if self.smoothing and self.centre is not None:
-                duals = self.smoothing * self.centre + (1 - self.smoothing) * duals
             added = self.add_columns(solution, duals)
             if serious := self.is_serious_step(solution, duals, added):
                 self.centre = duals

@@ -13,6 +13,8 @@ from ..milp import solve_formulation, too_large
 
 # Up to so many nonzeros, the tight MILP often closes the gap, which no relaxation does.
 OFTEN_PROVED = 8_000
+# Over all periods. The Dantzig-Wolfe master factors a dense matrix with three rows for each.
+MOST_OPERATIONS = 750
 # In seconds.
 SHORT_TRY, SHORTEST_GENERATION = 4.0, 15.0
 
@@ -57,8 +59,10 @@ def prove(problem: Problem, run: Run[Design]) -> None:
     if problem.cells > 1:
         size, third = nonzeros(problem, "tight"), run.seconds_left() / 3
         fits = not too_large(size, run.seconds_left())
-        one_cell_bound(run, problem.as_one_cell(), formulation, min(third, SHORT_TRY) if fits else third)
-        if fits:
+        decomposes = fits and len(problem.periods) * sum(map(len, problem.steps)) <= MOST_OPERATIONS
+        seconds = min(third, SHORT_TRY) if decomposes else third if fits else run.seconds_left()
+        one_cell_bound(run, problem.as_one_cell(), formulation, seconds)
+        if decomposes:
             _try_dantzig_wolfe(problem, run, size)
     solve_formulation(run, "tight")
 

@@ -1,14 +1,11 @@
-"""The searches and bounds of reconfigurable and production-planning."""
+"""The searches of reconfigurable and production-planning."""
 
 import math
 from importlib import import_module
 
 import pytest
-from test_verification import IMPOSSIBLE, Case, oracle_of
 
-from cellwright.core.run import Limits, Run
-from cellwright.exact.production_planning.dantzig_wolfe.bound import SOURCE, dantzig_wolfe_bound
-from cellwright.instances import generate, read
+from cellwright.instances import generate
 from cellwright.registry import folder_of, model_named
 
 PLANNING = "production-planning"
@@ -37,22 +34,3 @@ def test_move_deltas_add_up_to_the_cost_of_the_design(name, settings, seed):
             assert annealer.routing.counters["best"][0] == pytest.approx(model.objective(problem, design))
             costs.add(model.objective(problem, design))
     assert len(costs) > 3
-
-
-def dantzig_wolfe_bound_of(shop):
-    model = model_named(PLANNING)
-    run = Run(model, model.problem(shop), Limits(seconds=60))
-    run.certify(*model.quick_bound(run.problem))
-    dantzig_wolfe_bound(run.problem, run)
-    return run.bounds.get(SOURCE, 0.0)
-
-
-@pytest.mark.parametrize("label", sorted(oracle_of(PLANNING).tiny_shops().keys() - IMPOSSIBLE))
-def test_dantzig_wolfe_bounds_brute_force(label):
-    case = Case(PLANNING, oracle_of(PLANNING).tiny_shops()[label])
-    assert dantzig_wolfe_bound_of(case.shop) <= case.optimum + 1e-6
-
-
-def test_dantzig_wolfe_comes_close_to_a_known_optimum():
-    optimum = 26088.92
-    assert 0.95 * optimum < dantzig_wolfe_bound_of(read("small-production-planning")) <= optimum

@@ -6,7 +6,6 @@ import numpy as np
 
 from ....formulations.cell_work.problem import Operation
 from ....formulations.production_planning.problem import Problem
-from ....linearize import Model, Point, maximum, total
 from ....linearize.arrays import Floats, Ints
 from ....linearize.tolerances import FEASIBILITY, ROUNDING
 
@@ -24,6 +23,12 @@ class Cell(NamedTuple):
 
     units: Floats
     option: Ints
+
+
+class Priced(NamedTuple):
+    cells: list[Cell]
+    bound: float
+    """No cell has a lower reduced cost."""
 
 
 class PricingData(NamedTuple):
@@ -84,51 +89,5 @@ def machines_of(data: PricingData, cell: Cell) -> Ints:
 
 def cost_of(data: PricingData, cell: Cell) -> float:
     operating = data.operating[np.arange(len(cell.units)), cell.option] @ cell.units
-    handling = data.half_handling[1:-1] @ np.abs(np.diff(cell.units))
+    handling = data.half_handling[1:-1] @ (np.abs(np.diff(cell.units)) * np.diff(cell.units > 0))
     return float(machines_of(data, cell) @ data.machine_cost + operating + handling)
-
-
-class PricingMilp:
-    """Exact pricing, in the modelling language."""
-
-    def __init__(self, data: PricingData, duals: OperationDuals) -> None:
-        self.data, self.model = data, Model("one cell")
-        model, ops = self.model, range(len(data.demand))
-        choices = [(op, option) for op in ops for option in range(data.options[op])]
-        count = model.integer("count", range(len(data.machine_cost)), high=data.max_cell_size)
-        does = model.binary("does", choices)
-        self.units = units = model.continuous("units", choices, high=lambda choice: data.most[choice[0]])
-        size = model.continuous("size", np.unique(data.first).tolist(), high=data.most.item)
-        lot = [total(units[op, option] for option in range(data.options[op])) for op in ops]
-        done = [total(does[op, option] for option in range(data.options[op])) for op in ops]
-        elsewhere = [size[data.first.item(op)] - lot[op] for op in ops]
-
-        model.add("one type an operation", (done[op] <= 1 for op in ops))
-        model.add("whole lots", ([elsewhere[j] >= 0, elsewhere[j] <= data.most[j] * (1 - done[j])] for j in ops))
-        model.add("units only where done", (units[at] <= data.most[at[0]] * does[at] for at in choices))
-        model.add(
-            "a machine for an operation", (does[at] <= count[data.machine.item(at)] for at in choices if data.busy[at])
-        )
-        model.add(
-            "capacity",
-            (
-                total(data.busy[at] * units[at] for at in choices if data.machine[at] == kind) <= count[kind]
-                for kind in count
-            ),
-        )
-        model.add("cell size", total(count.values()) <= data.max_cell_size)
-        model.minimize(
-            machines=total(data.machine_cost[kind] * count[kind] for kind in count),
-            units=total((data.operating[at] - duals.unit[at[0]]) * units[at] for at in choices),
-            done=total(-duals.done[at[0]] * does[at] for at in choices),
-            beyond=total(
-                -duals.beyond[at[0]] * maximum(0, units[at] - data.demand[at[0]] * does[at]) for at in choices
-            ),
-            handling=total(data.half_handling[op] * abs(lot[op] - lot[op - 1]) for op in ops if data.half_handling[op]),
-        )
-
-    def cell(self, point: Point) -> Cell:
-        units = np.zeros(self.data.busy.shape)
-        for choice, variable in self.units.items():
-            units[choice] = point[variable]
-        return Cell(units.max(axis=1) * (units.max(axis=1) > FEASIBILITY * self.data.most), units.argmax(axis=1))
