@@ -214,7 +214,12 @@ def _side_by_side(layouts: dict[str, FloorPlan]) -> Picture:
 
 
 def _effects(method: str, tuning: pd.DataFrame) -> Picture:
-    factors = list(tuning.groupby("parameter", sort=False))
+    # An orthogonal array meets its levels in any order.
+    tuning = tuning.assign(number=pd.to_numeric(tuning["level"], errors="coerce"))
+    factors = [
+        (parameter, levels.sort_values("number", kind="stable"))
+        for parameter, levels in tuning.groupby("parameter", sort=False)
+    ]
     title = f"{method}: main effects, with the chosen levels in red"
     picture, panels = _panels(title, 2 * len(factors), len(factors), 1.9, 2.1)
     for row, (column, meaning) in enumerate(

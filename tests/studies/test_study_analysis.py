@@ -155,6 +155,12 @@ def test_a_level_does_not_win_by_finding_no_design():
     assert (list(tuning["without_design"]), list(tuning["chosen"])) == ([1, 0, 0], [False, True, False])
 
 
+def test_main_effects_have_their_levels_in_order():
+    record = analysed(lambda _: 1.0, methods=["ga"], parameters={"ga": {"population": [20, 100, 10]}})
+    ticks = study_pictures(record)["tuning-ga"]().axes[0].get_xticklabels()
+    assert [tick.get_text() for tick in ticks] == ["10", "20", "100"]
+
+
 def test_convergence_has_the_quartiles_of_the_best_so_far_and_the_bound():
     def outcome(trial):
         seed = trial.request.seed
