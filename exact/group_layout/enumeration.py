@@ -44,6 +44,9 @@ MOST_CALLS, PIECES = 30, 8
 MOST_GROWTH = 4
 # The nodes that a dive may spend on backtracking.
 DIVE_NODES = 200
+# For a first attempt at routing. A proof gets longer, since an unfinished attempt must be made again from the start.
+DIVE_SECONDS, PROOF_SECONDS = 3.0, 12.0
+LAYOUTS_A_BATCH = 200
 # An iteration that finds a layout rises no more than this share above it, since it may well be the best.
 LAYOUT_MARGIN = 3e-4
 # As shares: the gain that a dive asks of its layout, and the rise for which an iteration reports its bound.
@@ -67,7 +70,7 @@ class Enumeration:
         self.layouts: list[tuple[float, int, Layout]] = []
         """Both are heaps, by bound."""
         self.under_way: dict[int, float] = {}
-        """The bounds of the subtrees that are being explored."""
+        """The bounds of the subtrees that are being explored, and of the layouts that are being routed."""
         self.order = count()
         self.layouts_seen: set[bytes] = set()
         self.closed = math.inf
@@ -121,7 +124,7 @@ class Enumeration:
         while self._is_due(self.lowest_open):
             map_on_cores(self.run, self._explore, self._due_subtrees())
             while self.layouts and self._is_due(self.layouts[0][0]):
-                self._route_lowest()
+                map_on_cores(self.run, self._route, self._due_layouts())
 
     def _due_subtrees(self) -> Iterator[tuple[float, int, Subtree]]:
         while self._is_due(lowest := min(self.fleets.bound, self.subtrees[0][0] if self.subtrees else math.inf)):
@@ -134,7 +137,9 @@ class Enumeration:
             yield entry
 
     def _certify(self) -> None:
-        self.run.certify(min(self.lowest_open, self.fleets.unsolved, self.closed, self.run.objective), SOURCE)
+        with self.lock:
+            bound = min(self.lowest_open, self.fleets.unsolved, self.closed, self.run.objective)
+        self.run.certify(bound, SOURCE)
 
     def _push(self, bound: float, item: Subtree | Layout) -> None:
         if bound < self.run.objective:
@@ -144,13 +149,29 @@ class Enumeration:
                 else:
                     heapq.heappush(self.subtrees, (bound, next(self.order), item))
 
-    def _route_lowest(self) -> None:
-        known, _, layout = heapq.heappop(self.layouts)
-        bound, unfinished = self.routing.bound(layout, self.cutoff)
-        if unfinished:
-            self._push(max(known, bound), layout)
-        else:
-            self.closed = min(self.closed, max(known, bound))
+    def _due_layouts(self) -> list[list[tuple[float, int, Layout]]]:
+        """Grouped by their integer program, so that no two cores solve the same."""
+        groups: dict[bytes, list[tuple[float, int, Layout]]] = {}
+        while self.layouts and self._is_due(self.layouts[0][0]) and len(self.under_way) < LAYOUTS_A_BATCH:
+            bound, number, layout = entry = heapq.heappop(self.layouts)
+            self.under_way[number] = bound
+            groups.setdefault(self.routing.signature(layout, exact=True), []).append(entry)
+        return list(groups.values())
+
+    def _route(self, group: list[tuple[float, int, Layout]]) -> None:
+        """After an unfinished attempt the rest are put back, as each would start a longer one."""
+        waiting = False
+        for known, number, layout in group:
+            bound, unfinished = known, True
+            if not waiting and known <= self.cutoff and not self.run.over():
+                bound, unfinished = self.routing.bound(layout, self.cutoff, PROOF_SECONDS)
+                waiting = unfinished
+            with self.lock:
+                if unfinished:
+                    self._push(max(known, bound), layout)
+                else:
+                    self.closed = min(self.closed, max(known, bound))
+                del self.under_way[number]
 
     def _take_next_fleet(self) -> None:
         with self.lock:
@@ -229,7 +250,7 @@ class Enumeration:
             if not stack or self.run.over():
                 return
             if isinstance(node := stack.pop(), Layout):
-                self.routing.bound(node, self.cutoff)
+                self.routing.bound(node, self.cutoff, DIVE_SECONDS)
                 return
             children = self._children(node, self.run.objective * (1 - DIVE_GAIN))
             stack += [child for _, child in sorted(children, key=lambda pair: -pair[0])]

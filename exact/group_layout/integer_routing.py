@@ -15,8 +15,9 @@ from ...solvers import Watch
 from ..milp import solver_options
 from .routing import Routing
 
-FIRST_SECONDS = 3.0
 ROUTED_ALONE = 2
+# A relaxation has more ties than the programs that it covers, and is no help unless it is solved sooner.
+RELAXATION_SECONDS = 3.0
 
 Signature = tuple[bool, bytes]
 
@@ -24,8 +25,8 @@ Signature = tuple[bool, bytes]
 class Attempt(NamedTuple):
     bound: float = -math.inf
     """On the cost of production."""
-    seconds: float = FIRST_SECONDS
-    """For the next attempt, or zero if the solver has finished."""
+    seconds: float = 1.0
+    """The least for the next attempt, or zero if the solver has finished."""
     layout_cost: float = math.inf
     """Of the layout for which it was made."""
 
@@ -37,7 +38,7 @@ class IntegerRouting:
         self._alike: dict[Signature, set[Signature]] = defaultdict(set)
         """The programs that each relaxation covers."""
 
-    def bound(self, layout: Layout, cutoff: float) -> tuple[float, bool]:
+    def bound(self, layout: Layout, cutoff: float, least_seconds: float) -> tuple[float, bool]:
         """Bounds the layout's designs and offers the best. Also tells whether a longer attempt may raise the bound.
 
             bound = the layout's own costs + the solver's bound on the integer program of its production
@@ -49,19 +50,20 @@ class IntegerRouting:
         if (numbered := _numbered_for_pins(self.problem, layout)) is None:
             return math.inf, False
         layout_cost, bound = sum(layout_costs(self.problem, layout).values()), -math.inf
-        keys = [(exact, self._signature(layout, exact)) for exact in (False, True)]
+        keys = [(exact, self.signature(layout, exact)) for exact in (False, True)]
         self._alike[keys[0]].add(keys[1])
         worth_relaxing = len(self._alike[keys[0]]) > ROUTED_ALONE and keys[0] not in self._attempts
         for key, wanted in zip(keys, (worth_relaxing, True), strict=True):
             attempt = self._attempts.get(key, Attempt())
             open_still = attempt.seconds or layout_cost < attempt.layout_cost
             if wanted and open_still and max(bound, layout_cost + attempt.bound) < cutoff:
-                seconds = attempt.seconds or FIRST_SECONDS
+                seconds = max(attempt.seconds, least_seconds) if key[0] else RELAXATION_SECONDS
+                self._attempts[key] = attempt  # So that no other thread starts the same relaxation.
                 attempt = self._attempts[key] = self._solve(numbered, key[0], layout_cost, seconds)
             bound = max(bound, layout_cost + attempt.bound)
         return bound, bound < cutoff and attempt.seconds > 0
 
-    def _signature(self, layout: Layout, exact: bool) -> bytes:
+    def signature(self, layout: Layout, exact: bool) -> bytes:
         """Layouts with equal signatures have the same program.
 
         Machines are sorted by what they are and by what surrounds them, so that mirror images mostly come out alike.
