@@ -20,6 +20,13 @@ from .network import Network, choose_routes
 from .stack import EXHAUSTED, LEAF, OPEN, PAUSED, Stack, next_node, push
 
 
+class Leaves(NamedTuple):
+    """Ways to form cells, one a row."""
+
+    cell: Ints
+    exceptions: Floats
+
+
 class CellFormation(NamedTuple):
     """Cells are positions in `usable_cells`, so the pinned ones come first."""
 
@@ -38,10 +45,11 @@ class CellFormation(NamedTuple):
     extra: Floats
     """By machine and cell, what joining it adds to the node's bound."""
     weight: Floats
+    """By machine, the inter-cell rates of all its edges."""
     adjacency: Adjacency
 
 
-def new_cell_formation(problem: FloorProblem, period: int) -> CellFormation:
+def new_cell_formation(problem: FloorProblem, period: int, net: Network) -> CellFormation:
     rules, labels = problem.restrictions, usable_cells(problem, period)
     pins = rules.cell[period][:, None]
     forbidden = np.where((pins == FREE) | (pins == labels), 0.0, np.inf)
@@ -60,33 +68,43 @@ def new_cell_formation(problem: FloorProblem, period: int) -> CellFormation:
         size=np.zeros(len(labels), dtype=np.int64),
         visits=np.zeros(len(labels), dtype=np.int64),
         extra=np.zeros(forbidden.shape),
-        weight=np.zeros(len(forbidden)),
-        adjacency=new_adjacency(*forbidden.shape),
+        weight=np.bincount(net.ends.ravel(), net.inter.repeat(2), len(forbidden)).astype(np.float64),
+        adjacency=new_adjacency(net, *forbidden.shape),
     )
 
 
 @kernel
 def next_cells(
-    net: Network, formation: CellFormation, stack: Stack, limit: float, nodes: int
-) -> tuple[int, float, int]:
-    """Search on: the status, the cost of exceptions at a leaf, whose cells are `stack.value`, and the nodes used."""
-    cell = stack.value
+    net: Network, formation: CellFormation, stack: Stack, leaves: Leaves, depth: int, limit: float, nodes: int
+) -> tuple[int, int, int]:
+    """Search on for nodes with `depth` machines assigned, until `leaves` is full, which leaves the stack at the last.
+
+    Gives the status, the number of leaves and the nodes used.
+    """
+    cell, found = stack.value, 0
     for visited in range(nodes):
         if not next_node(stack, limit):
-            return EXHAUSTED, 0.0, visited
+            return EXHAUSTED, found, visited
         if _places_to_fill(formation, cell) > len(cell) - stack.depth[0]:
             continue
         _bound_edges(net, cell)
-        choose_routes(net)
-        add_adjacency_bound(net, formation.adjacency, cell)
         exceptions = _exceptions(formation, cell)
-        bound = net.period_cost[0] + exceptions
-        if bound < limit:
-            if stack.depth[0] == len(cell):
-                return LEAF, exceptions, visited + 1
+        if choose_routes(net) + exceptions >= limit:
+            continue
+        bound = add_adjacency_bound(net, formation.adjacency, cell, limit - exceptions) + exceptions
+        if bound >= limit:
+            continue
+        if stack.depth[0] < depth:
             _assignment_costs(net, formation, cell)
             _branch(formation, stack, bound, limit)
-    return PAUSED, 0.0, nodes
+            continue
+        for machine in range(len(cell)):
+            leaves.cell[found, machine] = cell[machine]
+        leaves.exceptions[found] = exceptions
+        found += 1
+        if found == len(leaves.cell):
+            return LEAF, found, visited + 1
+    return PAUSED, found, nodes
 
 
 @step
@@ -134,21 +152,19 @@ def _exceptions(formation: CellFormation, cell: Ints) -> float:
 def _assignment_costs(net: Network, formation: CellFormation, cell: Ints) -> None:
     cells = len(formation.size)
     for machine in range(len(cell)):
-        formation.weight[machine] = 0.0
         for at in range(cells):
             formation.extra[machine, at] = (
                 formation.forbidden[machine, at] if formation.size[at] < formation.max_size else np.inf
             )
-    for edge in range(len(net.ends)):
-        one, other = net.ends[edge, 0], net.ends[edge, 1]
-        formation.weight[one] += net.inter[edge]
-        formation.weight[other] += net.inter[edge]
-        rise = net.slope[edge] * min(1.0, net.max_units[edge])
-        if rise > 0 and not net.crossing[edge]:
-            machine, joined = (one, cell[other]) if cell[one] == OPEN else (other, cell[one])
-            for at in range(cells):
-                if (at == joined) == (net.intra[edge] > net.inter[edge]):
-                    formation.extra[machine, at] += rise
+    for choice in range(len(net.best)):
+        for edge in range(net.route_start[net.best[choice]], net.route_start[net.best[choice] + 1]):
+            one, other = net.ends[edge, 0], net.ends[edge, 1]
+            rise = net.slope[edge] * min(1.0, net.max_units[choice])
+            if rise > 0 and not net.crossing[edge]:
+                machine, joined = (one, cell[other]) if cell[one] == OPEN else (other, cell[one])
+                for at in range(cells):
+                    if (at == joined) == (net.intra[edge] > net.inter[edge]):
+                        formation.extra[machine, at] += rise
     for row in range(len(formation.pairs)):
         joined = cell[formation.pairs[row, 1]]
         for at in range(cells if joined != OPEN else 0):

@@ -12,16 +12,18 @@ from ....formulations.floor.symmetry import usable_cells
 from ....linearize.arrays import Floats, Ints
 from ....linearize.tolerances import ROUNDING
 from .adjacency import new_adjacency
-from .cell_formation import new_cell_formation, next_cells
-from .network import network, price_routes
+from .cell_formation import CellFormation, Leaves, new_cell_formation, next_cells
+from .network import Network, network, price_routes
 from .node_bound import new_node_bound
 from .partial_layout import grid_size, new_partial_layout
 from .placement import Placement, next_layout
 from .relocation import new_paths
-from .stack import EXHAUSTED, LEAF, Stack, new_stack, restart
+from .stack import EXHAUSTED, LEAF, PAUSED, Stack, new_stack, restart, subtree
 
 STEPS_A_CALL = 20_000_000
+LEAVES_A_CALL = 256
 LARGEST_TABLE = 2_000_000
+SUBTREES = 250
 
 
 class Stopped(Exception):
@@ -52,6 +54,8 @@ def fits(problem: FloorProblem, periods: range) -> bool:
 
 
 class BranchAndBound:
+    """It holds the kernels' working arrays, so each thread needs its own."""
+
     def __init__(self, problem: FloorProblem, should_stop: Callable[[], bool]) -> None:
         self.problem, self.should_stop = problem, should_stop
         self.work = 0
@@ -60,6 +64,7 @@ class BranchAndBound:
         self._flows = [period_flows(problem, period) for period in periods]
         self._labels = [usable_cells(problem, period) for period in periods]
         self._cells = max(map(len, self._labels))
+        self._formations: dict[int, tuple[Network, CellFormation]] = {}
         self._placements: dict[range, tuple[Placement, Stack]] = {}
         self._route_cost = problem.reliability_weight * problem.hazards
 
@@ -69,48 +74,67 @@ class BranchAndBound:
 
     def cells(self, period: int, limit: Callable[[], float]) -> Iterator[Cells]:
         """All cells that might be laid out for less than the limit, which may fall meanwhile."""
-        net, formation = (
-            network(self.problem, self._flows[period : period + 1]),
-            new_cell_formation(self.problem, period),
-        )
-        price_routes(net, self._route_cost)
-        stack = new_stack(*formation.forbidden.shape)
-        nodes = 1 + STEPS_A_CALL // (10 * (len(net.ends) + formation.forbidden.size + len(formation.part_machines)))
-        while True:
-            status, exceptions, visited = next_cells(net, formation, stack, _below(limit()), nodes)
-            self._account(visited)
-            if status == EXHAUSTED:
-                return
-            if status == LEAF:
-                yield Cells(stack.value.copy(), exceptions)
+        for leaves in self._leaves(period, limit, self.root(period), len(self.problem.machines), 1):
+            yield Cells(leaves.cell[0], float(leaves.exceptions[0]))
+
+    def root(self, period: int) -> Stack:
+        return new_stack(len(self.problem.machines), len(self._labels[period]))
+
+    def subtrees(self, period: int, limit: Callable[[], float]) -> Iterator[Stack]:
+        """Some hundreds of parts of the tree of cells, at most, which together hold all that is below the limit."""
+        stack, cells = self.root(period), max(len(self._labels[period]), 2)
+        depth = min(len(self.problem.machines), 2 + round(math.log(SUBTREES, min(cells, 4))))
+        return (subtree(stack) for _ in self._leaves(period, limit, stack, depth, 1))
+
+    def layouts(self, period: int, limit: Callable[[], float], stack: Stack) -> Iterator[Layout]:
+        """One period's layouts below the limit, ever cheaper, with any cells in this part of their tree."""
+        for leaves in self._leaves(period, limit, stack, len(self.problem.machines), LEAVES_A_CALL):
+            yield from self._layouts(range(period, period + 1), leaves, [0.0], limit, math.inf)
 
     def layout(self, first: int, cells: Sequence[Cells], limit: float, node_limit: float = math.inf) -> Layout | None:
         """The best layout below the limit, from the period `first` on; or the best within `node_limit` nodes."""
-        periods = range(first, first + len(cells))
+        cell = np.concatenate([formed.cell + at * self._cells for at, formed in enumerate(cells)])
+        leaves = Leaves(cell[None], np.array([sum(formed.exceptions for formed in cells)]))
+        static_optimum = [formed.cost - formed.exceptions for formed in cells]
+        found = list(self._layouts(range(first, first + len(cells)), leaves, static_optimum, lambda: limit, node_limit))
+        return found[-1] if found else None
+
+    def _leaves(self, period: int, limit: Callable[[], float], stack: Stack, depth: int, most: int) -> Iterator[Leaves]:
+        if period not in self._formations:
+            net = network(self.problem, self._flows[period : period + 1])
+            self._formations[period] = net, new_cell_formation(self.problem, period, net)
+        (net, formation), status = self._formations[period], PAUSED
+        nodes = 1 + STEPS_A_CALL // (10 * (len(net.ends) + formation.forbidden.size + len(formation.part_machines)))
+        price_routes(net, self._route_cost)
+        while status != EXHAUSTED:
+            leaves = Leaves(np.zeros((most, len(stack.value)), dtype=np.int64), np.zeros(most))
+            status, found, visited = next_cells(net, formation, stack, leaves, depth, _below(limit()), nodes)
+            self._account(visited)
+            if found:
+                yield Leaves(leaves.cell[:found], leaves.exceptions[:found])
+
+    def _layouts(
+        self, periods: range, cells: Leaves, static_optimum: list[float], limit: Callable[[], float], node_limit: float
+    ) -> Iterator[Layout]:
         placement, stack = self._placement(periods)
-        partial, machines, exceptions = placement.partial, len(self.problem.machines), 0.0
-        for at, formed in enumerate(cells):
-            partial.cell[at * machines : (at + 1) * machines] = formed.cell + at * self._cells
-            placement.static_optimum[at] = formed.cost - formed.exceptions
-            exceptions += formed.exceptions
+        partial = placement.partial
+        placement.static_optimum[:] = static_optimum
         if placement.paths.first_move_cost.any():  # The first period's own optimum has those moves, as the paths do.
             placement.static_optimum[0] = 0.0
         price_routes(placement.net, self._route_cost)
         restart(stack)
         steps = (len(placement.net.ends) + 10 * len(partial.cell)) * len(partial.scan_x)
-        nodes, found = int(min(node_limit, 1 + 5 * STEPS_A_CALL // steps)), None
-        while node_limit > 0 and _below(limit) > exceptions:
-            status, cost, visited = next_layout(placement, stack, _below(limit) - exceptions, nodes)
+        nodes, status, row, least = int(min(node_limit, 1 + 5 * STEPS_A_CALL // steps)), PAUSED, 0, math.inf
+        while status != EXHAUSTED and node_limit > 0:
+            status, cost, row, visited = next_layout(placement, stack, cells, row, _below(min(least, limit())), nodes)
             self._account(visited)
             node_limit -= visited
-            if status == EXHAUSTED:
-                break
             if status == LEAF:
-                limit = cost + exceptions
+                least = cost
                 x, y = (values - (values.min() if partial.relative else 0) for values in (partial.x, partial.y))
-                cell = np.array([self._labels[at][formed.cell] for at, formed in zip(periods, cells, strict=True)])
-                found = Layout(limit, x.reshape(cell.shape), y.reshape(cell.shape), cell)
-        return found
+                formed = partial.cell.reshape(len(periods), -1) % self._cells
+                cell = np.array([self._labels[period][formed[at]] for at, period in enumerate(periods)])
+                yield Layout(cost, x.reshape(cell.shape), y.reshape(cell.shape), cell)
 
     def _placement(self, periods: range) -> tuple[Placement, Stack]:
         if periods not in self._placements:
@@ -119,7 +143,7 @@ class BranchAndBound:
             net = network(self.problem, self._flows[periods.start : periods.stop])
             partial = new_partial_layout(self.problem, periods, self._cells)
             paths = new_paths(partial, self.problem, periods)
-            adjacency = new_adjacency(len(partial.cell), len(partial.box))
+            adjacency = new_adjacency(net, len(partial.cell), len(partial.box))
             placement = Placement(net, partial, new_node_bound(partial), adjacency, paths, np.zeros(len(periods)))
             self._placements[periods] = placement, new_stack(len(partial.cell), len(partial.scan_x))
         return self._placements[periods]

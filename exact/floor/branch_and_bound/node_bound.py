@@ -2,7 +2,8 @@
 
     cheapest routes + adjacency bound + sum over unplaced items of their least `extra` + `conflict`
 
-The routes have true distances between placed items, and 1 elsewhere. The adjacency bound adds to moves between two
+The routes have true distances between placed items, 1 between unplaced ones, and else the distance to the nearest
+square that is left to the unplaced item's cell. On the cheapest routes, the adjacency bound adds to moves between two
 unplaced items, and `extra` to those between an unplaced and a placed one, so nothing counts twice. Of the items whose
 best square is the same, all but one must take their second best at least: `conflict` is the sum of their regrets less
 the largest, which bounds the linear assignment problem without solving it.
@@ -16,19 +17,24 @@ from ....core.compiled import step
 from ....formulations.floor.problem import FREE
 from ....linearize.arrays import Floats, Ints
 from .network import Network
-from .partial_layout import BOTTOM, LEFT, RIGHT, TOP, PartialLayout
+from .partial_layout import BOTTOM, LEFT, RIGHT, TOP, PartialLayout, scanned
 from .stack import OPEN
+
+# In the choice of an item to branch on, an edge to a placed item counts as this many to unplaced ones.
+HALF_PLACED_WEIGHT = 3.0
 
 
 class NodeBound(NamedTuple):
+    nearest: Floats
+    """By placed item and cell, the distance to the nearest square that the cell can take. It is 1 for other items."""
     extra: Floats
-    """By item and scanned square, what its moves to placed items cost beyond distance 1."""
+    """By item and scanned square, what its moves to placed items cost beyond `nearest`."""
     least: Floats
     """By item, its smallest `extra`."""
     outer_slope: Floats
     """By item, what each step beyond the scan adds at least."""
     weight: Floats
-    """By item, the slopes of its moves to other unplaced items."""
+    """By item, the slopes of its moves."""
     largest_regret: Floats
     conflict: Floats
     """By period, what unplaced items lose because they want the same square."""
@@ -42,21 +48,52 @@ def new_node_bound(partial: PartialLayout) -> NodeBound:
     items, squares = len(partial.cell), len(partial.scan_x)
     least, outer_slope, weight, base = np.zeros((4, items))
     extra, child = np.zeros((2, items, squares))
-    return NodeBound(
-        extra, least, outer_slope, weight, np.zeros(squares), np.zeros(items // partial.machines), child, base
-    )
+    nearest, conflict = np.ones((items, len(partial.box))), np.zeros(items // partial.machines)
+    return NodeBound(nearest, extra, least, outer_slope, weight, np.zeros(squares), conflict, child, base)
 
 
 @step
-def bound_edges(net: Network, partial: PartialLayout, square: Ints) -> None:
+def nearest_squares(partial: PartialLayout, node: NodeBound, square: Ints, size: int) -> None:
+    """Set `nearest`. A square beyond the scan is further away than the scanned one that stands for it."""
+    cells, scan = len(partial.box) * partial.machines // len(square), partial.scan
+    row = scan[RIGHT] - scan[LEFT] + 1
+    for period in range(len(node.conflict)):
+        for item in range(period * partial.machines, (period + 1) * partial.machines):
+            x, y = partial.x[item], partial.y[item]
+            for cell in range(period * cells, (period + 1) * cells):
+                nearest = 1.0
+                if square[item] != OPEN:
+                    at = scanned(partial, x, y)
+                    left, right = at - (x > scan[LEFT]), at + (x < scan[RIGHT])
+                    below, above = at - row * (y > scan[BOTTOM]), at + row * (y < scan[TOP])
+                    forbidden = partial.forbidden[cell]
+                    if min(forbidden[left], forbidden[right], forbidden[below], forbidden[above]) > 0:
+                        nearest = _least_distance(partial, forbidden, float(x), float(y), size)
+                node.nearest[item, cell] = nearest
+
+
+@step
+def _least_distance(partial: PartialLayout, forbidden: Floats, x: float, y: float, size: int) -> float:
+    """Finite, even for a cell that has no square left."""
+    least = float(partial.length + partial.width)
+    for at in range(size):
+        least = min(least, forbidden[at] + abs(partial.scan_x[at] - x) + abs(partial.scan_y[at] - y))
+    return least
+
+
+@step
+def bound_edges(net: Network, partial: PartialLayout, node: NodeBound, square: Ints) -> None:
     for edge in range(len(net.ends)):
         one, other = net.ends[edge, 0], net.ends[edge, 1]
-        rate = net.intra[edge] if partial.cell[one] == partial.cell[other] else net.inter[edge]
-        assigned = min(square[one], square[other]) != OPEN
-        distance = abs(partial.x[one] - partial.x[other]) + abs(partial.y[one] - partial.y[other])
-        net.cost[edge] = rate * distance if assigned else rate
-        net.slope[edge] = 0.0 if assigned else rate
-        net.crossing[edge] = max(square[one], square[other]) == OPEN and partial.cell[one] != partial.cell[other]
+        cell, other_cell = partial.cell[one], partial.cell[other]
+        rate = net.intra[edge] if cell == other_cell else net.inter[edge]
+        placed = (square[one] != OPEN) + (square[other] != OPEN)
+        distance = float(abs(partial.x[one] - partial.x[other]) + abs(partial.y[one] - partial.y[other]))
+        nearest = max(node.nearest[one, other_cell], node.nearest[other, cell])
+        net.cost[edge] = rate * (distance if placed == 2 else nearest)
+        net.slope[edge] = 0.0 if placed == 2 else rate
+        net.crossing[edge] = (placed < 2) & (cell != other_cell) & (nearest == 1)
+        net.half_placed[edge] = placed == 1
 
 
 @step
@@ -65,24 +102,26 @@ def square_costs(net: Network, partial: PartialLayout, node: NodeBound, square: 
         node.outer_slope[item], node.weight[item] = 0.0, 0.0
         if square[item] == OPEN:
             _allowed_squares(partial, node, item, size)
-    for edge in range(len(net.ends)):
-        slope, max_units, item, placed = net.slope[edge], net.max_units[edge], net.ends[edge, 0], net.ends[edge, 1]
-        if slope == 0 or max_units == 0:
-            continue
-        if square[item] != OPEN:
-            item, placed = placed, item
-        if square[placed] == OPEN:
+    for choice in range(len(net.best)):
+        max_units = net.max_units[choice]
+        for edge in range(net.route_start[net.best[choice]], net.route_start[net.best[choice] + 1]):
+            slope, item, placed = net.slope[edge], net.ends[edge, 0], net.ends[edge, 1]
             rise = slope * min(1.0, max_units)
-            node.weight[item] += rise
-            node.weight[placed] += rise
-            continue
-        x, y = float(partial.x[placed]), float(partial.y[placed])
-        for at in range(size):
-            node.extra[item, at] += slope * min(
-                max_units, abs(partial.scan_x[at] - x) + abs(partial.scan_y[at] - y) - 1
-            )
-        if max_units == np.inf:
-            node.outer_slope[item] += slope
+            if rise == 0:
+                continue
+            if not net.half_placed[edge]:
+                node.weight[item] += rise
+                node.weight[placed] += rise
+                continue
+            if square[item] != OPEN:
+                item, placed = placed, item
+            node.weight[item] += HALF_PLACED_WEIGHT * rise
+            x, y, nearest = float(partial.x[placed]), float(partial.y[placed]), node.nearest[placed, partial.cell[item]]
+            for at in range(size):
+                distance = abs(partial.scan_x[at] - x) + abs(partial.scan_y[at] - y)
+                node.extra[item, at] += slope * min(max_units, distance - nearest)
+            if max_units == np.inf:
+                node.outer_slope[item] += slope
 
 
 @step

@@ -14,8 +14,9 @@ from ....core.compiled import kernel, step
 from ....linearize.arrays import Floats, Ints
 from ....linearize.tolerances import ACCUMULATED
 from .adjacency import Adjacency, add_adjacency_bound
+from .cell_formation import Leaves
 from .network import Network, choose_routes
-from .node_bound import NodeBound, bound_edges, cheapest_squares, square_costs
+from .node_bound import NodeBound, bound_edges, cheapest_squares, nearest_squares, square_costs
 from .partial_layout import BOTTOM, LEFT, RIGHT, ROW, TOP, PartialLayout, forbid_squares, read_squares, scanned
 from .relocation import RELOCATION_ONLY, WITH_HANDLING, Paths, shortest_path
 from .stack import EXHAUSTED, LEAF, OPEN, PAUSED, Stack, next_node, push
@@ -32,19 +33,31 @@ class Placement(NamedTuple):
 
 
 @kernel
-def next_layout(placement: Placement, stack: Stack, limit: float, nodes: int) -> tuple[int, float, int]:
-    """Search on: the status, the cost at a leaf, whose layout is in `partial`, and the nodes used."""
+def next_layout(
+    placement: Placement, stack: Stack, cells: Leaves, row: int, total_limit: float, nodes: int
+) -> tuple[int, float, int, int]:
+    """Search on, from this row of `cells` through the later ones.
+
+    Gives the status, the cost at a leaf, whose layout is in `partial`, the row reached and the nodes used.
+    """
     net, partial, node, adjacency, paths, static_optimum = placement
     square = stack.value
     for visited in range(nodes):
+        limit = total_limit - cells.exceptions[row]
         if not next_node(stack, limit):
-            return EXHAUSTED, 0.0, visited
+            row, stack.depth[0] = row + 1, -1
+            if row == len(cells.cell):
+                return EXHAUSTED, 0.0, row, visited
+            continue
+        for item in range(0 if stack.depth[0] else len(square)):
+            partial.cell[item] = cells.cell[row, item]
         size = read_squares(partial, square)
-        bound_edges(net, partial, square)
-        choose_routes(net)
         forbid_squares(partial, square, size)
+        nearest_squares(partial, node, square, size)
+        bound_edges(net, partial, node, square)
+        if choose_routes(net) >= limit or add_adjacency_bound(net, adjacency, partial.cell, limit) >= limit:
+            continue
         square_costs(net, partial, node, square, size)
-        add_adjacency_bound(net, adjacency, partial.cell)
         by_periods, by_paths = 0.0, 0.0
         for period in range(len(static_optimum)):
             by_paths += net.period_cost[period]
@@ -58,10 +71,10 @@ def next_layout(placement: Placement, stack: Stack, limit: float, nodes: int) ->
                 by_paths += cost if kind == WITH_HANDLING else 0.0
         if max(by_periods, by_paths) < limit:
             if stack.depth[0] == len(square):
-                return LEAF, by_periods, visited + 1
+                return LEAF, by_periods + cells.exceptions[row], row, visited + 1
             item = _branching_item(placement, square, size, by_periods, by_paths, limit)
             _branch(partial, node, stack, item, limit)
-    return PAUSED, 0.0, nodes
+    return PAUSED, 0.0, row, nodes
 
 
 @step
@@ -86,7 +99,7 @@ def _branching_item(
                 bound = max(bound, by_paths + paths.reduced_cost[WITH_HANDLING, item, at])
                 node.child[item, at] = bound
                 slack += max(0.0, target - bound)
-            slack = slack / (node.weight[item] + node.outer_slope[item] + ACCUMULATED * target) if slack else 0.0
+            slack = slack / (node.weight[item] + ACCUMULATED * target) if slack else 0.0
             if slack < least_slack:
                 chosen, least_slack = item, slack
     return chosen

@@ -34,6 +34,16 @@ def restart(stack: Stack) -> None:
     stack.depth[0] = -1
 
 
+def subtree(stack: Stack) -> Stack:
+    """A search of the current node and all below it. Nothing waits above it, so it ends there."""
+    below = new_stack(len(stack.value), stack.options.shape[1])
+    if (parent := stack.depth[0] - 1) >= 0:
+        below.value[:], below.item[:], below.depth[0] = stack.value, stack.item, parent
+        below.options[parent, 0], below.bounds[parent, 0] = stack.value[stack.item[parent]], -np.inf
+        below.waiting[parent] = 1
+    return below
+
+
 @step
 def push(stack: Stack, item: int, option: int, bound: float) -> None:
     depth = stack.depth[0]
@@ -58,6 +68,7 @@ def next_node(stack: Stack, limit: float) -> bool:
             stack.waiting[depth] = last
             break
         if depth == 0:
+            stack.value[stack.item[0]] = OPEN
             return False
         depth -= 1
         stack.value[stack.item[depth]] = OPEN

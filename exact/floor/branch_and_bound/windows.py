@@ -5,6 +5,7 @@ relocations between windows.
 """
 
 import math
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,12 +16,16 @@ import numpy as np
 from ....core.run import Run
 from ....formulations.floor.design import FloorDesign, completed
 from ....formulations.floor.problem import FloorProblem
+from ...parallel import map_on_cores
 from .driver import BranchAndBound, Cells, Layout, Stopped, fits
 from .iterative_deepening import IterativeDeepening
+from .stack import Stack
 
 SOURCE = "branch and bound"
 MOST_CACHED = 500_000
 DIVES = 300
+# In nodes. Handing out subtrees takes about as long as a tenth of them.
+WORK_BEFORE_SHARING = 500_000
 
 
 class TimeWindows:
@@ -35,6 +40,8 @@ class TimeWindows:
         self._cache: dict[tuple[int, bytes], tuple[float, Layout | None]] = {}
         self._upper_bound = _upper_bound(problem)
         self._window, self._limit = self.horizon, math.inf
+        self._idle_trees: list[BranchAndBound] = []
+        self._lock = threading.Lock()
 
     def solve(self) -> None:
         with suppress(Stopped):
@@ -82,13 +89,34 @@ class TimeWindows:
         """Find the window's optimum if it is below the limit, and else prove the limit."""
         self._window, self._limit = window, limit
         if len(window) == 1:
-            for cells in self.tree.cells(window.start, self._current_limit):
-                self._found(self._best(window.start, [cells], self._current_limit()))
+            self._search_period(window.start)
         else:
             self._extend([], 0.0, [self._candidates(period) for period in window])
         self.bounds[window] = max(self._lower_bound(window), self._current_limit())
         if self._limit < limit or limit == math.inf:
             self._solved.add(window)
+
+    def _search_period(self, period: int) -> None:
+        """Once the rounds are long, cores that come free take subtrees."""
+
+        def search(stack: Stack, tree: BranchAndBound) -> None:
+            for layout in tree.layouts(period, self._current_limit, stack):
+                self._found(layout)
+
+        def search_beside_others(stack: Stack) -> None:
+            try:
+                tree = self._idle_trees.pop()
+            except IndexError:
+                tree = BranchAndBound(self.problem, self.run.over)
+            search(stack, tree)
+            self._idle_trees.append(tree)
+
+        if self.tree.work < WORK_BEFORE_SHARING:
+            search(self.tree.root(period), self.tree)
+        else:
+            map_on_cores(self.run, search_beside_others, self.tree.subtrees(period, self._current_limit))
+            for tree in self._idle_trees:
+                self.tree.work, tree.work = self.tree.work + tree.work, 0
 
     def _candidates(self, period: int) -> list[Cells]:
         """The period's cells whose own optimum leaves room for the rest of the window, cheapest first."""
@@ -128,14 +156,15 @@ class TimeWindows:
 
     def _found(self, layout: Layout | None) -> None:
         """Lower the limit. Periods' layouts can follow each other in any order, so the latest of each make a design."""
-        if layout is None:
-            return
-        self._limit = layout.cost
-        self._layouts[:, self._window] = layout.x, layout.y, layout.cell
-        if self._layouts.min() >= 0:
-            design = completed(self.problem, *self._layouts)
-            if self.problem is self.run.problem or not self.run.model.violations(self.run.problem, design):
-                self.run.offer(design, SOURCE)
+        with self._lock:
+            if layout is None or layout.cost > self._limit:  # Another thread may have been quicker.
+                return
+            self._limit = layout.cost
+            self._layouts[:, self._window] = layout.x, layout.y, layout.cell
+            if self._layouts.min() >= 0:
+                design = completed(self.problem, *self._layouts)
+                if self.problem is self.run.problem or not self.run.model.violations(self.run.problem, design):
+                    self.run.offer(design, SOURCE)
 
     def _current_limit(self) -> float:
         return min(self._limit, self.run.objective)
