@@ -25,6 +25,7 @@ BENCHMARKS = (
     "passes",
     "assignment_sweep",
     "reconfigurable_sweep",
+    "floor_sweep",
     "false_differences",
 )
 

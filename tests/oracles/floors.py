@@ -3,7 +3,8 @@
 import random
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import pairwise, permutations, product
+from functools import cache
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 from oracles.arithmetic import trips
@@ -198,3 +199,35 @@ def broken_designs(name):
     }
     assert not violations(problem, completed(problem, **good))
     return [(rule, shop, completed(problem, **good | change)) for rule, change in changes.items()]
+
+
+def least_with_cells(shop, cell, route_price):
+    """The least cost of a one-period shop with these cells, over all placings at once. Infinite if none fits."""
+    squares = set(product(range(shop.setting("floor_length")), range(shop.setting("floor_width"))))
+    squares = np.array(sorted(squares - {(row["x"], row["y"]) for row in shop.rows("blocked")}), dtype=np.int8)
+    place = dict(zip(shop.machines, squares.T[:, _orders(len(squares), len(cell))].swapaxes(0, 1), strict=True))
+    members = [np.array([place[name] for name in cell if cell[name] == number]) for number in set(cell.values())]
+    allowed = np.ones(members[0].shape[-1], dtype=bool)
+    for one, other in combinations(members, 2):
+        allowed &= ((one.max(axis=0) < other.min(axis=0)) | (other.max(axis=0) < one.min(axis=0))).any(axis=0)
+    for pin, axis in product(shop.rows("pins"), range(2)):
+        if pin["xy"[axis]] is not None:
+            allowed &= place[pin["machine"]][axis] == pin["xy"[axis]]
+    place, cost = {name: at[:, allowed] for name, at in place.items()}, np.zeros(allowed.sum())
+    demand, routes = {row["part"]: row["quantity"] for row in shop.rows("demand")}, routes_by_part(shop)
+    for part in shop.rows("parts"):
+        carried, least = trips(demand[part["part"]], part["batch_size"]), np.inf
+        for route in routes[part["part"]]:
+            moves = (
+                abs(place[one] - place[other]).sum(axis=0)
+                * part["intra_cost" if cell[one] == cell[other] else "inter_cost"]
+                for one, other in pairwise(route)
+            )
+            least = np.minimum(least, carried * sum(moves) + route_price(part, route, cell))
+        cost += least
+    return cost.min(initial=np.inf)
+
+
+@cache
+def _orders(squares, machines):
+    return np.array(list(permutations(range(squares), machines))).T.copy()

@@ -22,13 +22,15 @@ FIRST_SWEEPS, LATER_SWEEPS = 4, 2
 
 
 class Adjacency(NamedTuple):
-    """A slot is an item with another cell. `charge` and `price` are zero between calls."""
+    """A slot is an item with another cell. The charges and prices of a call stay until the next."""
 
     cells: int
     charge: Floats
     """By pair of items, w."""
+    charged: Ints
+    """One number: how many pairs have a charge."""
     pair: Ints
-    """The pairs that have a charge; then by the same position their periods, and by side their two slots."""
+    """Those pairs; then by the same position their periods, and by side their two slots."""
     period: Ints
     slot: Ints
     price: Floats
@@ -46,12 +48,16 @@ def new_adjacency(net: Network, items: int, cells: int) -> Adjacency:
     pair, period = np.zeros((2, edges), dtype=np.int64)
     price, largest, second = np.zeros((3, items * cells))
     slot, units, refund = np.zeros((2, edges), dtype=np.int64), np.zeros(len(net.best)), np.zeros(len(net.period_cost))
-    return Adjacency(cells, np.zeros(edges), pair, period, slot, price, largest, second, units, refund)
+    charged = np.zeros(1, dtype=np.int64)
+    return Adjacency(cells, np.zeros(edges), charged, pair, period, slot, price, largest, second, units, refund)
 
 
 @step
 def add_adjacency_bound(net: Network, adjacency: Adjacency, cell: Ints, limit: float) -> float:
     """Add the bound to `period_cost`, raise `max_units`, and give the periods' sum. It may stop at the limit."""
+    for at in range(adjacency.charged[0]):
+        adjacency.charge[adjacency.pair[at]] = 0.0
+        adjacency.price[adjacency.slot[0, at]], adjacency.price[adjacency.slot[1, at]] = 0.0, 0.0
     count, bound = 0, 0.0
     for choice in range(len(net.best)):
         adjacency.units[choice] = 0.0
@@ -66,9 +72,7 @@ def add_adjacency_bound(net: Network, adjacency: Adjacency, cell: Ints, limit: f
         count = _charge_other_routes(net, adjacency, cell, count)
     for period in range(len(net.period_cost)):
         net.period_cost[period] -= adjacency.refund[period]
-    for at in range(count):
-        adjacency.charge[adjacency.pair[at]] = 0.0
-        adjacency.price[adjacency.slot[0, at]], adjacency.price[adjacency.slot[1, at]] = 0.0, 0.0
+    adjacency.charged[0] = count
     return bound
 
 
@@ -128,7 +132,7 @@ def _charge(net: Network, adjacency: Adjacency, cell: Ints, count: int, edge: in
 @step
 def _set_prices(adjacency: Adjacency, count: int, sweeps: int, from_zero: bool) -> None:
     """Block coordinate descent on the two sides in turn. The last sweep covers every charge, whatever came before."""
-    _, charge, pair, period, slot, price, largest, second, _, refund = adjacency
+    _, charge, _, pair, period, slot, price, largest, second, _, refund = adjacency
     for sweep in range(sweeps):
         side, share = sweep % 2, 1.0 if sweep == sweeps - 1 else 0.0 if from_zero and sweep == 0 else 0.5
         for at in range(count):

@@ -4,7 +4,8 @@
 
 A move pays its true rate if both machines have cells, and else the lower of its two. A part pays for those of its
 assigned machines that are outside the cell with most of them. No term can fall as more machines are assigned. Each
-unassigned machine then adds its least `extra`: these concern different moves, so they add up.
+unassigned machine then adds its least `extra`: these concern different moves, so they add up. `extra` extends the
+adjacency bound to the machine's moves, with the assigned machines' prices as they are and its own as low as will do.
 """
 
 from typing import NamedTuple
@@ -45,8 +46,12 @@ class CellFormation(NamedTuple):
     extra: Floats
     """By machine and cell, what joining it adds to the node's bound."""
     weight: Floats
-    """By machine, the inter-cell rates of all its edges."""
+    """By machine, the inter-cell rates of its edges, with each of a part's routes as likely as another."""
     adjacency: Adjacency
+    charge: Floats
+    """By unassigned and assigned machine, what it adds if they are in two cells and not neighbours."""
+    price: Floats
+    """By another cell and its own, the price of one unassigned machine. It and `charge` are zero between nodes."""
 
 
 def new_cell_formation(problem: FloorProblem, period: int, net: Network) -> CellFormation:
@@ -56,6 +61,7 @@ def new_cell_formation(problem: FloorProblem, period: int, net: Network) -> Cell
     pairs = [(*pair, 1) for pair in rules.together] + [(*pair, 0) for pair in rules.apart]
     charged = np.flatnonzero(problem.exception_cost)
     part, machines = problem.visits[charged].nonzero()
+    routes = np.diff(net.choice_start).repeat(np.diff(net.route_start[net.choice_start]))
     return CellFormation(
         min_size=problem.min_cell_size,
         max_size=problem.max_cell_size,
@@ -68,8 +74,10 @@ def new_cell_formation(problem: FloorProblem, period: int, net: Network) -> Cell
         size=np.zeros(len(labels), dtype=np.int64),
         visits=np.zeros(len(labels), dtype=np.int64),
         extra=np.zeros(forbidden.shape),
-        weight=np.bincount(net.ends.ravel(), net.inter.repeat(2), len(forbidden)).astype(np.float64),
+        weight=np.bincount(net.ends.ravel(), (net.inter / routes).repeat(2), len(forbidden)).astype(np.float64),
         adjacency=new_adjacency(net, *forbidden.shape),
+        charge=np.zeros((len(forbidden), len(forbidden))),
+        price=np.zeros((len(labels), len(labels))),
     )
 
 
@@ -96,6 +104,7 @@ def next_cells(
             continue
         if stack.depth[0] < depth:
             _assignment_costs(net, formation, cell)
+            _add_adjacency_costs(formation, cell)
             _branch(formation, stack, bound, limit)
             continue
         for machine in range(len(cell)):
@@ -162,6 +171,8 @@ def _assignment_costs(net: Network, formation: CellFormation, cell: Ints) -> Non
             rise = net.slope[edge] * min(1.0, net.max_units[choice])
             if rise > 0 and not net.crossing[edge]:
                 machine, joined = (one, cell[other]) if cell[one] == OPEN else (other, cell[one])
+                spare = net.slope[edge] * net.max_units[choice] - rise
+                formation.charge[machine, one + other - machine] += min(net.inter[edge], spare)
                 for at in range(cells):
                     if (at == joined) == (net.intra[edge] > net.inter[edge]):
                         formation.extra[machine, at] += rise
@@ -170,6 +181,25 @@ def _assignment_costs(net: Network, formation: CellFormation, cell: Ints) -> Non
         for at in range(cells if joined != OPEN else 0):
             if (at == joined) != (formation.pairs[row, 2] == 1):
                 formation.extra[formation.pairs[row, 0], at] = np.inf
+
+
+@step
+def _add_adjacency_costs(formation: CellFormation, cell: Ints) -> None:
+    """Add each unassigned machine's charges to `extra`, less the prices that it needs to cover them."""
+    cells, price = len(formation.size), formation.price
+    for machine in range(len(cell)):
+        if cell[machine] == OPEN:
+            for other in range(len(cell)):
+                charge, joined = formation.charge[machine, other], cell[other]
+                for at in range(cells if charge > 0 else 0):
+                    if at != joined:
+                        needed = max(price[joined, at], charge - formation.adjacency.price[other * cells + at])
+                        formation.extra[machine, at] += charge - (needed - price[joined, at])
+                        price[joined, at] = needed
+            for other in range(len(cell)):
+                for at in range(cells if formation.charge[machine, other] > 0 else 0):
+                    price[cell[other], at] = 0.0
+                formation.charge[machine, other] = 0.0
 
 
 @step

@@ -18,12 +18,12 @@ from .node_bound import new_node_bound
 from .partial_layout import grid_size, new_partial_layout
 from .placement import Placement, next_layout
 from .relocation import new_paths
-from .stack import EXHAUSTED, LEAF, PAUSED, Stack, new_stack, restart, subtree
+from .stack import EXHAUSTED, LEAF, PAUSED, Stack, descend, new_stack, path_to_node, restart
 
 STEPS_A_CALL = 20_000_000
 LEAVES_A_CALL = 256
 LARGEST_TABLE = 2_000_000
-SUBTREES = 250
+SUBTREES = 1000
 
 
 class Stopped(Exception):
@@ -74,20 +74,23 @@ class BranchAndBound:
 
     def cells(self, period: int, limit: Callable[[], float]) -> Iterator[Cells]:
         """All cells that might be laid out for less than the limit, which may fall meanwhile."""
-        for leaves in self._leaves(period, limit, self.root(period), len(self.problem.machines), 1):
+        for leaves in self._leaves(period, limit, self._root(period), len(self.problem.machines), 1):
             yield Cells(leaves.cell[0], float(leaves.exceptions[0]))
 
-    def root(self, period: int) -> Stack:
+    def _root(self, period: int) -> Stack:
         return new_stack(len(self.problem.machines), len(self._labels[period]))
 
-    def subtrees(self, period: int, limit: Callable[[], float]) -> Iterator[Stack]:
-        """Some hundreds of parts of the tree of cells, at most, which together hold all that is below the limit."""
-        stack, cells = self.root(period), max(len(self._labels[period]), 2)
+    def subtrees(self, period: int, limit: Callable[[], float]) -> list[Ints]:
+        """The paths to about SUBTREES nodes of the tree of cells, under which is all that is below the limit."""
+        stack, cells = self._root(period), max(len(self._labels[period]), 2)
         depth = min(len(self.problem.machines), 2 + round(math.log(SUBTREES, min(cells, 4))))
-        return (subtree(stack) for _ in self._leaves(period, limit, stack, depth, 1))
+        return [path_to_node(stack) for _ in self._leaves(period, limit, stack, depth, 1)]
 
-    def layouts(self, period: int, limit: Callable[[], float], stack: Stack) -> Iterator[Layout]:
-        """One period's layouts below the limit, ever cheaper, with any cells in this part of their tree."""
+    def layouts(self, period: int, limit: Callable[[], float], subtree: Ints | None = None) -> Iterator[Layout]:
+        """One period's layouts below the limit, ever cheaper, with any cells or those of one subtree."""
+        stack = self._root(period)
+        if subtree is not None:
+            descend(stack, subtree)
         for leaves in self._leaves(period, limit, stack, len(self.problem.machines), LEAVES_A_CALL):
             yield from self._layouts(range(period, period + 1), leaves, [0.0], limit, math.inf)
 
@@ -104,7 +107,8 @@ class BranchAndBound:
             net = network(self.problem, self._flows[period : period + 1])
             self._formations[period] = net, new_cell_formation(self.problem, period, net)
         (net, formation), status = self._formations[period], PAUSED
-        nodes = 1 + STEPS_A_CALL // (10 * (len(net.ends) + formation.forbidden.size + len(formation.part_machines)))
+        steps = 10 * (len(net.ends) + formation.forbidden.size + len(formation.part_machines)) + formation.charge.size
+        nodes = 1 + STEPS_A_CALL // steps
         price_routes(net, self._route_cost)
         while status != EXHAUSTED:
             leaves = Leaves(np.zeros((most, len(stack.value)), dtype=np.int64), np.zeros(most))

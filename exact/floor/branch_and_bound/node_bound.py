@@ -7,6 +7,9 @@ square that is left to the unplaced item's cell. On the cheapest routes, the adj
 unplaced items, and `extra` to those between an unplaced and a placed one, so nothing counts twice. Of the items whose
 best square is the same, all but one must take their second best at least: `conflict` is the sum of their regrets less
 the largest, which bounds the linear assignment problem without solving it.
+
+The adjacency bound refunds each item's price towards each other cell, for the one neighbour that it may have there. On
+a square where that neighbour cannot be an unplaced item, `extra` takes back all that a placed neighbour does not need.
 """
 
 from typing import NamedTuple
@@ -16,8 +19,9 @@ import numpy as np
 from ....core.compiled import step
 from ....formulations.floor.problem import FREE
 from ....linearize.arrays import Floats, Ints
+from .adjacency import Adjacency
 from .network import Network
-from .partial_layout import BOTTOM, LEFT, RIGHT, TOP, PartialLayout, scanned
+from .partial_layout import BOTTOM, LEFT, RIGHT, TOP, PartialLayout, neighbours
 from .stack import OPEN
 
 # In the choice of an item to branch on, an edge to a placed item counts as this many to unplaced ones.
@@ -35,6 +39,8 @@ class NodeBound(NamedTuple):
     """By item, what each step beyond the scan adds at least."""
     weight: Floats
     """By item, the slopes of its moves."""
+    closed: Floats
+    """By scanned square, 1 if an item there can have no unplaced neighbour in the cell at hand, else 0."""
     largest_regret: Floats
     conflict: Floats
     """By period, what unplaced items lose because they want the same square."""
@@ -49,23 +55,21 @@ def new_node_bound(partial: PartialLayout) -> NodeBound:
     least, outer_slope, weight, base = np.zeros((4, items))
     extra, child = np.zeros((2, items, squares))
     nearest, conflict = np.ones((items, len(partial.box))), np.zeros(items // partial.machines)
-    return NodeBound(nearest, extra, least, outer_slope, weight, np.zeros(squares), conflict, child, base)
+    closed, largest_regret = np.zeros((2, squares))
+    return NodeBound(nearest, extra, least, outer_slope, weight, closed, largest_regret, conflict, child, base)
 
 
 @step
 def nearest_squares(partial: PartialLayout, node: NodeBound, square: Ints, size: int) -> None:
     """Set `nearest`. A square beyond the scan is further away than the scanned one that stands for it."""
-    cells, scan = len(partial.box) * partial.machines // len(square), partial.scan
-    row = scan[RIGHT] - scan[LEFT] + 1
+    cells = len(partial.box) * partial.machines // len(square)
     for period in range(len(node.conflict)):
         for item in range(period * partial.machines, (period + 1) * partial.machines):
             x, y = partial.x[item], partial.y[item]
             for cell in range(period * cells, (period + 1) * cells):
                 nearest = 1.0
                 if square[item] != OPEN:
-                    at = scanned(partial, x, y)
-                    left, right = at - (x > scan[LEFT]), at + (x < scan[RIGHT])
-                    below, above = at - row * (y > scan[BOTTOM]), at + row * (y < scan[TOP])
+                    left, right, below, above = neighbours(partial, x, y)
                     forbidden = partial.forbidden[cell]
                     if min(forbidden[left], forbidden[right], forbidden[below], forbidden[above]) > 0:
                         nearest = _least_distance(partial, forbidden, float(x), float(y), size)
@@ -132,6 +136,42 @@ def _allowed_squares(partial: PartialLayout, node: NodeBound, item: int, size: i
     for at in range(size if x != FREE or y != FREE else 0):
         if (x != FREE and x != partial.scan_x[at]) or (y != FREE and y != partial.scan_y[at]):
             node.extra[item, at] = np.inf
+
+
+@step
+def add_unused_prices(
+    net: Network, partial: PartialLayout, node: NodeBound, adjacency: Adjacency, square: Ints, size: int
+) -> None:
+    cells, price = adjacency.cells, adjacency.price
+    for cell in range(cells if adjacency.charged[0] else 0):
+        first = cell // (cells // len(node.conflict)) * partial.machines
+        _close_squares(partial, node, square, cell, first, size)
+        for item in range(first, first + partial.machines):
+            own = price[item * cells + cell]
+            for at in range(size if own > 0 and square[item] == OPEN else 0):
+                node.extra[item, at] += own * node.closed[at]
+    for charged in range(adjacency.charged[0]):
+        pair = adjacency.pair[charged]
+        if net.half_placed[pair]:
+            item, placed = net.ends[pair, 0], net.ends[pair, 1]
+            if square[item] != OPEN:
+                item, placed = placed, item
+            needed = max(0.0, adjacency.charge[pair] - price[placed * cells + partial.cell[item]])
+            for at in neighbours(partial, partial.x[placed], partial.y[placed]):
+                node.extra[item, at] -= needed
+
+
+@step
+def _close_squares(partial: PartialLayout, node: NodeBound, square: Ints, cell: int, first: int, size: int) -> None:
+    """Those next to no square that the cell can take, and those next to one of its items."""
+    forbidden = partial.forbidden[cell]
+    for at in range(size):
+        left, right, below, above = neighbours(partial, int(partial.scan_x[at]), int(partial.scan_y[at]))
+        node.closed[at] = min(forbidden[left], forbidden[right], forbidden[below], forbidden[above]) > 0
+    for item in range(first, first + partial.machines):
+        if square[item] != OPEN and partial.cell[item] == cell:
+            for at in neighbours(partial, partial.x[item], partial.y[item]):
+                node.closed[at] = 1.0
 
 
 @step

@@ -82,6 +82,8 @@ def read_squares(partial: PartialLayout, square: Ints) -> int:
             left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
             box[cell, LEFT], box[cell, BOTTOM] = min(box[cell, LEFT], x), min(box[cell, BOTTOM], y)
             box[cell, RIGHT], box[cell, TOP] = max(box[cell, RIGHT], x), max(box[cell, TOP], y)
+    # With several cells, a square next to an item can cost more than those beyond it, and so cannot stand for them.
+    margin = 1 if len(box) * partial.machines == len(square) else 2
     for axis in range(2):
         low, high, last = (left, right, partial.length - 1) if axis == 0 else (bottom, top, partial.width - 1)
         if not partial.relative:
@@ -91,7 +93,7 @@ def read_squares(partial: PartialLayout, square: Ints) -> int:
         else:
             start, end = high - last, low + last
         reachable[axis], reachable[axis + 2] = start, end
-        scan[axis], scan[axis + 2] = max(start, low - 1), min(end, high + 1)
+        scan[axis], scan[axis + 2] = max(start, low - margin), min(end, high + margin)
     size = 0
     for y in range(scan[BOTTOM], scan[TOP] + 1):
         for x in range(scan[LEFT], scan[RIGHT] + 1):
@@ -106,6 +108,14 @@ def scanned(partial: PartialLayout, x: int, y: int) -> int:
     scan = partial.scan
     position: int = (y - scan[BOTTOM]) * (scan[RIGHT] - scan[LEFT] + 1) + x - scan[LEFT]
     return position
+
+
+@step
+def neighbours(partial: PartialLayout, x: int, y: int) -> tuple[int, int, int, int]:
+    """The positions of the four squares around one. It stands itself for those beyond the scan."""
+    scan, at = partial.scan, scanned(partial, x, y)
+    row = scan[RIGHT] - scan[LEFT] + 1
+    return at - (x > scan[LEFT]), at + (x < scan[RIGHT]), at - row * (y > scan[BOTTOM]), at + row * (y < scan[TOP])
 
 
 @step

@@ -16,7 +16,7 @@ from ....linearize.tolerances import ACCUMULATED
 from .adjacency import Adjacency, add_adjacency_bound
 from .cell_formation import Leaves
 from .network import Network, choose_routes
-from .node_bound import NodeBound, bound_edges, cheapest_squares, nearest_squares, square_costs
+from .node_bound import NodeBound, add_unused_prices, bound_edges, cheapest_squares, nearest_squares, square_costs
 from .partial_layout import BOTTOM, LEFT, RIGHT, ROW, TOP, PartialLayout, forbid_squares, read_squares, scanned
 from .relocation import RELOCATION_ONLY, WITH_HANDLING, Paths, shortest_path
 from .stack import EXHAUSTED, LEAF, OPEN, PAUSED, Stack, next_node, push
@@ -58,6 +58,7 @@ def next_layout(
         if choose_routes(net) >= limit or add_adjacency_bound(net, adjacency, partial.cell, limit) >= limit:
             continue
         square_costs(net, partial, node, square, size)
+        add_unused_prices(net, partial, node, adjacency, square, size)
         by_periods, by_paths = 0.0, 0.0
         for period in range(len(static_optimum)):
             by_paths += net.period_cost[period]

@@ -34,14 +34,18 @@ def restart(stack: Stack) -> None:
     stack.depth[0] = -1
 
 
-def subtree(stack: Stack) -> Stack:
-    """A search of the current node and all below it. Nothing waits above it, so it ends there."""
-    below = new_stack(len(stack.value), stack.options.shape[1])
-    if (parent := stack.depth[0] - 1) >= 0:
-        below.value[:], below.item[:], below.depth[0] = stack.value, stack.item, parent
-        below.options[parent, 0], below.bounds[parent, 0] = stack.value[stack.item[parent]], -np.inf
-        below.waiting[parent] = 1
-    return below
+def path_to_node(stack: Stack) -> Ints:
+    """The items that have a value, from the root down, over their values."""
+    items = stack.item[: stack.depth[0]]
+    return np.stack([items, stack.value[items]])
+
+
+def descend(stack: Stack, path: Ints) -> None:
+    """Set a new stack to search the node at the end of this path. Nothing waits above it, so the search ends there."""
+    items, values = path
+    if (parent := len(items) - 1) >= 0:
+        stack.value[items], stack.item[: len(items)], stack.depth[0] = values, items, parent
+        stack.options[parent, 0], stack.bounds[parent, 0], stack.waiting[parent] = values[-1], -np.inf, 1
 
 
 @step

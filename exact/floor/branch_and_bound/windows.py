@@ -10,22 +10,24 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import islice
+from random import Random
 
 import numpy as np
 
 from ....core.run import Run
 from ....formulations.floor.design import FloorDesign, completed
 from ....formulations.floor.problem import FloorProblem
+from ....linearize.arrays import Ints
+from ....linearize.tolerances import OPTIMAL_GAP
 from ...parallel import map_on_cores
 from .driver import BranchAndBound, Cells, Layout, Stopped, fits
-from .iterative_deepening import IterativeDeepening
-from .stack import Stack
+from .iterative_deepening import IterativeDeepening, PacedLimit
 
 SOURCE = "branch and bound"
 MOST_CACHED = 500_000
 DIVES = 300
 # In nodes. Handing out subtrees takes about as long as a tenth of them.
-WORK_BEFORE_SHARING = 500_000
+WORK_BEFORE_SHARING = 200_000
 
 
 class TimeWindows:
@@ -72,51 +74,59 @@ class TimeWindows:
         }
         while schedules:
             window = min(schedules, key=lambda window: schedules[window].seconds)
-            incumbent = self.run.objective if window == self.horizon else math.inf
-            limit = schedules[window].next_limit(
-                self._lower_bound(window), incumbent, self.run.seconds_left() / len(schedules)
-            )
+            schedule, bound = schedules[window], self._lower_bound(window)
+            seconds = (self.run.seconds_left() + sum(one.seconds for one in schedules.values())) / len(schedules)
+            seconds = min(seconds - schedule.seconds, self.run.seconds_left())
+            shared = len(window) == 1 and self.tree.work >= WORK_BEFORE_SHARING
+            limit = schedule.next_limit(bound, self._enough() if window == self.horizon else math.inf, seconds, shared)
             started, work = time.monotonic(), self.tree.work
-            self._round(window, limit if limit < self._upper_bound else math.inf)
-            schedules[window].record(self.tree.work - work, time.monotonic() - started)
+            self._round(window, limit if limit < self._upper_bound else math.inf, shared, schedule.rate, seconds)
+            schedule.record(self.tree.work - work, time.monotonic() - started)
             self.run.certify(self._lower_bound(self.horizon), SOURCE)
             if self.run.over():
                 raise Stopped
             if window in self._solved:
                 del schedules[window]
 
-    def _round(self, window: range, limit: float) -> None:
-        """Find the window's optimum if it is below the limit, and else prove the limit."""
-        self._window, self._limit = window, limit
-        if len(window) == 1:
-            self._search_period(window.start)
+    def _enough(self) -> float:
+        """The bound that reaches the gap that was asked for."""
+        return self.run.objective * (1 - min(self.run.limits.gap, 1.0) * (1 - OPTIMAL_GAP))
+
+    def _round(self, window: range, limit: float, shared: bool, rate: float, seconds: float) -> None:
+        """Find the window's optimum if it is below the limit, and else prove the limit, or what there is time for."""
+        self._window, self._limit, searched = window, limit, limit
+        if shared:
+            searched = self._search_subtrees(window.start, rate, seconds)
+        elif len(window) == 1:
+            for layout in self.tree.layouts(window.start, self._current_limit):
+                self._found(layout)
         else:
             self._extend([], 0.0, [self._candidates(period) for period in window])
-        self.bounds[window] = max(self._lower_bound(window), self._current_limit())
-        if self._limit < limit or limit == math.inf:
+        self.bounds[window] = max(self._lower_bound(window), min(self._current_limit(), searched))
+        if (self._limit < limit and self._limit <= searched) or searched == math.inf:
             self._solved.add(window)
 
-    def _search_period(self, period: int) -> None:
-        """Once the rounds are long, cores that come free take subtrees."""
+    def _search_subtrees(self, period: int, rate: float, seconds: float) -> float:
+        """Search one period on all the cores that come free, and give the limit under which nothing was left out."""
 
-        def search(stack: Stack, tree: BranchAndBound) -> None:
-            for layout in tree.layouts(period, self._current_limit, stack):
-                self._found(layout)
-
-        def search_beside_others(stack: Stack) -> None:
+        def search(subtree: Ints) -> None:
             try:
                 tree = self._idle_trees.pop()
             except IndexError:
                 tree = BranchAndBound(self.problem, self.run.over)
-            search(stack, tree)
+            for layout in tree.layouts(period, lambda: min(self._current_limit(), paced.update()), subtree):
+                self._found(layout)
+            paced.count_subtree()
             self._idle_trees.append(tree)
 
-        if self.tree.work < WORK_BEFORE_SHARING:
-            search(self.tree.root(period), self.tree)
-        else:
-            map_on_cores(self.run, search_beside_others, self.tree.subtrees(period, self._current_limit))
-            for tree in self._idle_trees:
-                self.tree.work, tree.work = self.tree.work + tree.work, 0
+        subtrees = self.tree.subtrees(period, self._current_limit)
+        Random(0).shuffle(subtrees)
+        seconds = min(seconds, self.run.seconds_left())
+        paced = PacedLimit(self._lower_bound(self._window), self._limit, rate, len(subtrees), seconds)
+        map_on_cores(self.run, search, subtrees)
+        for tree in self._idle_trees:
+            self.tree.work, tree.work = self.tree.work + tree.work, 0
+        return paced.value
 
     def _candidates(self, period: int) -> list[Cells]:
         """The period's cells whose own optimum leaves room for the rest of the window, cheapest first."""
