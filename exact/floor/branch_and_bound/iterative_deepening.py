@@ -13,6 +13,8 @@ LAST_SHARE, LAST_GROWTH = 0.7, 7.0
 PACED_SHARE, PACED_GROWTH = 1.2, 12.0
 # The share of a paced round's time that is kept for its last subtrees, and that of its subtrees that makes a sample.
 RESERVE, SAMPLE = 0.05, 0.05
+# The work grows faster at a higher limit than the rounds before have shown, once more cells have to be laid out.
+STEEPENING = 1.6
 # As a share of the bound.
 LEAST_STEP = 1e-4
 # A round of fewer nodes says nothing about how the work grows.
@@ -23,10 +25,14 @@ class IterativeDeepening:
     def __init__(self, scale: float) -> None:
         self._step = scale / 100
         self._work = 0.0
-        self.rate = 0.0
+        self._rate = 0.0
         """Growth of the work's logarithm for each unit of the limit."""
         self._last_seconds = 0.0
         self.seconds = 0.0
+
+    @property
+    def paced_rate(self) -> float:
+        return STEEPENING * self._rate
 
     def next_limit(self, bound: float, incumbent: float, seconds_left: float, paced: bool) -> float:
         """Aim at a round a few times as long as the last, or at one that takes most of the time that is left."""
@@ -34,14 +40,15 @@ class IterativeDeepening:
         affordable = share * seconds_left / max(self._last_seconds, CLOCK_TICK)
         growth = GROWTH if affordable > last_growth else max(affordable, 1.3)
         if self._work:
-            self._step = min(2 * self._step, math.log(growth) / self.rate if self.rate > 0 else math.inf)
+            rate = self.paced_rate if paced else self._rate
+            self._step = min(2 * self._step, math.log(growth) / rate if rate > 0 else math.inf)
         self._step = max(self._step, bound * LEAST_STEP)
         stretch = 2.0 if affordable > max(GROWTH**2, last_growth) else 1.0
         return incumbent if bound + stretch * self._step >= incumbent else bound + self._step
 
     def record(self, work: int, seconds: float) -> None:
         if self._work:
-            self.rate = math.log((work + TRIVIAL_WORK) / self._work) / self._step
+            self._rate = math.log((work + TRIVIAL_WORK) / self._work) / self._step
         self._work, self._last_seconds = work + TRIVIAL_WORK, seconds
         self.seconds += seconds
 

@@ -80,7 +80,7 @@ class TimeWindows:
             shared = len(window) == 1 and self.tree.work >= WORK_BEFORE_SHARING
             limit = schedule.next_limit(bound, self._enough() if window == self.horizon else math.inf, seconds, shared)
             started, work = time.monotonic(), self.tree.work
-            self._round(window, limit if limit < self._upper_bound else math.inf, shared, schedule.rate, seconds)
+            self._round(window, limit if limit < self._upper_bound else math.inf, shared, schedule.paced_rate, seconds)
             schedule.record(self.tree.work - work, time.monotonic() - started)
             self.run.certify(self._lower_bound(self.horizon), SOURCE)
             if self.run.over():
