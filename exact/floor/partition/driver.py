@@ -58,7 +58,8 @@ class PartitionBounds:
                 period = min(unsolved, key=lambda period: unsolved[period][1].seconds)
                 _, schedule = unsolved[period]
                 enough = run.objective - (sum(self.bounds) - self.bounds[period])
-                limit = schedule.next_limit(self.bounds[period], enough, run.seconds_left() / len(unsolved))
+                seconds = run.seconds_left() / len(unsolved)
+                limit = schedule.next_limit(self.bounds[period], enough, seconds, paced=False)
                 try:
                     self._round(period, limit)
                 except TooManyColumns:
