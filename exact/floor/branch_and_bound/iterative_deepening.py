@@ -34,7 +34,7 @@ class IterativeDeepening:
     def paced_rate(self) -> float:
         return STEEPENING * self._rate
 
-    def next_limit(self, bound: float, incumbent: float, seconds_left: float, paced: bool) -> float:
+    def next_limit(self, bound: float, incumbent: float, seconds_left: float, paced: bool = False) -> float:
         """Aim at a round a few times as long as the last, or at one that takes most of the time that is left."""
         share, last_growth = (PACED_SHARE, PACED_GROWTH) if paced else (LAST_SHARE, LAST_GROWTH)
         affordable = share * seconds_left / max(self._last_seconds, CLOCK_TICK)
