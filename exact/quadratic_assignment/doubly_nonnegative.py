@@ -97,8 +97,9 @@ class DoublyNonnegative:
         self._scaled_cost: Reals = (cost / self._penalty).astype(np.float32)
         self._upper = np.where(self._possible, self._products, 0.0).astype(np.float32)
         share = np.where(same_location, counts, np.outer(counts, counts) / (qap.locations - 1)) / qap.locations
-        self._in_box = (self._upper * share).astype(np.float32)
-        self._dual = self._cone_dual = -self._scaled_cost
+        self._in_box: Reals = (self._upper * share).astype(np.float32)
+        self._dual: Reals = -self._scaled_cost
+        self._cone_dual = self._dual
         self._cone_penalty = self._penalty
         self.iterations = 0
 

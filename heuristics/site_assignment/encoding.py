@@ -53,7 +53,7 @@ def encoding(problem: SiteProblem) -> Encoding[SiteDesign]:
         np.full(periods * machines, float(len(problem.locations))),
         cost,
         design=lambda genes: SiteDesign(genes.astype(np.int64).reshape(problem.shape)),
-        genes=lambda design: design.location.ravel() + 0.5,
+        genes=lambda design: design.location.ravel().astype(np.float64) + 0.5,
         mutate=mutate,
         moves=len(MOVES),
     )
