@@ -99,7 +99,7 @@ class DoublyNonnegative:
         share = np.where(same_location, counts, np.outer(counts, counts) / (qap.locations - 1)) / qap.locations
         self._in_box: Reals = (self._upper * share).astype(np.float32)
         self._dual: Reals = -self._scaled_cost
-        self._cone_dual = self._dual
+        self._cone_dual: Reals = self._dual
         self._cone_penalty = self._penalty
         self.iterations = 0
 
