@@ -16,7 +16,7 @@ from .quick_bound import period_bounds, quick_bound
 FEW_MACHINES = 12
 # With more, it seldom reaches the bound of column generation.
 MANY_MACHINES = 24
-# Each method's turns, as shares of the time left, until one's bound is CLEAR_LEAD times the other's.
+# Each method's turns, as shares of the time left, until the tree's bound is CLEAR_LEAD times the other's.
 TRIALS = (1 / 30, 1 / 10)
 CLEAR_LEAD = 1.03
 
@@ -65,7 +65,8 @@ def _branch(problem: FloorProblem, run: Run[FloorDesign], bounds: list[float]) -
             with run.time_slice(seconds):
                 partitions.enumerate()
             by_tree, by_partitions = run.bounds.get(SOURCE, 0.0), sum(partitions.bounds)
-            if max(by_tree, by_partitions) >= CLEAR_LEAD * min(by_tree, by_partitions):
+            # The tree starts from a lower bound, so on a middling shop it is not judged by its first turn.
+            if by_tree >= CLEAR_LEAD * by_partitions or machines > MANY_MACHINES:
                 break
         if by_partitions > by_tree:
             partitions.enumerate()
