@@ -143,7 +143,7 @@ def rabbani2014(page):
     else:
         splits = "The published design splits lots, which the paper's constraint (3.9) forbids."
         page.judge(paper, "Table 2: the example", NOT_REPRODUCIBLE, f"{reason} {splits}")
-    lost = "The shops are random, and our copy of the paper lacks these tables. The sizes here are our own."
+    lost = "The shops are random, and their sizes and costs were not transcribed. The sizes here are cellwright's own."
     page.judge(paper, "Tables 4 to 6: the costs", NOT_REPRODUCIBLE, lost)
     for case in runs:
         tests, _ = compare(page, paper, None, {}, [], case)
@@ -161,7 +161,7 @@ def rabbani2017(page):
     missing = f"With the printed prices, buying everything in costs {figure(bought)} before machines. "
     missing += "Our limit on outsourcing, and the costs of moves and imbalance, are assumed."
     page.judge(paper, "Tables 5 to 7: problem 2", *on_optimum(printed.RABBANI2017_COSTS["total"], run, missing))
-    lost = "Our copy of Table 8 does not show each time's step, and the costs of moves and imbalance are missing."
+    lost = "The step of each time in Table 8 could not be read, and the costs of moves and imbalance are missing."
     page.judge(paper, "Tables 8 to 10, 13 and 14: problem 4", NOT_REPRODUCIBLE, lost)
     tests, _ = compare(page, paper, 11, printed.RABBANI2017, ["GA", "DPSO", "GAMS"])
     page.judge(paper, "Table 11: GA and DPSO are alike", *on_ranking(tests, None))

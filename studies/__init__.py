@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..instances import atomic_write, write_workbook
+from ..reports.floor_plan import FloorPlan
 from ..reports.pictures.canvas import Picture
 from ..reports.pictures.studies import study_pictures
 from ..reports.study_latex import latex_of
@@ -37,15 +38,27 @@ class StudyResult:
     runs: pd.DataFrame
     summary: pd.DataFrame
     tuning: pd.DataFrame
-    comparison: pd.DataFrame
-    ranks: pd.DataFrame
-    costs: pd.DataFrame
-    notes: list[str]
+    comparison: pd.DataFrame = field(default_factory=pd.DataFrame)
+    ranks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    costs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    notes: list[str] = field(default_factory=list)
     """What a reader must know before trusting the tables, such as budgets that were not met equally."""
-    _record: StudyRecord = field(repr=False)
+    _convergence: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    _layouts: dict[str, FloorPlan] = field(default_factory=dict, repr=False)
 
     def figures(self) -> dict[str, Figure]:
         return {name: draw() for name, draw in study_pictures(self._record).items()}
+
+    @property
+    def _record(self) -> StudyRecord:
+        return StudyRecord(
+            self.folder.name,
+            **{name: getattr(self, name) for name in _TABLES},
+            convergence=self._convergence,
+            layouts=self._layouts,
+            notes=self.notes,
+            recipe={},
+        )
 
 
 def study(
@@ -80,8 +93,9 @@ def study(
         record = record_of(spec, trials, store)
         _save(record, folder)
     folder.warn()
+    tables = {name: getattr(record, name) for name in _TABLES}
     return StudyResult(
-        folder.path, **{name: getattr(record, name) for name in _TABLES}, notes=record.notes, _record=record
+        folder.path, **tables, notes=record.notes, _convergence=record.convergence, _layouts=record.layouts
     )
 
 

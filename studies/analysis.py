@@ -61,6 +61,8 @@ def _notes(runs: pd.DataFrame, comparison: pd.DataFrame) -> list[str]:
         elif ended["objective"].isna().any():
             places["On {} some runs have no design. Tests rank them last, and means leave them out."].append(name)
     notes = [note.format(listed(names)) for note, names in places.items()]
+    if runs["versions"][runs["versions"] != ""].nunique() > 1:
+        notes.append("The runs were made with different versions, whose methods may differ. Use a new --out for all.")
     if len(unproved):
         notes.append(f"On {listed(unproved['shop'].unique())} the goals are the best values found, not proved optima.")
     if (count := treatment_names(runs).nunique()) > MOST_TREATMENTS:

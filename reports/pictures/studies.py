@@ -27,16 +27,20 @@ def study_pictures(record: StudyRecord) -> dict[str, Callable[[], Picture]]:
         f"tuning-{method}": partial(_effects, str(method), rows) for method, rows in record.tuning.groupby("method")
     }
     summary = record.compared.assign(problem=problem_names, treatment=treatment_names)
-    costs = record.costs.dropna(subset="objective")
-    for swept, rows in costs[costs["sweep"] != ""].groupby("sweep"):
-        pictures[f"sweep-{swept}"] = partial(_sweep, str(swept), rows)
-    if (cases := costs[costs["sweep"] == ""])["settings"].nunique() > 1:
-        pictures["costs"] = partial(_terms, cases)
+    if not record.costs.empty:
+        costs = record.costs.dropna(subset="objective")
+        for swept, rows in costs[costs["sweep"] != ""].groupby("sweep"):
+            pictures[f"sweep-{swept}"] = partial(_sweep, str(swept), rows)
+        if (cases := costs[costs["sweep"] == ""])["settings"].nunique() > 1:
+            pictures["costs"] = partial(_terms, cases)
     if len(record.layouts) > 1:
         pictures["layouts"] = partial(_side_by_side, record.layouts)
-    if summary["excess_margin"].notna().any() or record.ranks["excess_margin"].notna().any():
-        ranks = record.ranks.assign(shop=ALL_SHOPS, treatment=record.ranks["method"]).assign(problem=problem_names)
-        pictures["intervals"] = partial(_intervals, [ranks, summary])
+    means = [summary]
+    if not record.ranks.empty:
+        ranks = record.ranks.assign(shop=ALL_SHOPS, treatment=record.ranks["method"])
+        means.insert(0, ranks.assign(problem=problem_names))
+    if any(one["excess_margin"].notna().any() for one in means):
+        pictures["intervals"] = partial(_intervals, means)
     if not record.convergence.empty:
         pictures["convergence"] = partial(_convergence, record.convergence)
     for name, column, title in (

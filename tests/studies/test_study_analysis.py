@@ -209,3 +209,12 @@ def test_the_first_releases_tuning_study_resumes_and_is_analysed(tmp_path, monke
     assert "earlier release" in done.notes[0]
     written = {path.name for path in done.folder.iterdir()}
     assert {"comparison.csv", "convergence.png", "tuning-ga.png", "study.html", "tables.tex"} <= written
+    assert "tuning-ga" in cellwright.StudyResult(done.folder, done.runs, done.summary, done.tuning).figures()
+
+
+def test_runs_of_different_versions_get_a_note():
+    def made_by(*versions):
+        return analysed(lambda trial: {"versions": {"cellwright": versions[trial.request.seed]}}, **TWO, seeds=2).notes
+
+    assert any("different versions" in note for note in made_by("0.1.0", "0.2.0"))
+    assert not any("different versions" in note for note in made_by("0.2.0", "0.2.0"))
