@@ -8,7 +8,7 @@ from cellwright.exact.quadratic_assignment.quick_bound import gilmore_lawler
 from cellwright.exact.site_assignment.periods import period_problems
 from cellwright.registry import model_named
 
-SECONDS = {"nug12": 30, "nug20": 30, "nug30": 120, "tho30": 120, "sko64": 120, "els19": 60, "kra30a": 120}
+SECONDS = {"nug12": 30, "nug20": 30, "nug30": 120, "tho30": 120, "els19": 60, "kra30a": 120}
 MODELS = {
     "layout": ("dynamic-layout", lambda problem: as_assignments(problem).problems),
     "qaplib": ("site-assignment", period_problems),

@@ -16,7 +16,8 @@ from cellwright.studies.store import RUNS, RunStore
 from cellwright.studies.trials import trials_of
 
 SEEDS, EVALUATIONS, TUNING_SEEDS = 3, 50_000, 1
-SECONDS_ON_DRAWN, SECONDS_IN_SWEEP, SECONDS_ON_EXAMPLE, SECONDS_ON_KIA2 = 2, 3, 40, 150
+SECONDS_ON_DRAWN, SECONDS_FOR_SOLVER, SECONDS_IN_SWEEP = 2, 5, 15
+SECONDS_ON_EXAMPLE, SECONDS_ON_HARD_EXAMPLE = 40, 150
 _NEVER_REACHED = 600  # Seconds, beside another budget.
 
 
@@ -34,7 +35,7 @@ def _comparison(name):
     brief = {"certify": SECONDS_ON_DRAWN, "goals": spec.goals and SECONDS_ON_DRAWN}
     budget = {"seeds": SEEDS, "evaluations": EVALUATIONS, "time_limit": _NEVER_REACHED}
     algorithms = _trials(name, methods=[one for one in spec.methods if one in ALGORITHM_MODULES], **budget, **brief)
-    solver = _trials(name, methods=["exact"], seeds=1, time_limit=SECONDS_ON_DRAWN, **brief)
+    solver = _trials(name, methods=["exact"], seeds=1, time_limit=SECONDS_FOR_SOLVER, **brief)
     return list(
         {trial.key: trial for trial in [*(replace(one, compared=False) for one in solver), *algorithms]}.values()
     )
@@ -58,15 +59,20 @@ def experiments():
     )
     printed = ("no lot splitting", "three cells", "all features", "none of the three")
     return {
-        "kia2014-2": _example("kia2014-2", time_limit=SECONDS_ON_KIA2),
+        "kia2014-2": _example("kia2014-2", time_limit=SECONDS_ON_HARD_EXAMPLE),
+        "rabbani2014 example": _example(
+            "rabbani2014",
+            cases=read_spec("rabbani2014", False).cases,
+            goals=SECONDS_ON_EXAMPLE,
+            time_limit=SECONDS_ON_HARD_EXAMPLE,
+        ),
         "kia2014-1": _example("kia2014-1", cases={case: features[case] for case in printed}),
-        "sensitivity": _trials("rabbani2017-sensitivity", time_limit=SECONDS_IN_SWEEP),
+        "sensitivity": _trials(
+            "rabbani2017-sensitivity", shops=["small-production-planning"], time_limit=SECONDS_IN_SWEEP
+        ),
         "reliability": _example("golmohammadi2019", cases=reliability),
         "the paper's cells": [trial for case in reliability.items() for trial in _in_the_papers_cells(*case)],
         "golmohammadi2014 example": _example("golmohammadi2014"),
-        "rabbani2014 example": _example(
-            "rabbani2014", cases=read_spec("rabbani2014", False).cases, goals=SECONDS_ON_EXAMPLE
-        ),
         "rabbani2017-2": _example("rabbani2017-2"),
         "golmohammadi2019-tuning": _tuning("golmohammadi2019-tuning"),
         "rabbani2017-tuning": _tuning("rabbani2017-tuning", evaluations=EVALUATIONS),
