@@ -92,7 +92,11 @@ class BranchAndBound:
         if subtree is not None:
             descend(stack, subtree)
         for leaves in self._leaves(period, limit, stack, len(self.problem.machines), LEAVES_A_CALL):
-            yield from self._layouts(range(period, period + 1), leaves, [0.0], limit, math.inf)
+            yield from self.layouts_of(period, leaves, limit)
+
+    def layouts_of(self, period: int, leaves: Leaves, limit: Callable[[], float]) -> Iterator[Layout]:
+        """One period's layouts below the limit, ever cheaper, with any of these ways to form its cells."""
+        return self._layouts(range(period, period + 1), leaves, [0.0], limit, math.inf)
 
     def layout(self, first: int, cells: Sequence[Cells], limit: float, node_limit: float = math.inf) -> Layout | None:
         """The best layout below the limit, from the period `first` on; or the best within `node_limit` nodes."""

@@ -4,9 +4,12 @@ A round lists the partitions whose Lagrangian bound is below a limit, and has br
 costs at least the limit, or the cheapest of those layouts. Relocation between periods is left out, so the periods add.
 """
 
+import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +17,9 @@ from ....core.run import Run
 from ....formulations.floor.design import FloorDesign, completed
 from ....formulations.floor.problem import FREE, FloorProblem
 from ....linearize.arrays import Floats, Ints
-from ..branch_and_bound.driver import BranchAndBound, Cells, Stopped
+from ...parallel import map_on_cores
+from ..branch_and_bound.cell_formation import Leaves
+from ..branch_and_bound.driver import BranchAndBound, Stopped
 from ..branch_and_bound.iterative_deepening import IterativeDeepening
 from .ascent import SOURCE, Ascent
 from .enumeration import MOST_BITS, Enumeration, TooManyColumns
@@ -22,6 +27,8 @@ from .periods import period_relaxation
 
 PARTITIONS = "enumeration of partitions"
 STEPS_A_NODE = 5
+# Partitions that one core lays out at a time.
+BATCH = 200
 
 
 class PartitionBounds:
@@ -32,7 +39,8 @@ class PartitionBounds:
         self._problem = replace(problem, restrictions=replace(problem.restrictions, cell=np.full(problem.shape, FREE)))
         self._run, self.bounds = run, list(bounds)
         self._enumerations: dict[int, tuple[Enumeration, IterativeDeepening]] = {}
-        self._tree: BranchAndBound | None = None
+        self._idle_trees: list[BranchAndBound] = []
+        self._lock = threading.Lock()
         self._limit = 0.0
 
     def generate_columns(self) -> None:
@@ -70,17 +78,30 @@ class PartitionBounds:
 
     def _round(self, period: int, limit: float) -> None:
         run, (enumeration, schedule) = self._run, self._enumerations[period]
-        tree = self._tree = self._tree or BranchAndBound(self._problem, run.over)
-        started, tree.work, enumeration.steps, self._limit = time.monotonic(), 0, 0, limit
-        for partitions in enumeration.partitions(lambda: self._limit):
-            for cell, exceptions in zip(partitions, self._exceptions(partitions).tolist(), strict=True):
-                if layout := tree.layout(period, [Cells(cell, exceptions)], self._limit):
-                    self._limit = layout.cost
-                    self._offer(layout.x, layout.y, layout.cell)
-            if run.over():
-                raise Stopped
-        schedule.record(enumeration.steps + STEPS_A_NODE * tree.work, time.monotonic() - started)
+
+        def batches() -> Iterator[Ints]:
+            for partitions in enumeration.partitions(lambda: self._limit):
+                yield from (partitions[first : first + BATCH] for first in range(0, len(partitions), BATCH))
+                if run.over():
+                    raise Stopped
+
+        started, enumeration.steps, self._limit = time.monotonic(), 0, limit
+        nodes = sum(map_on_cores(run, partial(self._lay_out, period), batches()))
+        schedule.record(enumeration.steps + STEPS_A_NODE * nodes, time.monotonic() - started)
         self._raise(period, self._limit, PARTITIONS)
+
+    def _lay_out(self, period: int, partitions: Ints) -> int:
+        """Lower the limit to their cheapest layout, and give the number of nodes that it took."""
+        with self._lock:
+            tree = self._idle_trees.pop() if self._idle_trees else BranchAndBound(self._problem, self._run.over)
+        tree.work = 0
+        for layout in tree.layouts_of(period, Leaves(partitions, self._exceptions(partitions)), lambda: self._limit):
+            with self._lock:
+                self._limit = min(self._limit, layout.cost)
+            self._offer(layout.x, layout.y, layout.cell)
+        nodes = tree.work
+        self._idle_trees.append(tree)
+        return nodes
 
     def _exceptions(self, partitions: Ints) -> Floats:
         """By partition. Only parts with one route have an exception cost."""
