@@ -117,8 +117,8 @@ def solve_choice(
             context = RunContext(stack.enter_context(WorkerPool()), stop, started)
             if out is not None:
                 out.ensure_writable()
-                prepare_to_save(floor=bool({"settings.floor_length", "locations"} & choice.model.reads))
                 context.closing_seconds = min(seconds_to_save(choice.shop), request.time_limit / 2)
+                prepare_to_save(floor=bool({"settings.floor_length", "locations"} & choice.model.reads))
             if progress:
                 context.on_tick = stack.enter_context(progress_line())
             if scheduler is not None:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import timeit
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,8 @@ from .result_file import FILE_NAME, to_saved, write_json
 
 R = TypeVar("R", bound=Record)
 SUFFIXES = (".json", ".xlsx", ".html", ".svg", ".dxf")
+# What the loop in `_slowness` takes on a machine for which the guess of `seconds_to_save` is right.
+USUAL_LOOP_SECONDS = 0.0023
 
 
 def prepare_to_save(floor: bool) -> None:
@@ -36,11 +39,18 @@ def prepare_to_save(floor: bool) -> None:
 
 
 def seconds_to_save(shop: Shop) -> float:
-    """A rough guess, from the pictures to draw and the rows to write."""
+    """A rough guess, from the pictures to draw, the rows to write and the speed of this machine."""
     periods = len(shop.periods)
     pictures = periods + 2 * min(periods, 4) + 2 + bool(shop.rows("current"))
     rows = periods * len(shop.rows("operations")) + len(shop.rows("flows"))
-    return pictures * (0.15 + min(max(len(shop.machines), len(shop.locations)), 100) / 140) + rows / 3000
+    seconds = pictures * (0.15 + min(max(len(shop.machines), len(shop.locations)), 100) / 140) + rows / 3000
+    return seconds * _slowness()
+
+
+def _slowness() -> float:
+    """Saving is plain Python, which runs several times slower on some machines than on others."""
+    loop = min(timeit.repeat(lambda: [str(number) for number in range(20_000)], number=1, repeat=3))
+    return max(1.0, loop / USUAL_LOOP_SECONDS)
 
 
 def save_all(record: Record, folder: OutputFolder, deadline: float = math.inf) -> None:

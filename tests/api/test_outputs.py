@@ -16,6 +16,7 @@ from cellwright import ShopError
 from cellwright.instances import atomic_write
 from cellwright.reports import page
 from cellwright.reports.pictures.canvas import Picture
+from cellwright.saving import outputs
 from cellwright.studies import running
 
 SHOP = "small-reliable-layout"
@@ -193,3 +194,12 @@ def test_a_tilde_is_the_home_folder_where_no_shell_expands_it(monkeypatch, solve
         monkeypatch.setenv(name, str(tmp_path / "home"))
     assert solved.save("~/out")[0] == tmp_path / "home" / "out" / "result.json"
     assert cellwright.load("~/out") == solved
+
+
+def test_a_slower_machine_keeps_more_time_for_saving(monkeypatch):
+    def kept(slowness):
+        monkeypatch.setattr(outputs.timeit, "repeat", lambda *_, **__: [slowness * outputs.USUAL_LOOP_SECONDS])
+        return outputs.seconds_to_save(cellwright.read("large-group-layout"))
+
+    assert kept(3) == pytest.approx(3 * kept(1))
+    assert kept(0.2) == kept(1) > 0
