@@ -41,10 +41,3 @@ def another(rng: RngState, count: int, taken: int) -> int:
 def uniform(rng: RngState) -> float:
     """At least 0 and less than 1."""
     return float(np.int64(random_bits(rng) >> np.uint64(11))) * 2.0**-53
-
-
-@step
-def shuffle(rng: RngState, values: NDArray[np.generic]) -> None:
-    for last in range(len(values) - 1, 0, -1):
-        other = below(rng, last + 1)
-        values[last], values[other] = values[other], values[last]

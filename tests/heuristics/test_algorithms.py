@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from cellwright.core.compiled import kernel
-from cellwright.core.rng import another, below, new_rng, shuffle, uniform
+from cellwright.core.rng import another, below, new_rng, uniform
 from cellwright.core.run import Limits, Run
 from cellwright.heuristics.algorithms.loop import run_algorithm
 from cellwright.heuristics.encoding import Encoding
@@ -226,18 +226,15 @@ def test_a_population_beyond_memory_is_refused():
 
 
 @kernel
-def draw_many(rng, order, counts):
+def draw_many(rng, counts):
     for _ in range(60_000):
-        shuffle(rng, order)
         counts[0, below(rng, 6)] += 1
         counts[1, int(6 * uniform(rng))] += 1
-        counts[2, 2 * order[0] + (order[1] > order[2])] += 1
-        counts[3, another(rng, 7, 3)] += 1
-        order[0], order[1], order[2] = 0, 1, 2
+        counts[2, another(rng, 7, 3)] += 1
 
 
 def test_random_numbers_are_uniform():
-    counts = np.zeros((4, 7))
-    draw_many(new_rng(-1), np.arange(3), counts)
-    expected = 10_000 * np.array([[1, 1, 1, 1, 1, 1, 0]] * 3 + [[1, 1, 1, 0, 1, 1, 1]])
+    counts = np.zeros((3, 7))
+    draw_many(new_rng(-1), counts)
+    expected = 10_000 * np.array([[1, 1, 1, 1, 1, 1, 0]] * 2 + [[1, 1, 1, 0, 1, 1, 1]])
     assert counts == pytest.approx(expected, rel=0.04)
