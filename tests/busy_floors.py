@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from oracles import dynamic_layout, floors, reliable_layout
 
-from cellwright.exact.floor.branch_and_bound.driver import BranchAndBound
+from cellwright.exact.floor.branch_and_bound.driver import BranchAndBound, Leaf
 from cellwright.formulations.floor.symmetry import usable_cells
 from cellwright.registry import model_named
 
@@ -60,4 +60,8 @@ def check_pruning(seed):
         limit = least * (1 + 1e-9)
         layout = tree.layout(0, [listed[key]], limit)
         assert (layout.cost if layout else math.inf) == pytest.approx(least, rel=1e-9, abs=0)
+        leaf = Leaf(tuple(listed[key].cell.tolist()), listed[key].exceptions)
+        paths = tree.layout_paths(0, leaf, lambda limit=limit: limit, 1 + seed % 5)
+        split = [one for path in paths for one in tree.layouts_of(0, leaf.as_leaves(), lambda limit=limit: limit, path)]
+        assert min((one.cost for one in split), default=math.inf) == pytest.approx(least, rel=1e-9, abs=0)
         assert key in {same_cells(cells.cell) for cells in tree.cells(0, lambda limit=limit: limit)}

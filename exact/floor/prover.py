@@ -16,9 +16,10 @@ from .quick_bound import period_bounds, quick_bound
 FEW_MACHINES = 12
 # With more, it seldom reaches the bound of column generation.
 MANY_MACHINES = 24
-# Each method's turns, as shares of the time left, until the tree's bound is CLEAR_LEAD times the other's.
-TRIALS = (1 / 30, 1 / 10)
-CLEAR_LEAD = 1.03
+# Each method's turn, as a share of the time left, before the one with the higher bound gets the rest.
+TRIAL = 1 / 30
+# The tree starts from a lower bound and then gains faster, so it has a second turn, this many times as long.
+SECOND_TURN = 2.5
 
 
 def prove(problem: FloorProblem, run: Run[FloorDesign]) -> None:
@@ -54,21 +55,17 @@ def _branch(problem: FloorProblem, run: Run[FloorDesign], bounds: list[float]) -
     if machines > max(FEW_MACHINES, problem.max_cell_size):
         from .partition.driver import PartitionBounds
 
-        partitions = PartitionBounds(problem, run, bounds)
-        for share in TRIALS:
-            seconds = share * run.seconds_left()
-            with run.time_slice(seconds):
+        partitions, seconds = PartitionBounds(problem, run, bounds), TRIAL * run.seconds_left()
+        with run.time_slice(seconds):
+            tree.solve()
+        with run.time_slice(run.seconds_left() * (0.9 if machines > MANY_MACHINES else 0.25)):
+            partitions.generate_columns()
+        with run.time_slice(seconds):
+            partitions.enumerate()
+        if machines <= MANY_MACHINES:
+            with run.time_slice(SECOND_TURN * seconds):
                 tree.solve()
-            if share == TRIALS[0]:
-                with run.time_slice(run.seconds_left() * (0.9 if machines > MANY_MACHINES else 0.25)):
-                    partitions.generate_columns()
-            with run.time_slice(seconds):
-                partitions.enumerate()
-            by_tree, by_partitions = run.bounds.get(SOURCE, 0.0), sum(partitions.bounds)
-            # The tree starts from a lower bound, so on a middling shop it is not judged by its first turn.
-            if by_tree >= CLEAR_LEAD * by_partitions or machines > MANY_MACHINES:
-                break
-        if by_partitions > by_tree:
+        if sum(partitions.bounds) > run.bounds.get(SOURCE, 0.0):
             partitions.enumerate()
         for period, bound in enumerate(partitions.bounds):
             window = range(period, period + 1)

@@ -109,7 +109,8 @@ def test_pricing_and_the_list_of_partitions_miss_nothing(cells, least, most):
     values = {cell: lagrangian(graph, duals, cell) for cell in valid}
     assert bound <= min(values.values())
     limit = np.quantile(list(values.values()), 0.2) + 1e-6
-    batches = Enumeration(relaxation, duals, climbed.profit).partitions(lambda: limit)
+    listing = Enumeration(relaxation, duals, climbed.profit).listing(limit, lambda: False)
+    batches = [batch for subtree in listing.subtrees for batch, _ in listing.partitions(subtree, lambda: limit)]
     listed = {canonical(row) for batch in batches for row in batch.tolist()}
     assert {cell for cell in valid if values[cell] < limit} <= listed < set(valid)
 
@@ -170,7 +171,7 @@ def test_the_prover_goes_on_with_the_method_that_leads(monkeypatch):
     proof, run = Run(model, problem, Limits(120)), Run(model, problem, Limits(120))
     model.prove(problem, proof)
     monkeypatch.setattr(prover, "FEW_MACHINES", 0)
-    monkeypatch.setattr(prover, "TRIALS", (0.0,))
+    monkeypatch.setattr(prover, "TRIAL", 0.0)
     run.offer(proof.best, "start")
     model.prove(problem, run)
     assert (run.bound_source, run.bound) == (PARTITIONS, pytest.approx(proof.objective))

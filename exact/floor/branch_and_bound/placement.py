@@ -34,11 +34,11 @@ class Placement(NamedTuple):
 
 @kernel
 def next_layout(
-    placement: Placement, stack: Stack, cells: Leaves, row: int, total_limit: float, nodes: int
+    placement: Placement, stack: Stack, cells: Leaves, row: int, depth: int, total_limit: float, nodes: int
 ) -> tuple[int, float, int, int]:
-    """Search on, from this row of `cells` through the later ones.
+    """Search on for a node with `depth` items placed, from this row of `cells` through the later ones.
 
-    Gives the status, the cost at a leaf, whose layout is in `partial`, the row reached and the nodes used.
+    Gives the status, that node's bound, the row reached and the nodes used. The node's layout is in `partial`.
     """
     net, partial, node, adjacency, paths, static_optimum = placement
     square = stack.value
@@ -71,7 +71,7 @@ def next_layout(
                 by_periods += cost if kind == RELOCATION_ONLY else 0.0
                 by_paths += cost if kind == WITH_HANDLING else 0.0
         if max(by_periods, by_paths) < limit:
-            if stack.depth[0] == len(square):
+            if stack.depth[0] == depth:
                 return LEAF, by_periods + cells.exceptions[row], row, visited + 1
             item = _branching_item(placement, square, size, by_periods, by_paths, limit)
             _branch(partial, node, stack, item, limit)

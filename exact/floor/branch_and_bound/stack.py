@@ -9,6 +9,8 @@ from ....linearize.arrays import Floats, Ints
 
 OPEN = -1
 PAUSED, LEAF, EXHAUSTED = 0, 1, 2
+ROOT: Ints = np.zeros((2, 0), dtype=np.int64)
+"""The path to the root."""
 
 
 class Stack(NamedTuple):
@@ -31,6 +33,7 @@ def new_stack(items: int, most_options: int) -> Stack:
 
 def restart(stack: Stack) -> None:
     stack.value.fill(OPEN)
+    stack.waiting.fill(0)
     stack.depth[0] = -1
 
 

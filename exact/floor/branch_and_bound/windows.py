@@ -7,10 +7,10 @@ relocations between windows.
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import islice
-from random import Random
 
 import numpy as np
 
@@ -19,15 +19,18 @@ from ....formulations.floor.design import FloorDesign, completed
 from ....formulations.floor.problem import FloorProblem
 from ....linearize.arrays import Ints
 from ....linearize.tolerances import OPTIMAL_GAP
-from ...parallel import map_on_cores
-from .driver import BranchAndBound, Cells, Layout, Stopped, fits
+from .cell_formation import Leaves
+from .driver import SUBTREES, BranchAndBound, Cells, Layout, Limit, Stopped, fits
 from .iterative_deepening import IterativeDeepening, PacedLimit
+from .shared_rounds import SharedRounds, Subtree
+from .stack import ROOT
 
 SOURCE = "branch and bound"
 MOST_CACHED = 500_000
 DIVES = 300
-# In nodes. Handing out subtrees takes about as long as a tenth of them.
-WORK_BEFORE_SHARING = 200_000
+# In nodes. Handing out subtrees takes about as long as a third of them.
+WORK_BEFORE_SHARING = 60_000
+PARTS_OF_A_SPLIT = 64
 
 
 class TimeWindows:
@@ -42,7 +45,9 @@ class TimeWindows:
         self._cache: dict[tuple[int, bytes], tuple[float, Layout | None]] = {}
         self._upper_bound = _upper_bound(problem)
         self._window, self._limit = self.horizon, math.inf
-        self._idle_trees: list[BranchAndBound] = []
+        self._schedules: dict[range, IterativeDeepening] = {}
+        self._split: list[set[Hashable]] = [set() for _ in self.horizon]
+        self._shared = SharedRounds(problem, run)
         self._lock = threading.Lock()
 
     def solve(self) -> None:
@@ -68,20 +73,19 @@ class TimeWindows:
 
     def _solve_together(self, windows: list[range]) -> None:
         """Give the next round to the window that has had the least time."""
-        unsolved = [window for window in windows if window not in self._solved]
-        schedules = {
-            window: IterativeDeepening(self._lower_bound(window) or self._upper_bound / 100) for window in unsolved
-        }
+        for window in set(windows) - self._schedules.keys():
+            self._schedules[window] = IterativeDeepening(self._lower_bound(window) or self._upper_bound / 100)
+        schedules = {window: self._schedules[window] for window in windows if window not in self._solved}
         while schedules:
             window = min(schedules, key=lambda window: schedules[window].seconds)
             schedule, bound = schedules[window], self._lower_bound(window)
-            seconds = (self.run.seconds_left() + sum(one.seconds for one in schedules.values())) / len(schedules)
-            seconds = min(seconds - schedule.seconds, self.run.seconds_left())
+            seconds = schedule.share_of(self.run.seconds_left(), schedules.values())
             shared = len(window) == 1 and self.tree.work >= WORK_BEFORE_SHARING
             limit = schedule.next_limit(bound, self._enough() if window == self.horizon else math.inf, seconds, shared)
-            started, work = time.monotonic(), self.tree.work
-            self._round(window, limit if limit < self._upper_bound else math.inf, shared, schedule.paced_rate, seconds)
-            schedule.record(self.tree.work - work, time.monotonic() - started)
+            limit = limit if limit < self._upper_bound else math.inf
+            left, work = self.run.seconds_left(), self.tree.work
+            searched = self._round(window, limit, schedule.paced(bound, limit, seconds) if shared else None)
+            schedule.record(limit, searched, self.tree.work - work, left - self.run.seconds_left())
             self.run.certify(self._lower_bound(self.horizon), SOURCE)
             if self.run.over():
                 raise Stopped
@@ -92,41 +96,42 @@ class TimeWindows:
         """The bound that reaches the gap that was asked for."""
         return self.run.objective * (1 - min(self.run.limits.gap, 1.0) * (1 - OPTIMAL_GAP))
 
-    def _round(self, window: range, limit: float, shared: bool, rate: float, seconds: float) -> None:
-        """Find the window's optimum if it is below the limit, and else prove the limit, or what there is time for."""
-        self._window, self._limit, searched = window, limit, limit
-        if shared:
-            searched = self._search_subtrees(window.start, rate, seconds)
+    def _round(self, window: range, limit: float, paced: PacedLimit | None) -> float:
+        """Find the window's optimum if it is below the limit, and else prove the limit, or what there is time for.
+
+        Gives the limit under which nothing was left out.
+        """
+        self._window, self._limit = window, limit
+        if paced:
+            self._search_subtrees(window.start, paced)
         elif len(window) == 1:
             for layout in self.tree.layouts(window.start, self._current_limit):
                 self._found(layout)
         else:
             self._extend([], 0.0, [self._candidates(period) for period in window])
+        searched = paced.value if paced else limit
         self.bounds[window] = max(self._lower_bound(window), min(self._current_limit(), searched))
         if (self._limit < limit and self._limit <= searched) or searched == math.inf:
             self._solved.add(window)
+        return searched
 
-    def _search_subtrees(self, period: int, rate: float, seconds: float) -> float:
-        """Search one period on all the cores that come free, and give the limit under which nothing was left out."""
+    def _search_subtrees(self, period: int, paced: PacedLimit) -> None:
+        def leaves(path: Ints, tree: BranchAndBound, limit: Limit) -> Iterator[Leaves]:
+            return tree.leaves(period, limit, path)
 
-        def search(subtree: Ints) -> None:
-            try:
-                tree = self._idle_trees.pop()
-            except IndexError:
-                tree = BranchAndBound(self.problem, self.run.over)
-            for layout in tree.layouts(period, lambda: min(self._current_limit(), paced.update()), subtree):
-                self._found(layout)
-            paced.count_subtree()
-            self._idle_trees.append(tree)
+        self._split[period] |= self._shared.hard_subtrees(period)
+        paths = self._cell_paths(period, ROOT, SUBTREES)
+        subtrees: dict[Hashable, Subtree] = {path.tobytes(): partial(leaves, path) for path in paths}
+        self._shared.search(period, subtrees, paced, self._current_limit, self._found)
+        self.tree.work += self._shared.work(period)
 
-        subtrees = self.tree.subtrees(period, self._current_limit)
-        Random(0).shuffle(subtrees)
-        seconds = min(seconds, self.run.seconds_left())
-        paced = PacedLimit(self._lower_bound(self._window), self._limit, rate, len(subtrees), seconds)
-        map_on_cores(self.run, search, subtrees)
-        for tree in self._idle_trees:
-            self.tree.work, tree.work = self.tree.work + tree.work, 0
-        return paced.value
+    def _cell_paths(self, period: int, path: Ints, count: int) -> Iterator[Ints]:
+        """A subtree that was a large part of a round is split, in all later ones."""
+        for longer in self.tree.cell_paths(period, self._current_limit, path, count):
+            if longer.tobytes() in self._split[period] and longer.shape[1] < len(self.problem.machines):
+                yield from self._cell_paths(period, longer, PARTS_OF_A_SPLIT)
+            else:
+                yield longer
 
     def _candidates(self, period: int) -> list[Cells]:
         """The period's cells whose own optimum leaves room for the rest of the window, cheapest first."""

@@ -5,8 +5,7 @@ costs at least the limit, or the cheapest of those layouts. Relocation between p
 """
 
 import threading
-import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -17,18 +16,16 @@ from ....core.run import Run
 from ....formulations.floor.design import FloorDesign, completed
 from ....formulations.floor.problem import FREE, FloorProblem
 from ....linearize.arrays import Floats, Ints
-from ...parallel import map_on_cores
 from ..branch_and_bound.cell_formation import Leaves
-from ..branch_and_bound.driver import BranchAndBound, Stopped
-from ..branch_and_bound.iterative_deepening import IterativeDeepening
+from ..branch_and_bound.driver import BranchAndBound, Layout, Limit, Stopped
+from ..branch_and_bound.iterative_deepening import IterativeDeepening, PacedLimit
+from ..branch_and_bound.shared_rounds import SharedRounds, Subtree
 from .ascent import SOURCE, Ascent
-from .enumeration import MOST_BITS, Enumeration, TooManyColumns
+from .enumeration import MOST_BITS, Enumeration, Listing, TooManyColumns
 from .periods import period_relaxation
 
 PARTITIONS = "enumeration of partitions"
 STEPS_A_NODE = 5
-# Partitions that one core lays out at a time.
-BATCH = 200
 
 
 class PartitionBounds:
@@ -39,7 +36,7 @@ class PartitionBounds:
         self._problem = replace(problem, restrictions=replace(problem.restrictions, cell=np.full(problem.shape, FREE)))
         self._run, self.bounds = run, list(bounds)
         self._enumerations: dict[int, tuple[Enumeration, IterativeDeepening]] = {}
-        self._idle_trees: list[BranchAndBound] = []
+        self._shared = SharedRounds(self._problem, run)
         self._lock = threading.Lock()
         self._limit = 0.0
 
@@ -64,58 +61,51 @@ class PartitionBounds:
         with suppress(Stopped):
             while unsolved and run.best is not None and not run.over():
                 period = min(unsolved, key=lambda period: unsolved[period][1].seconds)
-                _, schedule = unsolved[period]
-                enough = run.objective - (sum(self.bounds) - self.bounds[period])
-                seconds = run.seconds_left() / len(unsolved)
-                limit = schedule.next_limit(self.bounds[period], enough, seconds, paced=False)
+                (_, schedule), bound = unsolved[period], self.bounds[period]
+                enough = run.objective - (sum(self.bounds) - bound)
+                seconds = schedule.share_of(run.seconds_left(), [schedule for _, schedule in unsolved.values()])
+                limit = schedule.next_limit(bound, enough, seconds, paced=True)
+                paced = schedule.paced(bound, limit, seconds)
                 try:
-                    self._round(period, limit)
+                    self._round(period, paced)
                 except TooManyColumns:
                     del unsolved[period]
                 else:
-                    if self.bounds[period] < limit or limit == enough:
+                    if self._limit <= paced.value and (self._limit < limit or limit == enough):
                         del unsolved[period]
 
-    def _round(self, period: int, limit: float) -> None:
+    def _round(self, period: int, paced: PacedLimit) -> None:
         run, (enumeration, schedule) = self._run, self._enumerations[period]
+        left, limit = run.seconds_left(), paced.value
+        self._limit, listing = limit, enumeration.listing(limit, run.over)
+        if listing is None:
+            raise Stopped
+        subtrees: dict[Hashable, Subtree] = {at: partial(self._leaves, listing, at) for at in listing.subtrees}
+        self._shared.search(period, subtrees, paced, lambda: self._limit, self._found)
+        schedule.record(limit, paced.value, self._shared.work(period), left - run.seconds_left())
+        self._raise(period, min(self._limit, paced.value), PARTITIONS)
 
-        def batches() -> Iterator[Ints]:
-            for partitions in enumeration.partitions(lambda: self._limit):
-                yield from (partitions[first : first + BATCH] for first in range(0, len(partitions), BATCH))
-                if run.over():
-                    raise Stopped
-
-        started, enumeration.steps, self._limit = time.monotonic(), 0, limit
-        nodes = sum(map_on_cores(run, partial(self._lay_out, period), batches()))
-        schedule.record(enumeration.steps + STEPS_A_NODE * nodes, time.monotonic() - started)
-        self._raise(period, self._limit, PARTITIONS)
-
-    def _lay_out(self, period: int, partitions: Ints) -> int:
-        """Lower the limit to their cheapest layout, and give the number of nodes that it took."""
-        with self._lock:
-            tree = self._idle_trees.pop() if self._idle_trees else BranchAndBound(self._problem, self._run.over)
-        tree.work = 0
-        for layout in tree.layouts_of(period, Leaves(partitions, self._exceptions(partitions)), lambda: self._limit):
-            with self._lock:
-                self._limit = min(self._limit, layout.cost)
-            self._offer(layout.x, layout.y, layout.cell)
-        nodes = tree.work
-        self._idle_trees.append(tree)
-        return nodes
+    def _leaves(self, listing: Listing, subtree: int, tree: BranchAndBound, limit: Limit) -> Iterator[Leaves]:
+        for partitions, steps in listing.partitions(subtree, limit):
+            tree.account(1 + steps // STEPS_A_NODE)
+            if len(partitions):
+                yield Leaves(partitions, self._exceptions(partitions))
 
     def _exceptions(self, partitions: Ints) -> Floats:
         """By partition. Only parts with one route have an exception cost."""
         problem, charged = self._problem, np.flatnonzero(self._problem.exception_cost)
         visits = problem.visits[[problem.routes_of[part][0] for part in charged]].T.astype(np.float64)
-        inside = np.max([(partitions == cell) @ visits for cell in range(partitions.max(initial=0) + 1)], axis=0)
+        inside = np.max([(partitions == cell) @ visits for cell in range(partitions.max() + 1)], axis=0)
         return np.asarray((visits.sum(axis=0) - inside) @ problem.exception_cost[charged])
 
-    def _offer(self, x: Ints, y: Ints, cell: Ints) -> None:
+    def _found(self, layout: Layout) -> None:
         run = self._run
-        if len(self.bounds) == 1 and not run.model.violations(
-            run.problem, design := completed(run.problem, x, y, cell)
-        ):
-            run.offer(design, PARTITIONS)
+        with self._lock:
+            self._limit = min(self._limit, layout.cost)
+        if len(self.bounds) == 1:
+            design = completed(run.problem, layout.x, layout.y, layout.cell)
+            if not run.model.violations(run.problem, design):
+                run.offer(design, PARTITIONS)
 
     def _raise(self, period: int, bound: float, source: str) -> None:
         if bound > self.bounds[period]:

@@ -9,6 +9,7 @@ last, as what is left over, and so no large cell need be listed whose reduced co
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ MOST_BITS = 62
 MOST_ENTRIES = 10_000_000
 STEPS_A_CALL = 200_000
 BATCH = 2_000
+SUBTREES = 500
 LARGE, SMALL = range(2)
 DEPTH, FOUND, STEPS = range(3)
 
@@ -99,11 +101,10 @@ class Enumeration:
             ACCUMULATED * float(abs(duals.price).sum() + duals.gain.max(axis=1).sum()),
             np.zeros(len(graph.members), dtype=np.int64),
         )
-        self.steps = 0
 
-    def partitions(self, limit: Callable[[], float]) -> Iterator[Ints]:
-        """Batches of partitions, as each machine's cell. A batch may be empty, and the limit may fall meanwhile."""
-        sizes, room = self._graph.sizes, limit() - self._bound
+    def listing(self, limit: float, should_stop: Callable[[], bool]) -> "Listing | None":
+        """Finds the cells that a partition below the limit can have. None if it was stopped."""
+        sizes, room = self._graph.sizes, limit - self._bound
         large = max(range(max(sizes.least, 1), sizes.most + 1), key=lambda size: (_large_needed(sizes, size), size))
         kinds = (sizes._replace(least=large), room / 2), (sizes._replace(most=large - 1), room)
         masks, costs, counts = [np.zeros(0, dtype=np.int64)], [np.zeros(0)], [0, 0]
@@ -118,16 +119,14 @@ class Enumeration:
                     counts[kind] += len(cells)
                     if sum(counts) * max(sizes.cells, 5) > MOST_ENTRIES:
                         raise TooManyColumns
-                    yield np.zeros((0, sizes.machines), dtype=np.int64)
+                    if should_stop():
+                        return None
         reduced_cost = np.concatenate(costs)
         order = np.lexsort((reduced_cost, np.repeat([LARGE, SMALL], counts)))
         machines = np.concatenate(masks)[order]
         size = np.unpackbits(machines.view(np.uint8)).reshape(-1, 64).sum(axis=1, dtype=np.int64)
-        columns, tree = _Columns(machines, size, reduced_cost[order], sizes, large), self._root(*counts)
-        while tree.counters[DEPTH] >= 0:
-            _search(columns, self._costs, tree, limit())
-            self.steps += int(tree.counters[STEPS])
-            yield (tree.found[: tree.counters[FOUND], 1:, None] >> np.arange(sizes.machines) & 1).sum(axis=1)
+        columns = _Columns(machines, size, reduced_cost[order], sizes, large)
+        return Listing(columns, self._costs, partial(self._root, *counts))
 
     def _root(self, large: int, small: int) -> _Tree:
         sizes, levels = self._graph.sizes, self._graph.sizes.cells + 1
@@ -138,12 +137,35 @@ class Enumeration:
         route_cost = np.tile(self._duals.route_cost, (levels, 1))
         rest[0], rest_size[0], count[:, 0] = (1 << sizes.machines) - 1, sizes.machines, (large, small)
         fitting[LARGE, 0, :large], fitting[SMALL, 0, :small] = np.arange(large), large + np.arange(small)
-        bound[0], tried[0] = self._bound, -1
+        bound[0] = self._bound
         others[0] = self._bound - np.minimum.reduceat(route_cost[0], self._graph.part_start[:-1]).sum()
         counters, found = np.zeros(3, dtype=np.int64), np.zeros((BATCH, levels), dtype=np.int64)
         return _Tree(
             rest, rest_size, route_cost, others, bound, floor, kind, tried, fitting, count, drawn, counters, found
         )
+
+
+class Listing:
+    """The partitions of one round. A subtree has every so-manyth column as its first cell, and a thread of its own."""
+
+    def __init__(self, columns: _Columns, costs: _Costs, new_tree: Callable[[], _Tree]) -> None:
+        self._columns, self._costs, self._new_tree = columns, costs, new_tree
+        self._idle_trees: list[_Tree] = []
+        self.subtrees = range(min(SUBTREES, max(len(columns.size), 1)))
+
+    def partitions(self, subtree: int, limit: Callable[[], float]) -> Iterator[tuple[Ints, int]]:
+        """Batches of partitions, as each machine's cell, and the steps that each took. The limit may fall meanwhile."""
+        try:
+            tree = self._idle_trees.pop()
+        except IndexError:
+            tree = self._new_tree()
+        costs = self._costs._replace(subset=np.zeros_like(self._costs.subset))
+        tree.counters[DEPTH], tree.kind[0], tree.tried[0] = 0, LARGE, -1
+        while tree.counters[DEPTH] >= 0:
+            _search(self._columns, costs, tree, subtree, limit())
+            rest = tree.found[: tree.counters[FOUND], 1:, None]
+            yield (rest >> np.arange(self._columns.sizes.machines) & 1).sum(axis=1), int(tree.counters[STEPS])
+        self._idle_trees.append(tree)
 
 
 def _large_needed(sizes: Sizes, large: int) -> int:
@@ -152,7 +174,7 @@ def _large_needed(sizes: Sizes, large: int) -> int:
 
 
 @kernel
-def _search(columns: _Columns, costs: _Costs, tree: _Tree, limit: float) -> None:
+def _search(columns: _Columns, costs: _Costs, tree: _Tree, subtree: int, limit: float) -> None:
     """Depth first, until the tree ends, the batch is full or the call has had its steps."""
     _, cells, least, most = columns.sizes
     large, depth, found, steps = columns.large, tree.counters[DEPTH], 0, 0
@@ -167,6 +189,8 @@ def _search(columns: _Columns, costs: _Costs, tree: _Tree, limit: float) -> None
                         tree.found[found, level] = tree.rest[level] if level <= depth else 0
                     found += 1
         needed, room = -((left * (large - 1) - machines) // (most - large + 1)), limit - tree.bound[depth]
+        if depth == 0:
+            tree.tried[0] = min(tree.tried[0] + (subtree - tree.tried[0]) % SUBTREES, tree.length[kind, 0])
         at = -1
         if left > 1 and kind == LARGE and machines >= 2 * large:
             at = _next_fitting(columns, tree, depth, room / max(needed, 2))
