@@ -10,7 +10,7 @@ from .job import Job, Message
 from .pool import WorkerProcess
 
 # A search has stagnated after this share of the time limit without a better design, or after so many seconds,
-PATIENCE_SHARE, LONGEST_PATIENCE = 0.1, 15.0
+PATIENCE_SHARE, LONGEST_PATIENCE = 0.15, 20.0
 # and it still has its core for one spell in so many, as a long run may yet improve on the design.
 SPELLS = 8
 # A prover that shares cores in rounds keeps them for this many seconds between two.
@@ -18,9 +18,14 @@ KEPT_SECONDS = 0.5
 
 
 def is_lending_time(limit: float, elapsed: float, stagnant: float) -> bool:
-    """A search that was slow to find its best design is given as long again."""
+    """A search that was slow to find its best design is given as long again.
+
+    It has no spell near the end, where the prover's last round could not make up for the loss of a core.
+    """
     patience = max(min(PATIENCE_SHARE * limit, LONGEST_PATIENCE), elapsed - stagnant)
-    return patience > 0 and stagnant // patience % SPELLS > 0
+    if not 0 < patience <= stagnant:
+        return False
+    return stagnant // patience % SPELLS > 0 or limit - elapsed < SPELLS * patience
 
 
 class CoreLending:

@@ -32,12 +32,13 @@ class Process:
 @pytest.mark.parametrize(
     ("limit", "elapsed", "stagnant", "lends"),
     [
-        (120, 12, 11, False),
-        (120, 14, 13, True),
+        (120, 18, 17, False),
+        (120, 20, 19, True),
         (120, 70, 30, False),  # Its best design took 40 s.
         (120, 90, 50, True),
-        (120, 101, 100, False),  # The search's own spell.
-        (3600, 17, 16, True),
+        (3600, 171, 170, False),  # The search's own spell.
+        (300, 171, 170, True),  # Too late for one.
+        (3600, 22, 21, True),
         (0, 0, 0, False),
     ],
 )
