@@ -117,6 +117,7 @@ class AssignmentTree:
         patience = ROOT_PATIENCE if node.is_root else NODE_PATIENCE
         best = relaxation.minorant()
         reached = best.bound
+        node.bound = max(node.bound, self._rounded_up(reached))
         while seconds_left() and not self._is_closed(node.bound):
             for _ in range(ITERATIONS_A_BOUND):
                 if seconds_left():

@@ -41,6 +41,11 @@ def test_no_bound_is_above_enumeration_and_the_tree_reaches_it(seed):
     check_bounds(seed)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_node_without_any_assignment_is_closed_without_a_warning():
+    check_bounds(1188)
+
+
 @pytest.mark.parametrize(("sides", "order"), [((4, 3), 4), ((3, 3), 4), ((5, 1), 2)])
 def test_a_grid_has_its_mirrors_until_a_pin_breaks_them(sides, order):
     distances = grid_distances(*sides)
