@@ -13,7 +13,7 @@ from cellwright.exact.facility_layout.branch_and_bound.driver import branch_and_
 from cellwright.exact.facility_layout.partition import partition_bound
 from cellwright.exact.facility_layout.quick_bound import quick_bound
 from cellwright.exact.floor import prover
-from cellwright.exact.floor.partition import ascent
+from cellwright.exact.floor.partition import ascent, enumeration
 from cellwright.exact.floor.partition.contacts import most_contacts, most_neighbours
 from cellwright.exact.floor.partition.driver import PARTITIONS, PartitionBounds
 from cellwright.exact.floor.partition.enumeration import Enumeration
@@ -86,7 +86,9 @@ def canonical(cell):
 
 
 @pytest.mark.parametrize(("cells", "least", "most"), [(3, 1, 4), (4, 0, 3), (3, 2, 3), (2, 0, 6), (4, 1, 2)])
-def test_pricing_and_the_list_of_partitions_miss_nothing(cells, least, most):
+@pytest.mark.parametrize("subtrees", [3, enumeration.SUBTREES])
+def test_pricing_and_the_list_of_partitions_miss_nothing(cells, least, most, subtrees, monkeypatch):
+    monkeypatch.setattr(enumeration, "SUBTREES", subtrees)
     model, problem = generated("reliable-layout", most, 7, cells=cells, min_cell_size=least, max_cell_size=most)
     relaxation = period_relaxation(problem, 0)
     climbed, graph = ascent.Ascent(relaxation), relaxation.graph

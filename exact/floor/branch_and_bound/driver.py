@@ -24,7 +24,6 @@ from .stack import EXHAUSTED, LEAF, PAUSED, ROOT, Stack, descend, new_stack, pat
 STEPS_A_CALL = 20_000_000
 LEAVES_A_CALL = 256
 LARGEST_TABLE = 2_000_000
-SUBTREES = 1000
 
 Limit = Callable[[], float]
 

@@ -20,9 +20,10 @@ from ....formulations.floor.problem import FloorProblem
 from ....linearize.arrays import Ints
 from ...parallel import map_on_cores
 from .cell_formation import Leaves
-from .driver import SUBTREES, BranchAndBound, Layout, Leaf, Limit
+from .driver import BranchAndBound, Layout, Leaf, Limit
 from .iterative_deepening import PacedLimit
 
+SUBTREES = 1000
 # A leaf or a subtree is hard if it took this share of a round's work, and so many nodes.
 HARD_SHARE, HARD_NODES = 0.01, 1500
 # What a subtree is expected to take beyond its work in the round before, as a share of the mean.

@@ -20,9 +20,9 @@ from ....formulations.floor.problem import FloorProblem
 from ....linearize.arrays import Ints
 from ....linearize.tolerances import OPTIMAL_GAP
 from .cell_formation import Leaves
-from .driver import SUBTREES, BranchAndBound, Cells, Layout, Limit, Stopped, fits
+from .driver import BranchAndBound, Cells, Layout, Limit, Stopped, fits
 from .iterative_deepening import IterativeDeepening, PacedLimit
-from .shared_rounds import SharedRounds, Subtree
+from .shared_rounds import SUBTREES, SharedRounds, Subtree
 from .stack import ROOT
 
 SOURCE = "branch and bound"

@@ -78,8 +78,6 @@ class PartitionBounds:
         run, (enumeration, schedule) = self._run, self._enumerations[period]
         left, limit = run.seconds_left(), paced.value
         self._limit, listing = limit, enumeration.listing(limit, run.over)
-        if listing is None:
-            raise Stopped
         subtrees: dict[Hashable, Subtree] = {at: partial(self._leaves, listing, at) for at in listing.subtrees}
         self._shared.search(period, subtrees, paced, lambda: self._limit, self._found)
         schedule.record(limit, paced.value, self._shared.work(period), left - run.seconds_left())

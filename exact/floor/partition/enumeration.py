@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from ....core.compiled import kernel, step
 from ....linearize.arrays import Floats, Ints
 from ....linearize.tolerances import ACCUMULATED
+from ..branch_and_bound.driver import Stopped
 from .hypergraph import NOBODY, Sizes
 from .pricing import Incidence, Pricing, incidence
 from .relaxation import Duals, Relaxation
@@ -57,8 +58,6 @@ class _Costs(NamedTuple):
     profit: float
     tie: float
     """Reduced costs this close may differ by rounding alone."""
-    subset: Ints
-    """By hyperedge; all zero between steps."""
 
 
 class _Tree(NamedTuple):
@@ -83,6 +82,8 @@ class _Tree(NamedTuple):
     counters: Ints
     found: Ints
     """By partition, its `rest` at each depth."""
+    subset: Ints
+    """By hyperedge; all zero between steps."""
 
 
 class Enumeration:
@@ -99,11 +100,10 @@ class Enumeration:
             duals.price,
             self._profit,
             ACCUMULATED * float(abs(duals.price).sum() + duals.gain.max(axis=1).sum()),
-            np.zeros(len(graph.members), dtype=np.int64),
         )
 
-    def listing(self, limit: float, should_stop: Callable[[], bool]) -> "Listing | None":
-        """Finds the cells that a partition below the limit can have. None if it was stopped."""
+    def listing(self, limit: float, should_stop: Callable[[], bool]) -> "Listing":
+        """Finds the cells that a partition below the limit can have."""
         sizes, room = self._graph.sizes, limit - self._bound
         large = max(range(max(sizes.least, 1), sizes.most + 1), key=lambda size: (_large_needed(sizes, size), size))
         kinds = (sizes._replace(least=large), room / 2), (sizes._replace(most=large - 1), room)
@@ -120,7 +120,7 @@ class Enumeration:
                     if sum(counts) * max(sizes.cells, 5) > MOST_ENTRIES:
                         raise TooManyColumns
                     if should_stop():
-                        return None
+                        raise Stopped
         reduced_cost = np.concatenate(costs)
         order = np.lexsort((reduced_cost, np.repeat([LARGE, SMALL], counts)))
         machines = np.concatenate(masks)[order]
@@ -140,8 +140,22 @@ class Enumeration:
         bound[0] = self._bound
         others[0] = self._bound - np.minimum.reduceat(route_cost[0], self._graph.part_start[:-1]).sum()
         counters, found = np.zeros(3, dtype=np.int64), np.zeros((BATCH, levels), dtype=np.int64)
+        subset = np.zeros(len(self._graph.members), dtype=np.int64)
         return _Tree(
-            rest, rest_size, route_cost, others, bound, floor, kind, tried, fitting, count, drawn, counters, found
+            rest,
+            rest_size,
+            route_cost,
+            others,
+            bound,
+            floor,
+            kind,
+            tried,
+            fitting,
+            count,
+            drawn,
+            counters,
+            found,
+            subset,
         )
 
 
@@ -159,10 +173,9 @@ class Listing:
             tree = self._idle_trees.pop()
         except IndexError:
             tree = self._new_tree()
-        costs = self._costs._replace(subset=np.zeros_like(self._costs.subset))
         tree.counters[DEPTH], tree.kind[0], tree.tried[0] = 0, LARGE, -1
         while tree.counters[DEPTH] >= 0:
-            _search(self._columns, costs, tree, subtree, limit())
+            _search(self._columns, self._costs, tree, subtree, len(self.subtrees), limit())
             rest = tree.found[: tree.counters[FOUND], 1:, None]
             yield (rest >> np.arange(self._columns.sizes.machines) & 1).sum(axis=1), int(tree.counters[STEPS])
         self._idle_trees.append(tree)
@@ -174,7 +187,7 @@ def _large_needed(sizes: Sizes, large: int) -> int:
 
 
 @kernel
-def _search(columns: _Columns, costs: _Costs, tree: _Tree, subtree: int, limit: float) -> None:
+def _search(columns: _Columns, costs: _Costs, tree: _Tree, subtree: int, subtrees: int, limit: float) -> None:
     """Depth first, until the tree ends, the batch is full or the call has had its steps."""
     _, cells, least, most = columns.sizes
     large, depth, found, steps = columns.large, tree.counters[DEPTH], 0, 0
@@ -190,7 +203,7 @@ def _search(columns: _Columns, costs: _Costs, tree: _Tree, subtree: int, limit: 
                     found += 1
         needed, room = -((left * (large - 1) - machines) // (most - large + 1)), limit - tree.bound[depth]
         if depth == 0:
-            tree.tried[0] = min(tree.tried[0] + (subtree - tree.tried[0]) % SUBTREES, tree.length[kind, 0])
+            tree.tried[0] = min(tree.tried[0] + (subtree - tree.tried[0]) % subtrees, tree.length[kind, 0])
         at = -1
         if left > 1 and kind == LARGE and machines >= 2 * large:
             at = _next_fitting(columns, tree, depth, room / max(needed, 2))
@@ -256,12 +269,12 @@ def _fix(costs: _Costs, tree: _Tree, depth: int, cell: int) -> float:
         if cell >> machine & 1:
             price += costs.price[machine]
             for link in range(links.start[machine], links.start[machine + 1]):
-                costs.subset[links.edge[link]] |= links.bit[link]
-    for edge in range(len(costs.subset)):
-        saving = costs.net_saving[edge, costs.subset[edge]]
+                tree.subset[links.edge[link]] |= links.bit[link]
+    for edge in range(len(tree.subset)):
+        saving = costs.net_saving[edge, tree.subset[edge]]
         tree.route_cost[child, costs.route_of[edge]] -= saving
         gain += max(saving, 0.0)
-        costs.subset[edge] = 0
+        tree.subset[edge] = 0
     tree.floor[child] = costs.profit + price - gain
     tree.others[child] = bound = tree.others[depth] + price + costs.profit
     for part in range(len(costs.part_start) - 1):
