@@ -136,9 +136,11 @@ def _answer(milp: Milp, log: str, found: Floats, timed_out: bool) -> Answer:
         return Answer(values, -math.inf)
     if values is not None and re.search(r"Result - Optimal solution found|^Optimal - objective", log, re.MULTILINE):
         return Answer(values, milp.objective(values))
-    if re.search(r"Result - .* infeasible|Problem is infeasible|Pre-processing says infeasible", log):
+    if re.search(
+        r"Result - .* infeasible|Problem is infeasible|Pre-processing says infeasible|PrimalInfeasible obj", log
+    ):
         return Answer(None, math.inf)
-    if re.search(r"Problem is unbounded|Result - .* unbounded", log):
+    if re.search(r"Problem is unbounded|Result - .* unbounded|DualInfeasible obj", log):
         raise UnboundedError("CBC finds the program unbounded. Give its variables low= and high=.")
     raise SolverError(f"CBC stopped without an answer: {_last_lines(log)}")
 

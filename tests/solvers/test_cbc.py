@@ -3,6 +3,7 @@ import os
 import random
 import tempfile
 
+import numpy as np
 import pytest
 from test_contract import BEST, knapsack, needle
 
@@ -66,3 +67,20 @@ def test_the_bound_is_read_closely_and_never_rounded_up(version, bound):
     for log in (stopped, within):
         assert bound - 2e-7 * abs(bound) <= pulp_bridge._bound(log + summary, bound + gap) <= bound
     assert pulp_bridge._bound(f"Partial search (best possible 1e+12)\n{summary}", None) <= bound
+
+
+def test_a_program_without_integers_that_has_no_optimum():
+    """Later versions of CBC word both verdicts in another way. The logs stand in for them where they are missing."""
+    model = Model()
+    x, y = model.continuous("x"), model.continuous("y")
+    model.add("ahead", x >= y + 1)
+    model.minimize(cost=y - 2 * x)
+    unbounded = linearize(model, passes=()).milp
+    model.add("behind", x <= y - 1)
+    infeasible = linearize(model, passes=()).milp
+    assert solve_milp(unbounded, Options("cbc")).status == "unbounded"
+    assert solve_milp(infeasible, Options("cbc")).status == "infeasible"
+    found, log = np.zeros(2), "{}Infeasible objective 0 - 2 iterations time 0.002\n"
+    assert pulp_bridge._answer(infeasible, log.format("Primal"), found, timed_out=False).bound == math.inf
+    with pytest.raises(pulp_bridge.UnboundedError):
+        pulp_bridge._answer(unbounded, log.format("Dual"), found, timed_out=False)
